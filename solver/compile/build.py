@@ -1,0 +1,171 @@
+"""Runs the steps of compiling in order."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+
+from solver.clock import Clock
+from solver.compile.calendars import Calendar, WorkedShift, compile_calendar
+from solver.compile.context import Context, common_scale
+from solver.compile.horizon import choose_horizon, unrolling_limit
+from solver.compile.lateness import unbounded_level
+from solver.compile.magnitude import refuse_overflow
+from solver.compile.modes import ModeCompiler
+from solver.compile.precedences import compile_precedences
+from solver.compile.resources import (
+    Availability,
+    Timeline,
+    compile_availability,
+    compile_renewable,
+    compile_stock,
+)
+from solver.compile.rules import RuleCompiler
+from solver.compile.tasks import compile_tasks, deliverables
+from solver.errors import InvalidInput
+from solver.instance import Instance, Renewable, Stock
+from solver.memory import paused_collector
+from solver.schema import Problem
+from solver.schema import resources as schema
+
+
+def compile_problem(problem: Problem, reach: int = 0) -> Instance:
+    """Raises `InvalidInput` with every fault of meaning.
+
+    Calendars are unrolled to the horizon, or to `reach` for a given schedule that ends later.
+    """
+    with paused_collector():
+        context = Context(Clock(problem.time))
+        calendars = [
+            compile_calendar(context, calendar, f"/calendars/{number}")
+            for number, calendar in enumerate(problem.calendars)
+        ]
+        calendar_index = context.index(problem.calendars, "/calendars")
+        availability = {
+            number: compile_availability(context, resource, calendar_index, f"/resources/{number}")
+            for number, resource in enumerate(problem.resources)
+            if isinstance(resource, schema.Renewable)
+        }
+        instance = _with_rules(context, _with_work(context, problem, availability, calendars))
+        context.raise_faults()
+
+        instance = _with_timelines(instance, availability, calendars, until=0)
+        _refuse_unbounded(instance)
+        horizon, is_safe = choose_horizon(instance, availability, calendars)
+        if calendars:
+            until = min(max(horizon, reach), unrolling_limit(instance)) + 1
+            instance = _with_timelines(instance, availability, calendars, until)
+        instance = replace(
+            instance, horizon=horizon, horizon_is_safe=is_safe, warnings=tuple(context.warnings)
+        )
+        refuse_overflow(context, instance)
+        context.raise_faults()
+        return instance
+
+
+def _with_work(
+    context: Context,
+    problem: Problem,
+    availability: dict[int, Availability],
+    calendars: Sequence[Calendar],
+) -> Instance:
+    """An instance of the tasks, resources and precedences alone."""
+    resource_index = context.index(problem.resources, "/resources")
+    weight_scale = common_scale(
+        [*(task.weight for task in problem.tasks), *(order.weight for order in problem.orders)]
+    )
+    cost_scale = common_scale(part.cost for task in problem.tasks for part in (task, *task.modes))
+    modes = ModeCompiler(context, problem.resources, resource_index, cost_scale)
+    families: dict[str, int] = {}
+    tasks, orders = compile_tasks(context, problem, modes, resource_index, families, weight_scale)
+    resources: list[Renewable | Stock] = []
+    for number, given in enumerate(problem.resources):
+        path = f"/resources/{number}"
+        if isinstance(given, schema.Stock):
+            resources.append(compile_stock(context, given, path))
+        else:
+            highest = _highest_capacity(availability[number], calendars)
+            provided = number in modes.provided
+            resources.append(compile_renewable(context, given, path, highest, provided, families))
+    return Instance(
+        problem=problem,
+        tasks=tasks,
+        resources=tuple(resources),
+        orders=orders,
+        deliverables=deliverables(tasks, orders),
+        precedences=compile_precedences(context, problem, context.index(problem.tasks, "/tasks")),
+        constraints=(),
+        levels=(),
+        families=tuple(families),
+        weight_scale=weight_scale,
+        cost_scale=cost_scale,
+        horizon=0,
+        given_horizon=context.point(problem.horizon, "/horizon", up=False, end_of_day=True),
+        horizon_is_safe=False,
+        clock=context.clock,
+        warnings=(),
+    )
+
+
+def _highest_capacity(resource: Availability, calendars: Sequence[Calendar]) -> int:
+    shifts = () if resource.calendar is None else calendars[resource.calendar].shifts
+    steps, _, _ = resource._replace(idle=()).timeline()
+    return max([*(value for _, value in steps), *(shift.capacity or 0 for shift in shifts)])
+
+
+def _with_rules(context: Context, instance: Instance) -> Instance:
+    problem = instance.problem
+    rules = RuleCompiler(
+        context,
+        instance.tasks,
+        instance.resources,
+        instance.task_index,
+        instance.resource_index,
+        instance.scale_of,
+    )
+    constraints = tuple(
+        rules.constraint(given, f"/constraints/{number}")
+        for number, given in enumerate(problem.constraints)
+    )
+    levels = tuple(
+        rules.level(given, f"/objectives/{number}")
+        for number, given in enumerate(problem.objectives)
+    )
+    resources = list(instance.resources)
+    for number in rules.sequenced:
+        resources[number] = instance.renewables[number]._replace(sequenced=True)
+    return replace(instance, resources=tuple(resources), constraints=constraints, levels=levels)
+
+
+def _with_timelines(
+    instance: Instance,
+    availability: dict[int, Availability],
+    calendars: Sequence[Calendar],
+    until: int,
+) -> Instance:
+    # Resources with equal hours share one set of spans.
+    @cache
+    def shifts(calendar: int) -> list[WorkedShift]:
+        return list(calendars[calendar].unrolled(instance.clock, until))
+
+    @cache
+    def timeline(hours: Availability) -> Timeline:
+        if hours.calendar is None or until == 0:
+            return hours.timeline()
+        return hours.timeline(shifts(hours.calendar), until)
+
+    resources = list(instance.resources)
+    for number, hours in availability.items():
+        steps, idle, downtime = timeline(hours)
+        resource = instance.renewables[number]
+        resources[number] = resource._replace(capacity=steps, idle=idle, downtime=downtime)
+    return replace(instance, resources=tuple(resources))
+
+
+def _refuse_unbounded(instance: Instance) -> None:
+    if instance.given_horizon is None and (found := unbounded_level(instance)):
+        level, task = found
+        raise InvalidInput.at(
+            f"/objectives/{level}",
+            f"is unbounded: it gets better the later task {instance.tasks[task].id!r} runs; "
+            "give the problem a `horizon`, or the task a `deadline`",
+        )

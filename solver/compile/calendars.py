@@ -1,0 +1,93 @@
+"""Unrolls weekly calendars into spans of ticks."""
+
+import math
+import re
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
+from typing import NamedTuple, get_args
+
+from solver.clock import SECONDS, Clock
+from solver.compile.context import Context
+from solver.schema import dates
+
+_WEEKDAYS = get_args(dates.Weekday)
+_DAY = SECONDS["day"]
+
+
+class Shift(NamedTuple):
+    weekday: int
+    begins: int
+    """Seconds after local midnight."""
+    ends: int
+    capacity: int | None
+
+
+class WorkedShift(NamedTuple):
+    start: int
+    end: int
+    capacity: int | None
+
+
+class Calendar(NamedTuple):
+    shifts: tuple[Shift, ...]
+    holidays: frozenset[date]
+
+    def unrolled(self, clock: Clock, until: int) -> Iterator[WorkedShift]:
+        """Every shift that touches the ticks from 0 to `until`."""
+        origin = clock.moment(0).date()
+        for offset in range(-1, until * clock.seconds_per_tick // _DAY + 3):
+            day = origin + timedelta(days=offset)
+            for shift in self.shifts:
+                if shift.weekday == day.weekday() and day not in self.holidays:
+                    start, end = _ticks(clock, shift, day, offset)
+                    if max(start, 0) < end:
+                        yield WorkedShift(max(start, 0), end, shift.capacity)
+
+    def last_holiday_tick(self, clock: Clock) -> int:
+        last = max(self.holidays, default=date.min)
+        return max(0, (last - clock.moment(0).date()).days + 3) * _DAY // clock.seconds_per_tick
+
+
+def _ticks(clock: Clock, shift: Shift, day: date, offset: int) -> tuple[int, int]:
+    if clock.counts_days:
+        return offset, offset + 1
+    midnight = datetime.combine(day, time())
+    start, end = (
+        clock.ticks_to(clock.wall_time(midnight + timedelta(seconds=seconds)))
+        for seconds in (shift.begins, shift.ends)
+    )
+    return math.ceil(start), math.floor(end)
+
+
+def compile_calendar(context: Context, calendar: dates.Calendar, path: str) -> Calendar:
+    if not context.clock.is_dated:
+        context.fault(path, "a calendar needs real dates; add `time` to the problem")
+    elif context.clock.unit == "week":
+        context.fault(path, "shifts do not fit ticks of a week; choose a shorter `time.unit`")
+    shifts = []
+    for number, shift in enumerate(calendar.shifts):
+        begins = _time_of_day(context, shift.from_, f"{path}/shifts/{number}/from") % _DAY
+        ends = _time_of_day(context, shift.to, f"{path}/shifts/{number}/to")
+        ends += _DAY if ends <= begins else 0
+        shifts += [Shift(_WEEKDAYS.index(day), begins, ends, shift.capacity) for day in shift.days]
+    holidays = set()
+    for number, text in enumerate(calendar.holidays):
+        try:
+            holidays.add(date.fromisoformat(text.strip()))
+        except ValueError:
+            context.fault(f"{path}/holidays/{number}", f"{text!r} is no date; write '2027-03-29'")
+    return Calendar(tuple(shifts), frozenset(holidays))
+
+
+def _time_of_day(context: Context, text: str, path: str) -> int:
+    match = re.fullmatch(r"([0-2]?\d):([0-5]\d)(?::([0-5]\d))?", text.strip(), re.ASCII)
+    seconds = int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0) if match else -1
+    if not 0 <= seconds <= _DAY:
+        context.fault(path, f"{text!r} is no time of day; write it as '06:00'")
+        return 0
+    clock = context.clock
+    origin = clock.moment(0)
+    past_tick = (seconds - origin.minute * 60 - origin.second) % clock.seconds_per_tick
+    if past_tick and not clock.counts_days:
+        context.warn(path, f"{text} falls inside a tick; the shift was shortened to whole ticks")
+    return seconds

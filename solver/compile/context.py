@@ -1,0 +1,141 @@
+"""What the steps of compiling share: ids, the clock, and the faults found so far."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Protocol, overload
+
+from solver.clock import Clock
+from solver.errors import Fault, InvalidInput, suggestion
+from solver.schema.fields import LARGEST_NUMBER
+from solver.schema.parse import MOST_FAULTS
+
+_MOST_SUGGESTIONS = 30
+_MOST_WARNINGS = 200
+
+
+class _Identified(Protocol):
+    id: str
+
+
+def exact(number: float) -> Fraction:
+    """The decimal that the user wrote, not its binary neighbour."""
+    return Fraction(repr(number))
+
+
+def common_scale(numbers: Iterable[float]) -> int:
+    """The least factor that makes all of them whole."""
+    return math.lcm(*(exact(number).denominator for number in set(numbers)))
+
+
+def scaled(number: float, scale: int) -> int:
+    return int(number) * scale if number == int(number) else int(exact(number) * scale)
+
+
+class Context:
+    def __init__(self, clock: Clock) -> None:
+        self.clock = clock
+        self.faults: list[Fault] = []
+        self.warnings: list[Fault] = []
+
+    def fault(self, path: str, message: str) -> None:
+        _add(self.faults, path, message, MOST_FAULTS, "faults")
+
+    def warn(self, path: str, message: str) -> None:
+        _add(self.warnings, path, message, _MOST_WARNINGS, "warnings")
+
+    def raise_faults(self) -> None:
+        if self.faults:
+            raise InvalidInput(self.faults)
+
+    def index(self, items: Sequence[_Identified], path: str) -> dict[str, int]:
+        """Positions by id."""
+        positions: dict[str, int] = {}
+        for position, item in enumerate(items):
+            first = positions.setdefault(item.id, position)
+            if first != position:
+                self.fault(
+                    f"{path}/{position}/id",
+                    f"the id {item.id!r} is already taken by {path}/{first}; rename one",
+                )
+        return positions
+
+    def find(self, positions: Mapping[str, int], name: str, kind: str, path: str) -> int | None:
+        position = positions.get(name)
+        if position is None:
+            hint = suggestion(name, positions) if len(self.faults) < _MOST_SUGGESTIONS else ""
+            self.fault(path, f"there is no {kind} {name!r}{hint or '; add it or mend the id'}")
+        return position
+
+    def find_all(
+        self, positions: Mapping[str, int], names: Sequence[str], kind: str, path: str
+    ) -> tuple[int, ...]:
+        found: dict[int, None] = {}
+        for number, name in enumerate(names):
+            position = self.find(positions, name, kind, f"{path}/{number}")
+            if position in found:
+                self.fault(f"{path}/{number}", f"{kind} {name!r} is listed twice; remove one")
+            elif position is not None:
+                found[position] = None
+        return tuple(found)
+
+    def ordered(self, low: float | None, high: float | None, path: str, what: str = "") -> None:
+        if low is not None and high is not None and low > high:
+            self.fault(path, f"`min{what}` ({low}) is above `max{what}` ({high}); mend one")
+
+    @overload
+    def point(self, value: int | str, path: str, up: bool, end_of_day: bool = False) -> int: ...
+    @overload
+    def point(
+        self, value: int | str | None, path: str, up: bool, end_of_day: bool = False
+    ) -> int | None: ...
+    def point(
+        self, value: int | str | None, path: str, up: bool, end_of_day: bool = False
+    ) -> int | None:
+        """A tick, negative before the origin. `up` says which way is the safe one to round."""
+        if not isinstance(value, str):
+            return value
+        try:
+            return self._whole(self.clock.point(value, end_of_day), value, path, up)
+        except ValueError as error:
+            self.fault(path, str(error))
+            return 0 if up else LARGEST_NUMBER
+
+    @overload
+    def length(self, value: int | str, path: str, up: bool, signed: bool = False) -> int: ...
+    @overload
+    def length(
+        self, value: int | str | None, path: str, up: bool, signed: bool = False
+    ) -> int | None: ...
+    def length(
+        self, value: int | str | None, path: str, up: bool, signed: bool = False
+    ) -> int | None:
+        if not isinstance(value, str):
+            return value
+        try:
+            ticks = self.clock.length(value)
+            if ticks < 0 and not signed:
+                raise ValueError("must not be negative")
+            return self._whole(ticks, value, path, up)
+        except ValueError as error:
+            self.fault(path, str(error))
+            return 0 if up else LARGEST_NUMBER
+
+    def _whole(self, ticks: Fraction, text: str, path: str, up: bool) -> int:
+        if abs(ticks) > LARGEST_NUMBER:
+            raise ValueError(f"is too large: the most is {LARGEST_NUMBER:,} ticks")
+        whole = math.ceil(ticks) if up else math.floor(ticks)
+        if whole != ticks:
+            self.warn(
+                path,
+                f"{text} is not a whole number of {self.clock.unit}s; "
+                f"it was rounded {'up' if up else 'down'} to {whole} ticks",
+            )
+        return whole
+
+
+def _add(found: list[Fault], path: str, message: str, most: int, plural: str) -> None:
+    if len(found) < most:
+        found.append(Fault(path=path, message=message))
+    elif len(found) == most:
+        found.append(Fault(path="", message=f"there are more {plural} than these {most}"))

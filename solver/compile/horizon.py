@@ -1,0 +1,153 @@
+"""Picks a horizon that cuts off no optimum.
+
+After the last fixed event, time is uniform, or repeats weekly under calendars. There a stretch in
+which nothing runs can be cut out without breaking a rule, unless a lag or a setup needs it. So
+some optimal schedule ends within the sum of all durations, setups and lags after that event.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from itertools import pairwise
+
+from solver.clock import SECONDS
+from solver.compile.calendars import Calendar
+from solver.compile.lateness import GROWS_WITH_TIME, rewards_lateness, upper_limits
+from solver.compile.magnitude import largest_sum
+from solver.compile.resources import Availability
+from solver.instance import Instance, Task, Verb
+from solver.spans import Span, complement, merged
+
+LONGEST_HORIZON = 10**14
+USUAL_CALENDAR_WEEKS = 520
+MOST_CALENDAR_WEEKS = 5200
+_WEEK = SECONDS["week"]
+
+
+def choose_horizon(
+    instance: Instance, availability: dict[int, Availability], calendars: Sequence[Calendar]
+) -> tuple[int, bool]:
+    """The horizon, and whether it is safe. `instance` has no calendar laid over it yet."""
+    used = {r: calendars[a.calendar] for r, a in availability.items() if a.calendar is not None}
+    pushed = any(rewards_lateness(level.terms) for level in instance.levels)
+    rows = list(upper_limits(instance))
+    pushed_by_rows = any(rewards_lateness(terms) for terms, _ in rows)
+    last_event = max(
+        0,
+        *(resource.last_event for resource in availability.values()),
+        *(calendar.last_holiday_tick(instance.clock) for calendar in used.values()),
+        _last_dated_event(instance, with_deadlines=pushed),
+    )
+    lags = sum(abs(p.min_lag) + abs(p.max_lag or 0) for p in instance.precedences)
+    longest = {r: found.setup.longest for r, found in instance.renewables.items() if found.setup}
+    work = [_longest_work(task, longest) for task in instance.tasks]
+    if used:
+        busy, slack, cap = _under_calendars(instance, used, work, last_event + lags)
+    else:
+        busy, slack, cap = sum(work), 1, LONGEST_HORIZON
+    safe = last_event + lags + busy + slack
+    if pushed or pushed_by_rows:
+        safe = _with_linear_rows(instance, safe, last_event)
+
+    given = instance.given_horizon
+    if given is not None:
+        safe = given if pushed else min(safe, given)
+        cap = max(cap, min(given, unrolling_limit(instance))) if used else cap
+    deadlines = [task.deadline for task in instance.tasks if task.deadline is not None]
+    if len(deadlines) == len(instance.tasks):
+        safe = min(safe, max(deadlines, default=0))
+    return max(0, min(safe, cap)), safe <= cap
+
+
+def unrolling_limit(instance: Instance) -> int:
+    """The tick past which no calendar is unrolled."""
+    weeks = min(MOST_CALENDAR_WEEKS, (9997 - instance.clock.origin.year) * 52)
+    return max(0, weeks) * _WEEK // instance.clock.seconds_per_tick
+
+
+def _last_dated_event(instance: Instance, with_deadlines: bool) -> int:
+    times = [0, *(time for stock in instance.stocks.values() for time, _ in stock.changes[-1:])]
+    times += [item.due for item in instance.deliverables if item.due is not None]
+    for task in instance.tasks:
+        times.append(max(task.release, task.fixed_start or 0, task.baseline_start or 0))
+        if with_deadlines and task.deadline is not None:
+            times.append(task.deadline)
+    return max(times)
+
+
+def _longest_work(task: Task, longest_setups: dict[int, int]) -> int:
+    duration = max(mode.max_duration for mode in task.modes)
+    if not longest_setups:
+        return duration
+    resources = (usage.resource for mode in task.modes for usage in mode.usages)
+    return duration + max((longest_setups.get(resource, 0) for resource in resources), default=0)
+
+
+def _under_calendars(
+    instance: Instance, used: dict[int, Calendar], work: Sequence[int], fixed: int
+) -> tuple[int, int, int]:
+    """The time that the work takes in shifts, the waits for a fitting shift, and a cap."""
+    tick = instance.clock.seconds_per_tick
+    week = _WEEK // tick
+
+    @cache
+    def weekly_ticks(resources: frozenset[int]) -> int:
+        return max(
+            1, _shared_seconds({used[r] for r in resources}, instance.clock.counts_days) // tick
+        )
+
+    busy = 0
+    for task, ticks in zip(instance.tasks, work, strict=True):
+        required = (
+            u.resource for mode in task.modes for u in mode.usages if u.verb is Verb.REQUIRES
+        )
+        busy += -(-ticks * week // weekly_ticks(frozenset(required).intersection(used)))
+    # Rounding a task and its setup up to weeks, and the wait that cannot be cut out before it.
+    slack = 3 * week * len(work) + 1
+    rigid = any(not task.interruptible or task.max_span is not None for task in instance.tasks)
+    if rigid or any(link.max_lag is not None for link in instance.precedences):
+        slack += 53 * week  # It may fit only into the shift that a clock change stretches.
+    return (
+        busy,
+        slack,
+        min(unrolling_limit(instance), max(USUAL_CALENDAR_WEEKS * week, fixed + 2 * busy)),
+    )
+
+
+def _shared_seconds(calendars: set[Calendar], whole_days: bool) -> int:
+    """The least weekly working time of any of these calendars together, where there is some."""
+    day = SECONDS["day"]
+    closed: list[Span] = []
+    edges = {0, _WEEK}
+    for calendar in calendars:
+        spans = []
+        for weekday, begins, ends, _ in calendar.shifts:
+            first, last = (0, day) if whole_days else (begins, ends)
+            spans += [(weekday * day + first, min(_WEEK, weekday * day + last))]
+            spans += [(0, weekday * day + last - _WEEK)]
+        closed += complement(merged(spans), _WEEK)
+        edges.update(edge for span in merged(spans) for edge in span)
+    shared = sum(end - start for start, end in complement(merged(closed), _WEEK))
+    return shared or min(end - start for start, end in pairwise(sorted(edges)))
+
+
+def _with_linear_rows(instance: Instance, horizon: int, last_event: int) -> int:
+    """Makes room for times that linear constraints force apart.
+
+    A row on one time, or on the difference of two, acts as a lag. Any other row can multiply a
+    vertex of the feasible region by at most the sum of its coefficients (Cramer's rule).
+    """
+    factor = 1
+    for terms, limit in upper_limits(instance):
+        timed = [term for term in terms if term.name in GROWS_WITH_TIME]
+        if not timed:
+            continue
+        others = [term for term in terms if term.name not in GROWS_WITH_TIME]
+        divisor = math.gcd(*(term.coefficient for term in timed))
+        constant = abs(limit) + largest_sum(instance, others, last_event)
+        horizon += -(-(constant + largest_sum(instance, timed, 0)) // divisor)
+        plain = all(term.name in ("start", "end", "makespan") for term in timed)
+        if not plain or sorted(t.coefficient // divisor for t in timed) not in ([1], [-1], [-1, 1]):
+            slope = largest_sum(instance, timed, 1) - largest_sum(instance, timed, 0)
+            factor = min(factor * max(1, 2 * slope // divisor), LONGEST_HORIZON)
+    return horizon if factor == 1 else factor * (horizon + len(instance.tasks))

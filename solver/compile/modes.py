@@ -1,0 +1,177 @@
+"""Compiles what a task uses into its modes."""
+
+from collections.abc import Mapping, Sequence
+
+from solver.compile.context import Context, scaled
+from solver.instance import Mode, Usage, Verb
+from solver.schema import tasks as schema
+from solver.schema.resources import Resource, Stock
+
+_VERBS = tuple((verb, verb.key) for verb in Verb)
+
+
+class ModeCompiler:
+    def __init__(
+        self,
+        context: Context,
+        resources: Sequence[Resource],
+        positions: Mapping[str, int],
+        cost_scale: int,
+    ) -> None:
+        self._context = context
+        self._resources = resources
+        self._positions = positions
+        self._cost_scale = cost_scale
+        self._plain: dict[tuple[Verb, str], Usage] = {}
+        self.provided: set[int] = set()
+
+    def modes(self, task: schema.Task, path: str) -> tuple[Mode, ...]:
+        if not task.modes:
+            return (self._mode(None, ((task, path),)),)
+        if len({mode.id for mode in task.modes}) < len(task.modes):
+            self._context.index(task.modes, f"{path}/modes")
+        return tuple(
+            self._mode(mode.id, ((task, path), (mode, f"{path}/modes/{number}")))
+            for number, mode in enumerate(task.modes)
+        )
+
+    def _mode(self, name: str | None, parts: Sequence[tuple[schema.Work, str]]) -> Mode:
+        usages: list[Usage] = []
+        groups: list[tuple[int, int]] = []
+        profiles: list[tuple[Usage, str]] = []
+        for verb, key in _VERBS:
+            for part, path in parts:
+                for number, given in enumerate(getattr(part, key)):
+                    if type(given) is str and (plain := self._plain.get((verb, given))):
+                        usages.append(plain)
+                        continue
+                    for usage, place in self._usages(verb, given, f"{path}/{key}/{number}", groups):
+                        usages.append(usage)
+                        if usage.profile is not None:
+                            profiles.append((usage, f"{place}/profile"))
+        part, path = parts[-1]
+        if part.duration is None and parts[0][0].duration is not None:
+            part, path = parts[0]
+        if type(part.duration) is int and not profiles:
+            low = high = part.duration
+        else:
+            limits = self._declared(part.duration, f"{path}/duration")
+            limits = limits or self._from_profiles(usages, groups, f"{path}/duration")
+            low, high = self._fit_profiles(limits, profiles)
+        cost = 0
+        for part, _ in parts:
+            cost += scaled(part.cost, self._cost_scale) if part.cost else 0
+        return Mode(name, low, high, cost, tuple(usages), tuple(groups))
+
+    def _declared(self, given: schema.Duration | None, path: str) -> tuple[int, int] | None:
+        if given is None:
+            return None
+        if not isinstance(given, schema.DurationRange):
+            ticks = self._context.length(given, path, up=True)
+            return ticks, ticks
+        low = self._context.length(given.min, f"{path}/min", up=True)
+        high = self._context.length(given.max, f"{path}/max", up=given.min == given.max)
+        self._context.ordered(low, high, path)
+        return low, high
+
+    def _from_profiles(
+        self, usages: Sequence[Usage], groups: Sequence[tuple[int, int]], path: str
+    ) -> tuple[int, int]:
+        certain = {-1, *(number for number, (fewest, _) in enumerate(groups) if fewest)}
+        certain -= {usage.group for usage in usages if usage.profile is None and usage.group >= 0}
+        lengths = [len(u.profile) for u in usages if u.profile is not None and u.group in certain]
+        if not lengths:
+            self._context.fault(path, "is required where no mode or profile gives it; add it")
+            lengths = [len(u.profile) for u in usages if u.profile is not None] or [0]
+        return min(lengths), max(lengths)
+
+    def _fit_profiles(
+        self, limits: tuple[int, int], profiles: Sequence[tuple[Usage, str]]
+    ) -> tuple[int, int]:
+        low, high = limits
+        for usage, path in sorted(profiles, key=lambda pair: pair[0].group):
+            length = len(usage.profile or ())
+            if not low <= length <= high:
+                duration = low if low == high else f"{low} to {high}"
+                self._context.fault(
+                    path,
+                    f"has {length} steps, but the duration is {duration}; "
+                    "give one amount for each working tick",
+                )
+            elif usage.group < 0:
+                low = high = length
+        return low, high
+
+    def _usages(
+        self, verb: Verb, given: schema.AnyUsage, path: str, groups: list[tuple[int, int]]
+    ) -> list[tuple[Usage, str]]:
+        if not isinstance(given, schema.Choose):
+            return [(self._usage(verb, given, path), path)]
+        most = given.min if given.max is None else given.max
+        self._context.ordered(given.min, most, path)
+        if given.min > len(given.choose):
+            self._context.fault(
+                f"{path}/min", f"asks for {given.min} of {len(given.choose)}; lower it or list more"
+            )
+        groups.append((given.min, min(most, len(given.choose))))
+        places = [f"{path}/choose/{number}" for number in range(len(given.choose))]
+        return [
+            (self._usage(verb, option, place)._replace(group=len(groups) - 1), place)
+            for option, place in zip(given.choose, places, strict=True)
+        ]
+
+    def _usage(self, verb: Verb, given: str | schema.Usage, path: str) -> Usage:
+        if isinstance(given, str):
+            resource = self._resource(verb, given, path)
+            usage = Usage(verb, resource, 1, 1, at_end=verb is Verb.PRODUCES)
+            if resource >= 0:
+                self._plain[verb, given] = usage
+            return usage
+        resource = self._resource(verb, given.resource, f"{path}/resource")
+        self._refuse_clashes(verb, given, path)
+        if given.profile is not None:
+            low = high = max(given.profile, default=0)
+        elif isinstance(given.amount, schema.AmountRange):
+            low, high = given.amount.min, given.amount.max
+            self._context.ordered(low, high, f"{path}/amount")
+        else:
+            low = high = 1 if given.amount is None else given.amount
+        return Usage(
+            verb,
+            resource,
+            low,
+            high,
+            work=self._context.length(given.work or 0, f"{path}/work", up=True),
+            profile=None if given.profile is None else tuple(given.profile),
+            at_end=given.at == "end" if given.at else verb is Verb.PRODUCES,
+            per_tick=given.per_tick,
+        )
+
+    def _refuse_clashes(self, verb: Verb, given: schema.Usage, path: str) -> None:
+        if given.profile is not None:
+            for key in ("amount", "work", "per_tick"):
+                if getattr(given, key) is not None and getattr(given, key) is not False:
+                    self._context.fault(f"{path}/{key}", "does not go with `profile`; remove one")
+        if verb in (Verb.REQUIRES, Verb.PROVIDES):
+            for key in ("at", "per_tick"):
+                if getattr(given, key):
+                    self._context.fault(
+                        f"{path}/{key}", "is for `consumes` and `produces` only; remove it"
+                    )
+
+    def _resource(self, verb: Verb, name: str, path: str) -> int:
+        position = self._context.find(self._positions, name, "resource", path)
+        if position is None:
+            return -1
+        is_stock = isinstance(self._resources[position], Stock)
+        if is_stock != (verb in (Verb.CONSUMES, Verb.PRODUCES)):
+            kind, verbs = (
+                ("non-renewable", "`consumes` or `produces`")
+                if is_stock
+                else ("renewable", "`requires` or `provides`")
+            )
+            self._context.fault(path, f"{name!r} is {kind}; list it under {verbs}")
+            return -1
+        if verb is Verb.PROVIDES:
+            self.provided.add(position)
+        return position

@@ -1,0 +1,46 @@
+"""Real dates: the time axis and weekly calendars."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, StringConstraints
+
+from solver.schema.fields import Count, Id, Input
+
+Unit = Literal["second", "minute", "hour", "day", "week"]
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+_Text = Annotated[str, StringConstraints(max_length=64)]
+
+
+class TimeAxis(Input):
+    """Ties ticks to real dates. Points in time may then be ISO 8601, and lengths `"90m"`."""
+
+    origin: _Text = Field(examples=["2027-03-26T06:00"])
+    """The date and time of tick 0."""
+    timezone: _Text = Field("UTC", examples=["Europe/Berlin"])
+    """The IANA zone of shifts, and of dates that carry no offset."""
+    unit: Unit = "minute"
+    """The length of one tick."""
+
+
+class Shift(Input, serialize_by_alias=True):
+    """Working hours that repeat weekly, in local time."""
+
+    days: list[Weekday] = Field(min_length=1)
+    """The days on which the shift begins."""
+    from_: _Text = Field(alias="from", examples=["06:00"])
+    """When it begins."""
+    to: _Text = Field(examples=["14:00"])
+    """When it ends: on the next day, unless that is later than `from`."""
+    capacity: Count | None = None
+    """The resource's capacity during this shift, by default its own."""
+
+
+class Calendar(Input):
+    """A resource with a calendar is idle outside its shifts."""
+
+    id: Id
+    """What resources call it."""
+    shifts: list[Shift] = Field(min_length=1)
+    """The working hours of a week."""
+    holidays: list[_Text] = []
+    """Dates on which no shift begins."""

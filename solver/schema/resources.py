@@ -1,0 +1,94 @@
+"""Machines, crews and stocks."""
+
+from typing import Annotated, Literal
+
+from pydantic import Discriminator, Field
+
+from solver.schema.fields import Count, Flag, Id, Input, Labelled, Length, Point, Signed, form
+
+Propagation = Literal["auto", "disjunctions", "timetabling", "task_intervals"]
+
+
+class Window(Input):
+    """The time from `start` up to, but not including, `end`."""
+
+    start: Point
+    end: Point
+
+
+class CapacityChange(Input):
+    """Another capacity for a while. Where changes overlap, the lowest wins."""
+
+    start: Point
+    end: Point | None = None
+    """Left out, the change lasts for ever."""
+    capacity: Count
+    """0 is a stop that no task may span."""
+
+
+class Setup(Input):
+    """Changeover times between tasks that directly follow each other on a machine."""
+
+    times: dict[Id, dict[Id, Length]] = {}
+    """`times[from][to]`, by the tasks' `family`."""
+    default: Length = 0
+    """Between different families that `times` does not list."""
+    initial: dict[Id, Length] = {}
+    """By family: due before the machine's first task, counted from tick 0."""
+    during_downtime: Flag = False
+    """Whether a setup goes on while the machine is idle or stopped."""
+
+
+class Renewable(Labelled):
+    """A machine, crew or anything else that a task holds and gives back."""
+
+    id: Id
+    kind: Literal["renewable"] = "renewable"
+    capacity: Count = 1
+    """The most that tasks may hold at once; 0 means that only providers supply it."""
+    capacity_changes: list[CapacityChange] = []
+    """Stops and other departures from `capacity`."""
+    idle_times: list[Window] = []
+    """Tasks that require the resource pause here and go on afterwards."""
+    calendar: Id | None = None
+    """The id of a calendar: the resource is idle outside its shifts."""
+    overtime: list[Window] = []
+    """One-off working time outside the calendar's shifts."""
+    setup: Setup | None = None
+    """Machines only."""
+    no_gaps: Flag = False
+    """Machines only: each task starts as soon as the one before it and the setup are done."""
+    propagation: Propagation = "auto"
+    """How windows jobs and directed search reason about it. Never changes the optimum."""
+
+
+class StockChange(Input):
+    """A delivery (positive) or a withdrawal (negative)."""
+
+    time: Point
+    amount: Signed
+
+
+class Stock(Labelled):
+    """Material, money or anything else that tasks consume and produce."""
+
+    id: Id
+    kind: Literal["non_renewable"]
+    initial: Count = 0
+    """The level before anything is booked."""
+    capacity: Count | None = None
+    """The highest level allowed; by default there is none."""
+    changes: list[StockChange] = []
+    """Deliveries and withdrawals that do not depend on the schedule."""
+
+
+def _kind(value: object) -> str:
+    kind = value.get("kind") if isinstance(value, dict) else getattr(value, "kind", None)
+    return f"<{kind or 'renewable'}>"
+
+
+Resource = Annotated[
+    Annotated[Renewable, form("renewable")] | Annotated[Stock, form("non_renewable")],
+    Discriminator(_kind),
+    Field(description="A renewable resource (the default `kind`) or a stock."),
+]

@@ -1,0 +1,14 @@
+"""The problems with known answers that many tests share."""
+
+import json
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+
+
+def _load(folder):
+    return {path.stem: json.loads(path.read_text()) for path in sorted(folder.glob("*.json"))}
+
+
+TEXTBOOK = _load(ROOT / "examples" / "textbook")
+EDGES = _load(ROOT / "tests" / "solver" / "edges")
