@@ -35,3 +35,10 @@ class Hint(NamedTuple):
 
 Hints = Sequence[Hint | None]
 """One entry for each task: None where nothing is said."""
+
+
+def hints_from(solution: Solution) -> Hints:
+    return [
+        Hint(False) if p is None else Hint(True, p.start, p.mode, p.duration, p.amounts)
+        for p in solution
+    ]

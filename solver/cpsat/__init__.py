@@ -1,0 +1,1 @@
+"""The CP-SAT encoding of an instance, whole or in part."""

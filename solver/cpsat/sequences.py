@@ -1,0 +1,186 @@
+"""The order of tasks on one machine: setups, gaps and neighbours."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+from solver.cpsat.holds import Hold
+from solver.cpsat.logic import Expression, Literal, Logic, total
+from solver.cpsat.pauses import touching
+from solver.cpsat.tasks import TaskVariables
+from solver.instance import Renewable, Setup
+
+_NO_SETUP = Setup({}, 0, {}, during_downtime=True)
+
+
+class Member(NamedTuple):
+    task: TaskVariables
+    active: Literal
+
+
+class Circuit(NamedTuple):
+    """Literals by task number."""
+
+    first: dict[int, Literal]
+    last: dict[int, Literal]
+    follows: dict[tuple[int, int], Literal]
+
+
+class MachineSequence:
+    def __init__(
+        self, logic: Logic, machine: Renewable, holds: Sequence[Hold], keeps_order: bool
+    ) -> None:
+        self._logic, self._machine, self._keeps_order = logic, machine, keeps_order
+        self._setup = machine.setup or _NO_SETUP
+        literals = defaultdict(list)
+        for hold in holds:
+            literals[hold.task].append(hold.active)
+        self.members = {
+            task.number: Member(task, logic.any_of(found)) for task, found in literals.items()
+        }
+        self.has_steps = any(hold.is_step for hold in holds)
+        self._uptimes: dict[tuple[int, bool], Expression] = {}
+        cares_who_follows = self.members and (machine.no_gaps or self._needs_setups())
+        self.circuit = self._add_circuit() if cares_who_follows else None
+
+    def _needs_setups(self) -> bool:
+        families = {member.task.task.family for member in self.members.values()}
+        setup = self._setup
+        return (
+            (setup.default > 0 and len(families) > 1)
+            or any(setup.initial.get(family) for family in families)
+            or any(t and a in families and b in families for (a, b), t in setup.times.items())
+        )
+
+    @cached_property
+    def whole_holds(self) -> list[Hold]:
+        """Each member from its start to its end."""
+        return [
+            Hold(task, self._logic.interval(task.start, task.span, task.end, active), 1, 1, active)
+            for task, active in self.members.values()
+        ]
+
+    def _add_circuit(self) -> Circuit:
+        logic = self._logic
+        circuit = Circuit({}, {}, {})
+        node = {number: position + 1 for position, number in enumerate(self.members)}
+        arcs = [(0, 0, ~logic.any_of(active for _, active in self.members.values()))]
+        for number, (task, active) in self.members.items():
+            circuit.first[number], circuit.last[number] = logic.boolean(), logic.boolean()
+            arcs += [
+                (0, node[number], circuit.first[number]),
+                (node[number], 0, circuit.last[number]),
+            ]
+            arcs.append((node[number], node[number], ~active))
+            if initial := self._setup.initial.get(task.task.family):
+                logic.require(self._counted(task, end=False) >= initial, circuit.first[number])
+        for before, after in self._pairs():
+            literal = circuit.follows[before.number, after.number] = logic.boolean()
+            arcs.append((node[before.number], node[after.number], literal))
+            self._add_changeover(before, after, literal)
+        logic.model.add_circuit(arcs)
+        return circuit
+
+    def _pairs(self) -> Iterator[tuple[TaskVariables, TaskVariables]]:
+        """Those that can directly follow each other."""
+        tasks = [member.task for member in self.members.values()]
+        kept = {t: t.freedom.kept.start for t in tasks if self._keeps_order and t.freedom.kept}
+        yield from pairwise(sorted(kept, key=kept.__getitem__))
+        free = [task for task in tasks if task not in kept]
+        for before in tasks:
+            for after in free if before in kept else tasks:
+                ready = before.window[0] + before.shortest + self._between(before, after)
+                if before is not after and ready <= after.freedom.latest_start:
+                    yield before, after
+
+    def _between(self, before: TaskVariables, after: TaskVariables) -> int:
+        return self._setup.between(before.task.family, after.task.family)
+
+    def _add_changeover(self, before: TaskVariables, after: TaskVariables, when: Literal) -> None:
+        logic, ticks = self._logic, self._between(before, after)
+        logic.require(after.start >= before.end + ticks, when)
+        if not (ticks or self._machine.no_gaps):
+            return
+        counted = self._counted(after, end=False) - self._counted(before, end=True)
+        if self._machine.downtime and not self._setup.during_downtime:
+            logic.require(counted == ticks if self._machine.no_gaps else counted >= ticks, when)
+        elif self._machine.no_gaps:
+            logic.require(self._went_down(after) <= before.end + ticks, when)
+
+    def _counted(self, task: TaskVariables, end: bool) -> Expression:
+        """A task's start or end, in the ticks that count toward a setup."""
+        time = task.end if end else task.start
+        if self._setup.during_downtime or not self._machine.downtime:
+            return time
+        if (task.number, end) not in self._uptimes:
+            first, last = task.window
+            earlier = sum(
+                b - a for a, b in touching(self._machine.downtime, 0, first) if b <= first
+            )
+            lost = total(
+                (min(b, last) - a) * self._logic.is_past(time, a)
+                for a, b in touching(self._machine.downtime, first, last)
+            )
+            uptime = self._uptimes[task.number, end] = self._logic.integer(0, last)
+            self._logic.require(uptime == time - earlier - lost, self.members[task.number].active)
+        return self._uptimes[task.number, end]
+
+    def _went_down(self, task: TaskVariables) -> Expression:
+        """The task's start, or the start of the downtime that ends just then."""
+        logic, (first, last) = self._logic, task.window
+        return task.start - total(
+            (b - a) * (logic.is_past(task.start, b - 1) - logic.is_past(task.start, b))
+            for a, b in touching(self._machine.downtime, first - 1, last)
+            if b <= last
+        )
+
+    def add_consecutive(self, before: int, after: int) -> None:
+        if before not in self.members or after not in self.members:
+            return
+        logic, first, second = self._logic, self.members[before], self.members[after]
+        both = logic.all_of(first.active, second.active)
+        if self.circuit:
+            logic.model.add_implication(
+                both, self.circuit.follows.get((before, after), logic.false)
+            )
+        else:
+            gap = logic.stretch(first.task.end, second.task.start, second.task.window[1], both)
+            logic.model.add_no_overlap([gap, *(hold.interval for hold in self.whole_holds)])
+
+    def setup_time(self) -> Expression:
+        if self.circuit is None:
+            return 0
+        return self._changeover_time(self.circuit) + total(
+            self._setup.initial.get(task.task.family, 0) * self.circuit.first[task.number]
+            for task, _ in self.members.values()
+        )
+
+    def _changeover_time(self, circuit: Circuit) -> Expression:
+        return total(
+            self._between(self.members[before].task, self.members[after].task) * literal
+            for (before, after), literal in circuit.follows.items()
+        )
+
+    def cycle_time(self, horizon: int) -> Expression:
+        logic, members = self._logic, self.members.values()
+        last = logic.maximum([logic.or_zero(t.end, on, horizon) for t, on in members], horizon)
+        lead = logic.maximum(
+            [logic.or_zero(horizon - t.start, on, horizon) for t, on in members], horizon
+        )
+        used = logic.any_of(active for _, active in members)
+        length = last + lead - horizon * used
+        if self.circuit is None:
+            return length
+        closing = logic.integer(0, self._setup.longest)
+        logic.require(closing == 0, ~used)
+        for before, _ in members:
+            ticks = total(
+                self._between(before, t) * self.circuit.first[t.number] for t, _ in members
+            )
+            logic.require(closing == ticks, self.circuit.last[before.number])
+        # Redundant, but it is what makes the cycle a travelling salesman's tour to the relaxation.
+        busy = total(task.shortest * active for task, active in members)
+        logic.require(length >= busy + self._changeover_time(self.circuit))
+        return length + closing

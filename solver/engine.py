@@ -1,0 +1,173 @@
+"""Solves a compiled instance within its time limit, and keeps the caller informed."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from solver.compile.options import max_makespan
+from solver.directed.selector import TaskSelector
+from solver.errors import Fault
+from solver.instance import Instance
+from solver.kernels.warm import compile_in_background, is_cached
+from solver.portfolio.board import Board, Incumbent
+from solver.portfolio.stages import run_stages
+from solver.report import build_schedule
+from solver.schema import Options, Schedule, Windows
+from solver.schema.schedule import ObjectiveValue
+
+_POLL_SECONDS = 0.02
+_GRACE_SECONDS = 0.4
+_FIRST_SCHEDULE_SECONDS_PER_TASK = 1e-4
+_SHARE_OF_REPORTING = 0.05
+_THREAD_NAME = "ganttry-solve"
+
+
+class _Search(threading.Thread):
+    """The stages run on a thread that can be left behind, as CP-SAT does not always stop."""
+
+    def __init__(self, board: Board, selector: TaskSelector | None) -> None:
+        super().__init__(name=_THREAD_NAME)
+        self._board, self._selector = board, selector
+        self.warnings: list[Fault] = []
+        self.error: BaseException | None = None
+
+    def run(self) -> None:
+        try:
+            run_stages(self._board, self._selector, self.warnings)
+        except BaseException as error:
+            self.error = error
+
+
+class _Reporter:
+    """Calls back on the caller's thread, with schedules as often as that is cheap."""
+
+    def __init__(
+        self,
+        board: Board,
+        on_schedule: Callable[[Schedule], None] | None,
+        on_progress: Callable[[list[ObjectiveValue]], None] | None,
+    ) -> None:
+        self._board, self._on_schedule, self._on_progress = board, on_schedule, on_progress
+        self._objectives: list[ObjectiveValue] = []
+        self._reported: Incumbent | None = None
+        self._next_schedule = 0.0
+
+    def report(self) -> None:
+        board = self._board
+        if self._on_progress and (objectives := board.objectives()) != self._objectives:
+            self._objectives = objectives
+            self._on_progress(objectives)
+        is_due = time.monotonic() >= self._next_schedule and not board.should_stop()
+        if self._on_schedule and board.best is not self._reported and is_due:
+            self._reported, began = board.best, time.thread_time()
+            self._on_schedule(_schedule(board))
+            self._next_schedule = (
+                time.monotonic() + (time.thread_time() - began) / _SHARE_OF_REPORTING
+            )
+
+    def finish(self, schedule: Schedule) -> None:
+        if self._on_progress and schedule.objectives != self._objectives:
+            self._on_progress(schedule.objectives)
+        if self._on_schedule and self._board.best is not self._reported:
+            self._on_schedule(schedule)
+
+
+def solve_instance(
+    instance: Instance,
+    options: Options,
+    *,
+    on_schedule: Callable[[Schedule], None] | None = None,
+    on_progress: Callable[[list[ObjectiveValue]], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    started: float | None = None,
+    selector: TaskSelector | None = None,
+) -> Schedule:
+    """The time limit counts from `started`, a reading of `time.monotonic`."""
+    board = Board(instance, options, time.monotonic() if started is None else started)
+    search, reporter = _Search(board, selector), _Reporter(board, on_schedule, on_progress)
+    search.start()
+    try:
+        _supervise(board, search, reporter, should_stop or (lambda: False))
+    finally:
+        board.stop()
+    if search.error:
+        raise search.error
+    schedule = _schedule(board)
+    schedule.warnings = [*schedule.warnings, *search.warnings]
+    reporter.finish(schedule)
+    return schedule
+
+
+def _supervise(
+    board: Board, search: _Search, reporter: _Reporter, should_stop: Callable[[], bool]
+) -> None:
+    ended_at = board.deadline
+    # Building the first schedule of a huge problem is worth finishing.
+    extra = _FIRST_SCHEDULE_SECONDS_PER_TASK * len(board.instance.tasks)
+    while search.is_alive():
+        now = time.monotonic()
+        if should_stop():
+            board.stop()
+            ended_at, extra = min(ended_at, now), 0
+        elif board.best and board.should_stop():
+            ended_at = min(ended_at, now + _GRACE_SECONDS + 4 * board.check_seconds)
+        if now > ended_at + _GRACE_SECONDS + (0 if board.best else extra):
+            return
+        reporter.report()
+        search.join(_POLL_SECONDS)
+
+
+def _schedule(board: Board) -> Schedule:
+    best, status, bounds = board.snapshot()
+    if best:
+        return build_schedule(board.instance, best.solution, status, bounds, board.statistics())
+    schedule = Schedule(
+        status=status, warnings=list(board.instance.warnings), statistics=board.statistics()
+    )
+    if status == "unknown":
+        schedule.message = _advice(board)
+        return schedule
+    schedule.conflict, schedule.conflict_minimal = board.conflict or ([], False)
+    schedule.message = "No schedule exists: the statements under `conflict` cannot hold together."
+    if not schedule.conflict_minimal:
+        schedule.message += " Time ran out before they were narrowed down; raise `time_limit`."
+    return schedule
+
+
+def _advice(board: Board) -> str:
+    tips = ["raise `time_limit` or `threads`", "give a `warm_start`"]
+    if board.options.max_nodes:
+        tips.insert(0, "raise `max_nodes`")
+    if board.options.search:
+        tips.append("leave out `search`")
+    if any(task.deadline is not None for task in board.instance.tasks):
+        tips.append("turn deadlines into due dates")
+    if not board.instance.horizon_is_safe:
+        tips.append("give a `horizon`")
+    elif board.instance.given_horizon is not None:
+        tips.append("move or drop the `horizon`")
+    return (
+        "No schedule was found, and none was ruled out. What may help: "
+        f"{'; '.join(tips)}; make tasks `optional` and minimise `unscheduled`."
+    )
+
+
+def has_stragglers() -> bool:
+    """Whether a search that has been left behind still runs. Only ending the process stops it."""
+    return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
+
+
+def windows_of_instance(
+    instance: Instance, options: Options, should_stop: Callable[[], bool] | None = None
+) -> Windows:
+    from solver.propagate import compute_windows
+
+    deadline = time.monotonic() + options.time_limit
+    compile_in_background()
+    return compute_windows(
+        instance,
+        max_makespan=max_makespan(instance, options),
+        shaving=options.shaving,
+        should_stop=lambda: time.monotonic() >= deadline or bool(should_stop and should_stop()),
+        compiled=is_cached("propagate"),
+    )

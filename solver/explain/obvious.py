@@ -1,0 +1,67 @@
+"""Conflicts that need no search: a task that cannot be done in any of its modes."""
+
+from collections.abc import Iterator
+
+from solver.errors import Fault
+from solver.instance import Instance, Mode, Usage, Verb
+
+
+def obvious_conflict(instance: Instance) -> list[Fault]:
+    """Empty where there is none."""
+    highest = {n: r.max_capacity for n, r in instance.renewables.items() if not r.has_providers}
+    for number, task in enumerate(instance.tasks):
+        faults: list[Fault] = []
+        for position, mode in enumerate(() if task.optional else task.modes):
+            obstacle = next(_obstacles(instance, highest, task.id, mode), None)
+            if obstacle is None:
+                break
+            usage, message = obstacle
+            faults.append(Fault(path=_path(instance, number, position, usage), message=message))
+        else:
+            if faults:
+                return list({fault.path: fault for fault in faults}.values())
+    return []
+
+
+def _obstacles(
+    instance: Instance, highest: dict[int, int], name: str, mode: Mode
+) -> Iterator[tuple[int, str]]:
+    """Usages, by position, that rule the mode out."""
+    for number, usage in enumerate(mode.usages):
+        if usage.group >= 0 or (
+            usage.min_amount <= 1 <= highest.get(usage.resource, 1) and not usage.work
+        ):
+            continue
+        who = name if mode.id is None else f"{name} in mode {mode.id}"
+        resource = instance.resources[usage.resource].id
+        capacity = highest.get(usage.resource) if usage.verb is Verb.REQUIRES else None
+        if usage.work > usage.max_amount * mode.max_duration:
+            yield (
+                number,
+                (
+                    f"{who} must do {usage.work} of work with {resource}, but can use no more than "
+                    f"{usage.max_amount} for {mode.max_duration} ticks"
+                ),
+            )
+        elif capacity is not None and (need := _least_held(usage, mode)) > capacity:
+            yield number, f"{who} needs {need} of {resource}, which never has more than {capacity}"
+
+
+def _least_held(usage: Usage, mode: Mode) -> int:
+    if usage.work:
+        return max(usage.min_amount, -(-usage.work // mode.max_duration))
+    return usage.min_amount if mode.min_duration > 0 else 0
+
+
+def _path(instance: Instance, task: int, mode: int, usage: int) -> str:
+    """Where the user declared a mode's usage."""
+    given = instance.problem.tasks[task]
+    parts = [(given, ""), *([(given.modes[mode], f"/modes/{mode}")] if given.modes else [])]
+    places = [
+        f"/tasks/{task}{prefix}/{verb.key}/{number}"
+        for verb in Verb
+        for part, prefix in parts
+        for number, declared in enumerate(getattr(part, verb.key))
+        for _ in getattr(declared, "choose", [declared])
+    ]
+    return places[usage]

@@ -1,0 +1,111 @@
+"""The problem that is left when only some of its statements are kept."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from solver.explain.statements import Statement, capacity_key, floor_key
+from solver.instance import Instance, Linear, SameSequence
+from solver.schema import Problem
+from solver.schema.resources import Renewable, Stock
+from solver.schema.tasks import Order, Task
+
+_PLENTY = 10**15
+_Limited = TypeVar("_Limited", Task, Order)
+
+
+def reduced(instance: Instance, kept: Sequence[Statement]) -> Problem:
+    """Without objectives, and without the tasks that no kept statement concerns."""
+    problem, paths = instance.problem, {statement.path for statement in kept}
+    concerned = set(range(len(problem.tasks)))
+    if all(statement.tasks is not None for statement in kept):
+        concerned = {task for statement in kept for task in statement.tasks or ()}
+    crews = {c.id: max(shift.capacity or 0 for shift in c.shifts) for c in problem.calendars}
+    machines = _needed_as_machines(instance, paths)
+    orders = {instance.tasks[task].order for task in concerned}
+    return problem.model_copy(
+        update={
+            "tasks": [_task(problem.tasks[n], f"/tasks/{n}", paths) for n in sorted(concerned)],
+            "orders": [
+                _limited(order, f"/orders/{number}", paths)
+                for number, order in enumerate(problem.orders)
+                if number in orders
+            ],
+            "resources": [
+                _stock(resource, f"/resources/{number}", paths)
+                if isinstance(resource, Stock)
+                else _renewable(resource, f"/resources/{number}", paths, number in machines, crews)
+                for number, resource in enumerate(problem.resources)
+            ],
+            "precedences": _kept(problem.precedences, "/precedences", paths),
+            "constraints": _kept(problem.constraints, "/constraints", paths),
+            "horizon": problem.horizon if "/horizon" in paths else None,
+            "objectives": [],
+        }
+    )
+
+
+def _kept(items: Sequence[Any], path: str, paths: set[str]) -> list[Any]:
+    return [item for number, item in enumerate(items) if f"{path}/{number}" in paths]
+
+
+def _limited(item: _Limited, path: str, paths: set[str], **more: object) -> _Limited:
+    keys = ("release", "deadline", "fixed_start", "max_span")
+    dropped = {key: None for key in keys if hasattr(item, key) and f"{path}/{key}" not in paths}
+    return item.model_copy(update=dropped | more)
+
+
+def _task(task: Task, path: str, paths: set[str]) -> Task:
+    return _limited(
+        task,
+        path,
+        paths,
+        predecessors=_kept(task.predecessors, f"{path}/predecessors", paths),
+        interruptible=f"{path}/interruptible" not in paths,
+    )
+
+
+def _needed_as_machines(instance: Instance, paths: set[str]) -> set[int]:
+    """A rule on a sequence means nothing without its machine, so it brings that along."""
+    needed: set[int] = set()
+    for number, rule in enumerate(instance.constraints):
+        if f"/constraints/{number}" not in paths:
+            continue
+        if isinstance(rule, SameSequence):
+            needed.update(rule.resources)
+        elif isinstance(rule, Linear):
+            on_sequence = (t for t in rule.terms if t.name in ("cycle_time", "total_setup_time"))
+            needed.update(term.resource for term in on_sequence if term.resource is not None)
+    return needed
+
+
+def _renewable(
+    resource: Renewable, path: str, paths: set[str], is_machine: bool, crews: dict[str, int]
+) -> Renewable:
+    update: dict[str, Any] = {
+        "propagation": "auto",
+        "idle_times": _kept(resource.idle_times, f"{path}/idle_times", paths),
+        "setup": resource.setup if f"{path}/setup" in paths else None,
+        "no_gaps": f"{path}/no_gaps" in paths,
+    }
+    is_limited = is_machine or update["setup"] or update["no_gaps"]
+    is_limited = is_limited or path + capacity_key(resource) in paths
+    # A change that raises the capacity is a part of the capacity, not a limit of its own.
+    update["capacity_changes"] = [
+        change
+        for number, change in enumerate(resource.capacity_changes)
+        if f"{path}/capacity_changes/{number}" in paths
+        or (is_limited and change.capacity >= resource.capacity)
+    ]
+    if resource.calendar is not None and f"{path}/calendar" not in paths:
+        largest = max(resource.capacity, crews[resource.calendar])
+        update |= {"calendar": None, "overtime": [], "capacity": largest}
+    if not is_limited:
+        update["capacity"] = _PLENTY
+    return resource.model_copy(update=update)
+
+
+def _stock(stock: Stock, path: str, paths: set[str]) -> Stock:
+    lift = 0 if path + floor_key(stock) in paths else _PLENTY
+    has_ceiling = stock.capacity is not None and f"{path}/capacity" in paths
+    capacity = (stock.capacity or 0) + lift if has_ceiling else None
+    return stock.model_copy(update={"initial": stock.initial + lift, "capacity": capacity})

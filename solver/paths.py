@@ -1,0 +1,89 @@
+"""The earliest and latest times that precedences alone allow, in one pass each."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from solver.instance import Instance, Precedence
+
+
+class Times(NamedTuple):
+    """For each task, where it is present."""
+
+    starts: list[int]
+    ends: list[int]
+
+
+class Paths:
+    """Pauses, resources and maximum lags are left out, which only widens the times."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._tasks = instance.tasks
+        self.shortest = [
+            modes[0].min_duration if len(modes) == 1 else min([m.min_duration for m in modes])
+            for modes in (task.modes for task in instance.tasks)
+        ]
+        self.links = _in_order(instance)
+        self.cause: dict[int, Precedence] = {}
+        """The link that last pushed a task later."""
+        self.earliest = self._earliest()
+
+    def _earliest(self) -> Times:
+        tasks, shortest = self._tasks, self.shortest
+        starts = [max(task.release, task.fixed_start or 0) for task in tasks]
+        ends = [start + length for start, length in zip(starts, shortest, strict=True)]
+        for link in self.links:
+            before, after = link.before, link.after
+            time = (ends if link.from_end else starts)[before] + link.min_lag
+            if time <= (ends if link.to_end else starts)[after] or tasks[before].optional:
+                continue
+            if not link.to_end:
+                starts[after] = time
+                time += shortest[after]
+            if time > ends[after]:
+                ends[after] = time
+                self.cause[after] = link
+        return Times(starts, ends)
+
+    def latest(self, limits: Sequence[int]) -> Times:
+        """Given a latest end for each task."""
+        tasks, shortest = self._tasks, self.shortest
+        ends = list(limits)
+        starts = [end - length for end, length in zip(ends, shortest, strict=True)]
+        for link in reversed(self.links):
+            before, after = link.before, link.after
+            time = (ends if link.to_end else starts)[after] - link.min_lag
+            if time >= (ends if link.from_end else starts)[before] or tasks[after].optional:
+                continue
+            if link.from_end:
+                ends[before] = time
+                time -= shortest[before]
+            starts[before] = min(starts[before], time)
+        return Times(starts, ends)
+
+
+def _in_order(instance: Instance) -> list[Precedence]:
+    """The links, each after those that lead to it. Links on or behind a cycle come last."""
+    leaving: list[list[Precedence]] = [[] for _ in instance.tasks]
+    waiting = [0] * len(instance.tasks)
+    for link in instance.precedences:
+        leaving[link.before].append(link)
+        waiting[link.after] += 1
+    ready = [task for task, count in enumerate(waiting) if not count]
+    links = []
+    for task in ready:
+        for link in leaving[task]:
+            links.append(link)
+            waiting[link.after] -= 1
+            if not waiting[link.after]:
+                ready.append(link.after)
+    return links + [link for link in instance.precedences if waiting[link.before]]
+
+
+_known: WeakKeyDictionary[Instance, Paths] = WeakKeyDictionary()
+
+
+def paths_of(instance: Instance) -> Paths:
+    if instance not in _known:
+        _known[instance] = Paths(instance)
+    return _known[instance]

@@ -1,0 +1,1 @@
+"""Runs the searchers side by side, around one incumbent and one bound."""

@@ -1,0 +1,64 @@
+"""Starts tasks as early as they can, where that costs no objective value."""
+
+from solver.cpsat.scope import Freedom, Scope
+from solver.kernels.warm import is_cached
+from solver.paths import paths_of
+from solver.portfolio.board import Board, Incumbent
+from solver.portfolio.local import Searchers
+from solver.solution import Solution, hints_from
+
+NAME = "left shift"
+_MOST_TASKS_IN_ANY_ORDER = 40
+_MOST_TASKS_IN_KEPT_ORDER = 2000
+_SECONDS, _SECONDS_PAST_THE_LIMIT = 1.0, 0.25
+
+
+def shift_left(board: Board, searchers: Searchers) -> None:
+    if board.best is None or _is_at_earliest(board, board.best.solution):
+        return
+    count = len(board.instance.tasks)
+    with board.timed(NAME):
+        if count <= _MOST_TASKS_IN_ANY_ORDER:
+            _by_cpsat(board, board.best, keeps_order=False)
+        elif not _by_list(board, searchers, board.best) and count <= _MOST_TASKS_IN_KEPT_ORDER:
+            _by_cpsat(board, board.best, keeps_order=True)
+
+
+def _is_at_earliest(board: Board, solution: Solution) -> bool:
+    earliest = paths_of(board.instance).earliest.starts
+    return all(p is None or p.start <= start for p, start in zip(solution, earliest, strict=True))
+
+
+def _by_list(board: Board, searchers: Searchers, best: Incumbent) -> bool:
+    """Whether that has settled it."""
+    from solver import list_search
+
+    if not is_cached("list_search"):
+        return False
+    shifted = list_search.left_shifted(searchers.list_model, best.solution)
+    if shifted is None:
+        return False
+    if list(shifted) != list(best.solution):
+        board.tidy(shifted)
+        return board.best is not best
+    return True
+
+
+def _by_cpsat(board: Board, best: Incumbent, keeps_order: bool) -> None:
+    from solver.cpsat.model import Model
+    from solver.cpsat.run import Run, solve_model
+
+    earliest = paths_of(board.instance).earliest.starts
+    room = {
+        task: Freedom(earliest[task], placed.start, placed.end, placed)
+        for task, placed in enumerate(best.solution)
+        if placed
+    }
+    model = Model(board.instance, Scope(room, keeps_order))
+    model.cap(best.values)
+    model.logic.model.minimize(model.sum_of_starts())
+    if not keeps_order:
+        model.hint(hints_from(best.solution))
+    seconds = min(_SECONDS, max(board.remaining, _SECONDS_PAST_THE_LIMIT))
+    if value_of := solve_model(model, Run(seconds, lambda: False, quick=True)).value_of:
+        board.tidy(model.solution(value_of))

@@ -1,0 +1,133 @@
+"""CP-SAT on the whole problem, one level at a time: it proves, and it takes every instance."""
+
+import time
+from collections import Counter
+from collections.abc import Callable
+
+from solver.cpsat.model import Model, ValueOf
+from solver.cpsat.run import Outcome, Run, complete_hint, solve_model
+from solver.cpsat.scope import is_exhaustive, whole_scope
+from solver.portfolio.board import Board, Incumbent
+from solver.solution import Hints, Values, hints_from
+
+NAME = "cp-sat"
+_SHARE_OF_A_LEVEL = 0.6
+_SHORTEST_ROUND_IN_BUILDS = 5
+
+
+class Prover:
+    def __init__(self, board: Board, workers: int, seed: int, hints: Hints | None) -> None:
+        self._board, self._workers, self._seed, self._hints = board, workers, seed, hints
+        self._rounds: Counter[int] = Counter()
+        self._has_given_up = False
+
+    def can_go_on(self) -> bool:
+        return not (self._has_given_up or self._board.is_spent(NAME))
+
+    def run_round(self, seconds: float, contrary: bool = False) -> None:
+        """Works on the open level that has had the fewest rounds.
+
+        A `contrary` round takes the setting that the usual one does not.
+        """
+        board = self._board
+        best, levels = board.best, board.open_levels()
+        level = min(levels, key=self._rounds.__getitem__, default=None) if best else None
+        if best and level is None:
+            return
+        if level is not None and any(
+            self._rounds[n] <= self._rounds[level] for n in levels if n > level
+        ):
+            seconds = min(seconds, board.search_seconds * _SHARE_OF_A_LEVEL)
+        self._seed += 1
+        with board.timed(NAME):
+            if best is None or level is None:
+                self._find_any(seconds, contrary)
+            else:
+                self._improve(best, level, seconds)
+
+    def _run(self, seconds: float, give_way: Callable[[], bool], model: Model) -> Run:
+        board = self._board
+
+        def offer(value_of: ValueOf) -> None:
+            board.offer(model.solution(value_of), NAME)
+
+        return Run(
+            seconds,
+            lambda: board.should_stop() or give_way(),
+            self._workers,
+            self._seed,
+            board.options.max_nodes,
+            on_solution=offer,
+        )
+
+    def _solve(self, model: Model, run: Run) -> Outcome:
+        if run.should_stop():
+            return Outcome(is_proved=False, value_of=None, nodes=0, failures=0)
+        outcome = solve_model(model, run)
+        phase = self._board.phase(NAME)
+        phase.nodes += outcome.nodes
+        phase.failures += outcome.failures
+        self._has_given_up |= outcome.is_refused
+        return outcome
+
+    def _find_any(self, seconds: float, contrary: bool) -> None:
+        board, began = self._board, time.monotonic()
+        scope = whole_scope(board.instance)
+        model = Model(board.instance, scope)
+        if self._hints and not contrary:
+            model.hint(self._hints)
+        seconds -= time.monotonic() - began
+        run = self._run(seconds, lambda: board.best is not None, model)
+        run.relaxation = contrary
+        is_proved, value_of, *_ = self._solve(model, run)
+        if is_proved and value_of is None and is_exhaustive(board.instance, scope):
+            board.refute()
+        # Another round would only repeat this one.
+        self._has_given_up |= is_proved and board.best is None
+
+    def _improve(self, best: Incumbent, level: int, seconds: float) -> None:
+        board, instance, began = self._board, self._board.instance, time.monotonic()
+        earlier, value = best.values[:level], best.values[level]
+        # Several workers improve on a given schedule; a lone one proves sooner without it.
+        ceilings = (*earlier, value if self._workers > 1 else value - 1)
+        scope = whole_scope(instance, ceilings)
+        model = Model(instance, scope)
+        model.cap(ceilings)
+        model.logic.model.minimize(model.level(level))
+        model.hint(hints_from(best.solution))
+        built = time.monotonic() - began
+        is_binding = is_exhaustive(instance, scope)
+
+        def is_outdated() -> bool:
+            now, age = board.best, time.monotonic() - began
+            is_beaten = (
+                now is not None
+                and now.source != NAME
+                and now.values[: level + 1] < (*earlier, value)
+            )
+            # A round that has run long is nearer to its proof than a new one would come.
+            return is_beaten and _SHORTEST_ROUND_IN_BUILDS * built < age < board.search_seconds / 2
+
+        def tell_bound(bound: int) -> None:
+            if is_binding:
+                self._raise_bound(level, min(bound, value), earlier)
+
+        def is_over() -> bool:
+            return level not in board.open_levels() or is_outdated()
+
+        run = self._run(seconds - built, is_over, model)
+        run.on_bound = tell_bound
+        run.relaxation = any(term.name != "makespan" for term in instance.levels[level].terms)
+        if self._workers > 1:
+            run.seconds = complete_hint(model, run.seconds, run.should_stop)
+        is_proved, value_of, *_ = self._solve(model, run)
+        if is_proved:
+            tell_bound(value_of(model.level(level)) if value_of else value)
+        self._rounds[level] += not is_outdated()
+        self._has_given_up |= is_proved and level in board.open_levels() and board.best is best
+
+    def _raise_bound(self, level: int, bound: int, ceilings: Values) -> None:
+        board = self._board
+        board.raise_bound(level, bound, ceilings)
+        if level == 0:
+            board.phase(NAME).bound = board.instance.levels[0].shown(bound)

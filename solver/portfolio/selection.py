@@ -1,0 +1,71 @@
+"""Which tasks a neighbourhood sets free."""
+
+import random
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from itertools import islice
+
+from solver.cpsat.surroundings import tied_by_constraints
+from solver.instance import Instance
+from solver.solution import Solution
+
+Selector = Callable[[Solution, int], set[int]]
+
+
+def by_start(solution: Solution) -> list[int]:
+    """The present tasks."""
+    starts = {task: placed.start for task, placed in enumerate(solution) if placed}
+    return sorted(starts, key=starts.__getitem__)
+
+
+class Selection:
+    def __init__(self, instance: Instance, chance: random.Random) -> None:
+        self._instance, self._chance = instance, chance
+        self._users: dict[int, set[int]] = defaultdict(set)
+        for number, task in enumerate(instance.tasks):
+            for usage in (usage for mode in task.modes for usage in mode.usages):
+                self._users[usage.resource].add(number)
+        self._related: dict[int, list[int]] = defaultdict(list)
+        links = ((link.before, link.after) for link in instance.precedences)
+        for tie in (*links, *(o.tasks for o in instance.orders), *tied_by_constraints(instance)):
+            for task in tie[1:]:
+                self._related[tie[0]].append(task)
+                self._related[task].append(tie[0])
+        self.selectors: Sequence[Selector] = (self._window, self._resources, self._relatives)
+
+    def absentees(self, solution: Solution, count: int) -> list[int]:
+        """Some absent tasks, to be given a chance."""
+        absent = [task for task, placed in enumerate(solution) if placed is None]
+        return self._chance.sample(absent, min(len(absent), 1 + count // 4))
+
+    def _stretch(self, tasks: Sequence[int], count: int) -> set[int]:
+        first = self._chance.randint(-count // 2, max(0, len(tasks) - count // 2))
+        first = max(0, min(first, len(tasks) - count))
+        return set(tasks[first : first + count])
+
+    def _window(self, solution: Solution, count: int) -> set[int]:
+        """Tasks that run at about one time."""
+        return self._stretch(by_start(solution), count)
+
+    def _resources(self, solution: Solution, count: int) -> set[int]:
+        """Tasks of a few resources, at about one time."""
+        tasks: set[int] = set()
+        for resource in self._chance.sample(list(self._users), len(self._users)):
+            if len(tasks) < 2 * count:
+                tasks |= self._users[resource]
+        return self._stretch([task for task in by_start(solution) if task in tasks], count)
+
+    def _relatives(self, solution: Solution, count: int) -> set[int]:
+        """Whole orders and other tasks that are tied together."""
+        roots = self._chance.sample(range(len(solution)), len(solution))
+        return set(islice(self._spread(roots, max(3, count // 2)), count))
+
+    def _spread(self, roots: Iterable[int], most: int) -> Iterable[int]:
+        seen: set[int] = set()
+        for root in roots:
+            family = [root]
+            for task in islice(family, most):
+                if task not in seen:
+                    seen.add(task)
+                    family += [other for other in self._related[task] if other not in seen]
+                    yield task

@@ -1,0 +1,90 @@
+"""The one way through a solve."""
+
+from solver.directed.selector import TaskSelector
+from solver.errors import Fault
+from solver.explain.obvious import obvious_conflict
+from solver.kernels.warm import compile_in_background, is_cached
+from solver.portfolio import first
+from solver.portfolio.board import Board, Conflict
+from solver.portfolio.bounds import lower_bound
+from solver.portfolio.lanes import Lanes
+from solver.portfolio.left_shift import shift_left
+from solver.portfolio.local import Searchers
+from solver.portfolio.threads import default_threads
+from solver.schema.options import Branching, Search
+
+_SHARE_OF_SHAVING = 0.2
+
+
+def run_stages(board: Board, selector: TaskSelector | None, warnings: list[Fault]) -> None:
+    compile_in_background()
+    search = board.options.search or Search()
+    if selector and search.initial is None and search.optimal is None:
+        search = Search(initial=[Branching()], optimal=[Branching()])
+    if members := obvious_conflict(board.instance):
+        board.conflict = Conflict(members, is_minimal=True)
+        board.refute()
+        return
+    searchers = Searchers(board.instance)
+    if search.initial is not None:
+        from solver.portfolio.directed import run_directed
+
+        run_directed(board, "initial", search.initial, selector)
+    hints = first.take_warm_start(board, warnings)
+    if board.status() != "infeasible" and not (search.initial is not None and board.best):
+        hints = first.construct(board, searchers, hints)
+    _add_bounds(board, with_propagation=search.optimal is None)
+    if search.optimal is not None:
+        from solver.portfolio.directed import run_directed
+
+        run_directed(board, "optimal", search.optimal, selector)
+    elif not board.should_stop():
+        Lanes(board, searchers, hints, board.options.threads or default_threads()).run()
+    if board.status() == "infeasible":
+        _explain(board)
+    elif board.best and search.optimal is None and board.best.source != "initial":
+        shift_left(board, searchers)
+
+
+def _add_bounds(board: Board, with_propagation: bool) -> None:
+    from solver.explain.chains import overdue_task
+
+    instance = board.instance
+    if board.best and board.is_out_of_time():
+        return
+    with board.timed("bounds") as phase:
+        if board.best is None and overdue_task(instance) is not None:
+            board.refute()
+            return
+        for number, level in enumerate(instance.levels):
+            if (bound := lower_bound(instance, level)) is not None:
+                board.raise_bound(number, bound)
+        if with_propagation and board.options.shaving:
+            _shave(board)
+        if instance.levels and (bound := board.bounds()[0]) is not None:
+            phase.bound = instance.levels[0].shown(bound)
+
+
+def _shave(board: Board) -> None:
+    """Raises the bound on a makespan that is all of the first level."""
+    from solver.propagate import makespan_bound
+
+    terms = board.instance.levels[0].terms if board.instance.levels else ()
+    is_makespan = [(term.name, term.coefficient) for term in terms] == [("makespan", 1)]
+    if board.best and is_makespan and is_cached("propagate") and not board.should_stop():
+        reserve = board.remaining * (1 - _SHARE_OF_SHAVING)
+        bound = makespan_bound(
+            board.instance,
+            board.best.values[0],
+            True,
+            lambda: board.should_stop() or board.remaining < reserve,
+        )
+        board.raise_bound(0, bound)
+
+
+def _explain(board: Board) -> None:
+    from solver.explain.shrink import conflicts
+
+    with board.timed("explanation"):
+        for members, is_minimal in conflicts(board.instance, board.deadline, board.is_out_of_time):
+            board.conflict = Conflict(members, is_minimal)
