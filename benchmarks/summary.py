@@ -27,7 +27,7 @@ class Summary:
 
     def by_family(self) -> str:
         rows = [
-            "| family | solver | gap | no schedule | proved | first schedule | longest run | memory |",
+            "| family | solver | gap | unsolved | proved | first schedule | longest run | memory |",
             "|---|---|---|---|---|---|---|---|",
         ]
         for (family, solver), results in sorted(self._groups.items()):

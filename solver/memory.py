@@ -4,6 +4,8 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_MANY_OBJECTS = 50_000
+
 
 @contextmanager
 def paused_collector() -> Iterator[None]:
@@ -14,4 +16,8 @@ def paused_collector() -> Iterator[None]:
         yield
     finally:
         if was_enabled:
+            if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
+                # Moves them to the oldest generation, sparing a scan in each of the younger ones.
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()

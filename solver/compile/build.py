@@ -73,7 +73,8 @@ def _with_work(
     weight_scale = common_scale(
         [*(task.weight for task in problem.tasks), *(order.weight for order in problem.orders)]
     )
-    cost_scale = common_scale(part.cost for task in problem.tasks for part in (task, *task.modes))
+    costs = {mode.cost for task in problem.tasks for mode in task.modes}
+    cost_scale = common_scale(costs | {task.cost for task in problem.tasks})
     modes = ModeCompiler(context, problem.resources, resource_index, cost_scale)
     families: dict[str, int] = {}
     tasks, orders = compile_tasks(context, problem, modes, resource_index, families, weight_scale)

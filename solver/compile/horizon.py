@@ -76,11 +76,14 @@ def _last_dated_event(instance: Instance, with_deadlines: bool) -> int:
 
 
 def _longest_work(task: Task, longest_setups: dict[int, int]) -> int:
-    duration = max(mode.max_duration for mode in task.modes)
-    if not longest_setups:
-        return duration
-    resources = (usage.resource for mode in task.modes for usage in mode.usages)
-    return duration + max((longest_setups.get(resource, 0) for resource in resources), default=0)
+    duration = setup = 0
+    for mode in task.modes:
+        if mode.max_duration > duration:
+            duration = mode.max_duration
+        for usage in mode.usages:
+            if (ticks := longest_setups.get(usage.resource, 0)) > setup:
+                setup = ticks
+    return duration + setup
 
 
 def _under_calendars(

@@ -1,6 +1,5 @@
 """How large sums can grow. The searchers count in 64 bits, exactly or not at all."""
 
-from collections import Counter
 from collections.abc import Iterable
 
 from solver.compile.context import Context
@@ -56,13 +55,13 @@ def refuse_overflow(context: Context, instance: Instance) -> None:
                 "can grow too large to count exactly; use smaller weights, fewer decimal "
                 "places, longer ticks or an earlier `horizon`",
             )
-    totals: Counter[int] = Counter()
+    totals = [0] * len(instance.resources)
     for task in instance.tasks:
         for mode in task.modes:
             for usage in mode.usages:
                 repeated = usage.per_tick or usage.profile is not None
                 totals[usage.resource] += usage.max_amount * (mode.max_duration if repeated else 1)
-    for resource, total in totals.items():
+    for resource, total in enumerate(totals):
         if total > LARGEST_SUM:
             context.fault(
                 f"/resources/{resource}",

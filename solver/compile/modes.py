@@ -10,6 +10,13 @@ from solver.schema.resources import Resource, Stock
 _VERBS = tuple((verb, verb.key) for verb in Verb)
 
 
+def _is_plain(work: schema.Work) -> bool:
+    """Whether it does nothing but require resources by their ids."""
+    if work.provides or work.consumes or work.produces or work.cost:
+        return False
+    return not work.requires or set(map(type, work.requires)) == {str}
+
+
 class ModeCompiler:
     def __init__(
         self,
@@ -22,18 +29,31 @@ class ModeCompiler:
         self._resources = resources
         self._positions = positions
         self._cost_scale = cost_scale
-        self._plain: dict[tuple[Verb, str], Usage] = {}
+        self._known: dict[tuple[object, ...], Mode] = {}
         self.provided: set[int] = set()
 
     def modes(self, task: schema.Task, path: str) -> tuple[Mode, ...]:
         if not task.modes:
-            return (self._mode(None, ((task, path),)),)
+            return (self._shared_mode(task, None, path, 0),)
         if len({mode.id for mode in task.modes}) < len(task.modes):
             self._context.index(task.modes, f"{path}/modes")
-        return tuple(
-            self._mode(mode.id, ((task, path), (mode, f"{path}/modes/{number}")))
-            for number, mode in enumerate(task.modes)
-        )
+        return tuple([self._shared_mode(task, m, path, n) for n, m in enumerate(task.modes)])
+
+    def _shared_mode(
+        self, task: schema.Task, mode: schema.Mode | None, path: str, number: int
+    ) -> Mode:
+        """Most modes of a large problem differ in their duration alone."""
+        last = mode or task
+        key = None
+        if type(last.duration) is int and _is_plain(task) and (mode is None or _is_plain(mode)):
+            key = (*task.requires, None, mode.id, *mode.requires) if mode else (*task.requires,)
+            if known := self._known.get(key):
+                return Mode(known.id, last.duration, last.duration, 0, known.usages)
+        parts = [(task, path), (mode, f"{path}/modes/{number}")] if mode else [(task, path)]
+        compiled = self._mode(mode.id if mode else None, parts)
+        if key is not None and not self._context.faults:
+            self._known[key] = compiled
+        return compiled
 
     def _mode(self, name: str | None, parts: Sequence[tuple[schema.Work, str]]) -> Mode:
         usages: list[Usage] = []
@@ -42,9 +62,6 @@ class ModeCompiler:
         for verb, key in _VERBS:
             for part, path in parts:
                 for number, given in enumerate(getattr(part, key)):
-                    if type(given) is str and (plain := self._plain.get((verb, given))):
-                        usages.append(plain)
-                        continue
                     for usage, place in self._usages(verb, given, f"{path}/{key}/{number}", groups):
                         usages.append(usage)
                         if usage.profile is not None:
@@ -52,15 +69,10 @@ class ModeCompiler:
         part, path = parts[-1]
         if part.duration is None and parts[0][0].duration is not None:
             part, path = parts[0]
-        if type(part.duration) is int and not profiles:
-            low = high = part.duration
-        else:
-            limits = self._declared(part.duration, f"{path}/duration")
-            limits = limits or self._from_profiles(usages, groups, f"{path}/duration")
-            low, high = self._fit_profiles(limits, profiles)
-        cost = 0
-        for part, _ in parts:
-            cost += scaled(part.cost, self._cost_scale) if part.cost else 0
+        limits = self._declared(part.duration, f"{path}/duration")
+        limits = limits or self._from_profiles(usages, groups, f"{path}/duration")
+        low, high = self._fit_profiles(limits, profiles)
+        cost = sum(scaled(part.cost, self._cost_scale) for part, _ in parts)
         return Mode(name, low, high, cost, tuple(usages), tuple(groups))
 
     def _declared(self, given: schema.Duration | None, path: str) -> tuple[int, int] | None:
@@ -122,11 +134,9 @@ class ModeCompiler:
 
     def _usage(self, verb: Verb, given: str | schema.Usage, path: str) -> Usage:
         if isinstance(given, str):
-            resource = self._resource(verb, given, path)
-            usage = Usage(verb, resource, 1, 1, at_end=verb is Verb.PRODUCES)
-            if resource >= 0:
-                self._plain[verb, given] = usage
-            return usage
+            return Usage(
+                verb, self._resource(verb, given, path), 1, 1, at_end=verb is Verb.PRODUCES
+            )
         resource = self._resource(verb, given.resource, f"{path}/resource")
         self._refuse_clashes(verb, given, path)
         if given.profile is not None:
