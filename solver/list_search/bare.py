@@ -1,0 +1,161 @@
+"""Makes named tuples of arrays cheap to pass and to index inside kernels.
+
+Numba passes such a tuple by value, seven words for each array, and tests every index for being
+negative. That took more than half of the search's time, and of its compilation. So a kernel that
+Python calls strips its arguments with `bare`: a tuple becomes one pointer, and an array of one
+dimension becomes rows that take no negative index. Both are good until that kernel returns.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from numba import types
+from numba.core import cgutils
+from numba.core.typing import templates
+from numba.extending import (
+    lower_builtin,
+    lower_getattr_generic,
+    models,
+    register_model,
+    type_callable,
+)
+
+from solver.kernels.jit import Function, lean_kernel
+
+Value = TypeVar("Value")
+
+
+def bare(value: Value) -> Value:
+    """Changes nothing when run as plain Python."""
+    return value
+
+
+def inner_kernel(function: Function) -> Function:
+    """A kernel that only kernels call: it has no wrappers, and no copy for each constant argument."""
+    dispatcher: Any = lean_kernel(function)
+    dispatcher.targetoptions.update(no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: template(
+        tuple(map(types.unliteral, args)), kws
+    )
+    return dispatcher
+
+
+def inlined_kernel(function: Function) -> Function:
+    """An inner kernel that is too small and too hot to be worth a call."""
+    dispatcher: Any = inner_kernel(function)
+    dispatcher.targetoptions.update(forceinline=True)
+    return dispatcher
+
+
+class _Rows(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(f"Rows({dtype})")
+
+    @property
+    def mangling_args(self) -> tuple[str, tuple[Any]]:
+        return "Rows", (self.dtype,)
+
+
+class _Bundle(types.Type):
+    def __init__(self, source: Any) -> None:
+        self.label = source.instance_class.__name__
+        self.fields = source.fields
+        self.members = types.Tuple([_bare_type(member) for member in source])
+        super().__init__(f"Bundle({source})")
+
+    @property
+    def mangling_args(self) -> tuple[str, tuple[()]]:
+        return self.label, ()
+
+
+def _bare_type(source: Any) -> Any:
+    if isinstance(source, types.BaseNamedTuple):
+        return _Bundle(source)
+    if isinstance(source, types.Array) and source.ndim == 1 and source.layout == "C":
+        return _Rows(source.dtype)
+    return source
+
+
+@register_model(_Rows)
+class _RowsModel(models.StructModel):
+    def __init__(self, manager: Any, rows: _Rows) -> None:
+        super().__init__(
+            manager, rows, [("data", types.CPointer(rows.dtype)), ("size", types.intp)]
+        )
+
+
+@register_model(_Bundle)
+class _BundleModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, bundle: _Bundle) -> None:
+        members = manager.lookup(bundle.members).get_value_type()
+        super().__init__(manager, bundle, members.as_pointer())
+
+
+def _strip(context: Any, builder: Any, source: Any, value: Any) -> Any:
+    target = _bare_type(source)
+    if isinstance(target, _Rows):
+        array = context.make_array(source)(context, builder, value)
+        return cgutils.make_anonymous_struct(builder, [array.data, array.nitems])
+    if isinstance(target, _Bundle):
+        members = zip(source, cgutils.unpack_tuple(builder, value), strict=True)
+        stripped = [_strip(context, builder, *member) for member in members]
+        return cgutils.alloca_once_value(
+            builder, context.make_tuple(builder, target.members, stripped)
+        )
+    return value
+
+
+@templates.infer_getattr
+class _BundleAttributes(templates.AttributeTemplate):
+    key = _Bundle
+
+    def generic_resolve(self, bundle: _Bundle, name: str) -> Any:
+        return bundle.members[bundle.fields.index(name)]
+
+
+@lower_getattr_generic(_Bundle)
+def _member(context: Any, builder: Any, bundle: _Bundle, value: Any, name: str) -> Any:
+    builder.function.attributes.add("optsize")
+    return builder.load(cgutils.gep_inbounds(builder, value, 0, bundle.fields.index(name)))
+
+
+def _row(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    index = context.cast(builder, args[1], signature.args[1], types.intp)
+    return builder.gep(builder.extract_value(args[0], 0), [index], inbounds=True)
+
+
+def _get(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    row = _row(context, builder, signature, args)
+    return context.unpack_value(builder, signature.return_type, row)
+
+
+def _set(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    dtype = signature.args[0].dtype
+    value = context.cast(builder, args[2], signature.args[2], dtype)
+    context.pack_value(builder, dtype, value, _row(context, builder, signature, args))
+    return context.get_dummy_value()
+
+
+def _define(operation: Any, arity: int, result: Callable[[_Rows], Any], lowering: Any) -> None:
+    """Gives rows an operation."""
+
+    class Typing(templates.AbstractTemplate):
+        def generic(self, args: Any, kws: Any) -> Any:
+            return result(args[0])(*args) if isinstance(args[0], _Rows) else None
+
+    templates.infer_global(operation)(Typing)
+    lower_builtin(operation, _Rows, *[types.Any] * (arity - 1))(lowering)
+
+
+_define(operator.getitem, 2, lambda rows: rows.dtype, _get)
+_define(operator.setitem, 3, lambda _: types.none, _set)
+_define(
+    len, 1, lambda _: types.intp, lambda _, builder, __, args: builder.extract_value(args[0], 1)
+)
+type_callable(bare)(lambda _: _bare_type)
+lower_builtin(bare, types.Any)(
+    lambda context, builder, signature, args: _strip(context, builder, signature.args[0], args[0])
+)

@@ -1,0 +1,164 @@
+"""The random changes that the annealing tries."""
+
+from solver.kernels.random import RandomState, below
+from solver.list_search.bare import inlined_kernel, inner_kernel
+from solver.list_search.editing import Editor, relocate, touch
+from solver.list_search.scoring import set_variant
+from solver.list_search.tables import NONE, Goal, Plan, Tables
+
+SHIFT, SWAP, REASSIGN, TRADE, JOIN_FAMILY, SHIFT_BATCH, SHIFT_CHAIN, ANCHOR, ANYWHERE = range(9)
+LONGEST_CHAIN = 12
+
+
+@inlined_kernel
+def _few(random: RandomState) -> int:
+    """1 or more, mostly below 4."""
+    return 1 + below(random, 1 << below(random, 4))
+
+
+@inlined_kernel
+def _direction(random: RandomState) -> int:
+    return 2 * below(random, 2) - 1
+
+
+@inner_kernel
+def _some_resource(tables: Tables, plan: Plan, random: RandomState, task: int) -> int:
+    """One that the task holds, most often the fullest; or `NONE`."""
+    variant = tables.variants[plan.slots[task].variant]
+    count = variant.holds_end - variant.holds
+    if count == 0:
+        return NONE
+    row = variant.holds + min(below(random, count), below(random, count))
+    return int(tables.holds[row].resource)
+
+
+@inner_kernel
+def _rival(tables: Tables, plan: Plan, task: int, resource: int, steps: int) -> int:
+    """The holder of the resource so many before or after the task, or the furthest that there is."""
+    step = 1 if steps > 0 else -1
+    position = plan.slots[task].position + step
+    while steps and 0 <= position < len(plan.order):
+        variant = tables.variants[plan.slots[plan.order[position]].variant]
+        holds = resource == NONE
+        for row in range(variant.holds, variant.holds_end):
+            holds |= tables.holds[row].resource == resource
+        if holds:
+            task, steps = plan.order[position], steps - step
+        position += step
+    return task
+
+
+@inner_kernel
+def _reassign(
+    tables: Tables, goal: Goal, plan: Plan, editor: Editor, random: RandomState, task: int
+) -> None:
+    first, slot = tables.tasks[task].variants, plan.slots[task]
+    others = tables.tasks[task].variants_end - first - 1
+    if others:
+        variant = first + below(random, others)
+        set_variant(tables, goal, plan, variant + (variant >= slot.variant))
+        touch(editor, slot.position)
+
+
+@inner_kernel
+def _swap(tables: Tables, plan: Plan, editor: Editor, task: int, other: int) -> None:
+    here, there = plan.slots[task].position, plan.slots[other].position
+    relocate(tables, plan, editor, task, there)
+    relocate(tables, plan, editor, other, here)
+
+
+@inner_kernel
+def _join_family(
+    tables: Tables, plan: Plan, editor: Editor, task: int, resource: int, steps: int
+) -> None:
+    """Moves a task beside the next batch of its family on the resource."""
+    step, family = 1 if steps > 0 else -1, tables.tasks[task].family
+    other, passed = task, False
+    for _ in range(LONGEST_CHAIN):
+        following = _rival(tables, plan, other, resource, step)
+        if following == other:
+            return
+        other = following
+        if tables.tasks[other].family != family:
+            passed = True
+        elif passed:
+            target = plan.slots[other].position - step * (steps & 1)
+            relocate(tables, plan, editor, task, target)
+            return
+
+
+@inner_kernel
+def _shift_batch(
+    tables: Tables, plan: Plan, editor: Editor, task: int, resource: int, steps: int
+) -> None:
+    """Moves a task, and those of its family that follow it, past others on the resource."""
+    step, family = 1 if steps > 0 else -1, tables.tasks[task].family
+    other = _rival(tables, plan, task, resource, steps)
+    for _ in range(LONGEST_CHAIN if other != task else 0):
+        following = _rival(tables, plan, task, resource, -step)
+        if step * (plan.slots[other].position - plan.slots[task].position) > 0:
+            relocate(tables, plan, editor, task, plan.slots[other].position)
+        if following == task or tables.tasks[following].family != family:
+            return
+        task = following
+
+
+@inner_kernel
+def _shift_chain(
+    tables: Tables, plan: Plan, editor: Editor, random: RandomState, task: int, steps: int
+) -> None:
+    """Moves a task and a chain of its predecessors or successors, each past as many rivals."""
+    for _ in range(1 + below(random, LONGEST_CHAIN)):
+        other = _rival(tables, plan, task, _some_resource(tables, plan, random, task), steps)
+        relocate(tables, plan, editor, task, plan.slots[other].position)
+        links = tables.tasks[task]
+        if steps > 0 and links.successors < links.successors_end:
+            row = links.successors + below(random, links.successors_end - links.successors)
+            task = tables.successors[row]
+        elif steps < 0 and links.predecessors < links.predecessors_end:
+            row = links.predecessors + below(random, links.predecessors_end - links.predecessors)
+            task = tables.predecessors[row].task
+        else:
+            return
+
+
+@inner_kernel
+def move(
+    tables: Tables,
+    goal: Goal,
+    plan: Plan,
+    editor: Editor,
+    random: RandomState,
+    kind: int,
+    task: int,
+) -> None:
+    """Changes the plan around a task, unless this kind of move does not apply to it."""
+    if kind == ANYWHERE:
+        relocate(tables, plan, editor, task, below(random, len(plan.order)))
+        if below(random, 2):
+            _reassign(tables, goal, plan, editor, random, task)
+        return
+    if kind == ANCHOR:
+        plan.slots[task].anchored ^= 1
+        touch(editor, plan.slots[task].position)
+        return
+    if kind in (REASSIGN, TRADE) or (kind == JOIN_FAMILY and below(random, 2)):
+        _reassign(tables, goal, plan, editor, random, task)
+    resource = _some_resource(tables, plan, random, task)
+    steps = _direction(random) * (_few(random) - (kind == REASSIGN))
+    if kind == JOIN_FAMILY:
+        _join_family(tables, plan, editor, task, resource, steps)
+    elif kind == SHIFT_BATCH:
+        _shift_batch(tables, plan, editor, task, resource, steps)
+    elif kind == SHIFT_CHAIN:
+        _shift_chain(tables, plan, editor, random, task, steps)
+    else:
+        other = _rival(tables, plan, task, resource, steps)
+        if other == task:
+            return
+        if kind == TRADE:
+            _reassign(tables, goal, plan, editor, random, other)
+        if kind in (SWAP, TRADE):
+            _swap(tables, plan, editor, task, other)
+        else:
+            relocate(tables, plan, editor, task, plan.slots[other].position)
