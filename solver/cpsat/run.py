@@ -81,6 +81,9 @@ def _solver(run: Run) -> cp_model.CpSolver:
         settings.max_number_of_conflicts = run.max_nodes
     if run.workers == 1:
         settings.linearization_level = 1 if run.relaxation else 0
+        # Branching on the order of two tasks proves shops several times sooner than on starts.
+        settings.use_dynamic_precedence_in_disjunctive = True
+        settings.use_strong_propagation_in_disjunctive = not run.quick
     if run.quick:
         settings.cp_model_probing_level = 0
         settings.symmetry_level = 0

@@ -107,7 +107,7 @@ class TaskVariables:
     def __init__(self, logic: Logic, instance: Instance, number: int, freedom: Freedom) -> None:
         self.logic, self.instance, self.number, self.freedom = logic, instance, number, freedom
         self.task = task = instance.tasks[number]
-        earliest, latest, last_end, kept = freedom
+        earliest, latest, last_end, kept, _ = freedom
         self.window = earliest, max(earliest, last_end)
         self.present = logic.boolean() if task.optional and kept is None else logic.true
         modes = (

@@ -1,0 +1,87 @@
+"""Writes instances that nothing was tuned on into a folder that `benchmarks.compare` reads."""
+
+import json
+import random
+from pathlib import Path
+from typing import Any
+
+import click
+
+from benchmarks.factory import factory
+
+Document = dict[str, Any]
+
+
+def job_shop(jobs: int, machines: int, seed: int) -> Document:
+    """Taillard's kind: each job visits all machines in a random order, for 1 to 99 ticks."""
+    chance = random.Random(seed)
+    tasks = [
+        {
+            "id": f"J{job}.{step}",
+            "order": f"J{job}",
+            "duration": chance.randint(1, 99),
+            "requires": [f"M{machine}"],
+            "predecessors": [f"J{job}.{step - 1}"] if step else [],
+        }
+        for job in range(jobs)
+        for step, machine in enumerate(chance.sample(range(machines), machines))
+    ]
+    return {
+        "resources": [{"id": f"M{machine}"} for machine in range(machines)],
+        "orders": [{"id": f"J{job}"} for job in range(jobs)],
+        "tasks": tasks,
+    }
+
+
+def project(size: int, seed: int) -> Document:
+    """Four scarce crews, and a sparse network."""
+    chance = random.Random(seed)
+    tasks = [
+        {
+            "id": number,
+            "duration": chance.randint(1, 10),
+            "requires": [
+                {"resource": f"R{crew}", "amount": chance.randint(1, 10)}
+                for crew in chance.sample(range(4), chance.randint(2, 4))
+            ],
+            "predecessors": chance.sample(range(max(0, number - 40), number), min(2, number // 10)),
+        }
+        for number in range(size)
+    ]
+    crews = [{"id": f"R{crew}", "capacity": chance.randint(18, 26)} for crew in range(4)]
+    return {"resources": crews, "tasks": tasks}
+
+
+def _families(seed: int, scale: bool) -> dict[str, list[Document]]:
+    if scale:
+        return {
+            "jobshop-10k": [job_shop(100, 100, seed)],
+            "jobshop-100k": [job_shop(1000, 100, seed)],
+            "factory-10k": [factory(2000, seed)],
+            "factory-100k": [factory(20_000, seed)],
+        }
+    return {
+        "jobshop": [job_shop(25, 18, seed), job_shop(40, 20, seed)],
+        "project": [project(100, seed), project(150, seed)],
+        "shop": [factory(30, seed, plain=True)],
+        "factory": [factory(30, seed), factory(60, seed)],
+    }
+
+
+@click.command(help=__doc__)
+@click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
+@click.option("--seed", default=1)
+@click.option("--scale", is_flag=True, help="Problems of 10,000 and 100,000 tasks instead.")
+def main(folder: Path, seed: int, scale: bool) -> None:
+    rows = ["family,file,lower_bound,best_known"]
+    for family, documents in _families(seed, scale).items():
+        (folder / family).mkdir(parents=True, exist_ok=True)
+        for document in documents:
+            name = f"{family}-{len(document['tasks'])}.json"
+            (folder / family / name).write_text(json.dumps(document))
+            rows.append(f"{family},{name},,")
+    (folder / "best-known.csv").write_text("\n".join(rows) + "\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,145 @@
+import pytest
+
+import solver
+from solver.compile import compile_document
+from solver.errors import InvalidInput
+
+WEEKDAYS = ["mon", "tue", "wed", "thu", "fri"]
+# Berlin's clocks go forward on Sunday 28 March 2027, and back on Sunday 31 October.
+SPRING, AUTUMN = "2027-03-26T06:00", "2027-10-29T06:00"
+
+
+def dated(task=None, origin=SPRING, unit="minute", calendar=None, **resource):
+    document = {
+        "time": {"origin": origin, "timezone": "Europe/Berlin", "unit": unit},
+        "resources": [{"id": "m", **resource}],
+        "tasks": [{"id": "a", "duration": 1, "requires": ["m"], **(task or {})}],
+    }
+    if calendar:
+        document["calendars"] = [{"id": "c", **calendar}]
+        document["resources"][0]["calendar"] = "c"
+    return document
+
+
+def shifts(*hours, days=WEEKDAYS, **rest):
+    keys = ("from", "to", "capacity")
+    return {"shifts": [{"days": days, **dict(zip(keys, h, strict=False))} for h in hours], **rest}
+
+
+def placed(document):
+    schedule = solver.solve(document)
+    assert schedule.status == "optimal"
+    return [(task.start_at, task.end_at) for task in schedule.tasks]
+
+
+@pytest.mark.parametrize(
+    ("text", "minutes"),
+    [
+        ("90m", 90),
+        ("1.5h", 90),
+        ("PT1H30M", 90),
+        ("1h 30 min", 90),
+        ("P1DT1M", 1441),
+        ("1w", 10080),
+    ],
+)
+def test_lengths(text, minutes):
+    instance = compile_document(dated({"duration": text}))
+    assert (instance.tasks[0].modes[0].min_duration, instance.warnings) == (minutes, ())
+
+
+@pytest.mark.parametrize("text", ["P1M", "90", "h", "1.5 parsecs", "-1h", "1e9h"])
+def test_what_is_no_length_is_refused(text):
+    with pytest.raises(InvalidInput, match="/tasks/0/duration"):
+        compile_document(dated({"duration": text}))
+
+
+def test_a_date_is_the_start_of_its_day_for_a_release_and_the_end_for_a_limit():
+    day = "2027-03-28"
+    [task] = compile_document(dated({"release": day, "due": day, "deadline": day})).tasks
+    assert task.release == 42 * 60
+    assert task.due == task.deadline == task.release + 23 * 60
+
+
+def test_values_between_ticks_go_to_the_safe_side_with_a_warning():
+    half_past = "2027-03-26T08:30"
+    task = {"duration": "90m", "release": half_past, "deadline": half_past}
+    idle = [{"start": half_past, "end": "2027-03-26T09:30"}]
+    instance = compile_document(dated(task, unit="hour", idle_times=idle))
+    [task] = instance.tasks
+    assert (task.modes[0].min_duration, task.release, task.deadline) == (2, 3, 2)
+    assert instance.resources[0].idle == ((2, 4),)
+    assert len(instance.warnings) == 5
+
+
+@pytest.mark.parametrize(
+    ("moment", "words"),
+    [("2027-03-28T02:30", "does not exist"), ("2027-10-31T02:30", "occurs twice")],
+)
+def test_local_times_at_a_clock_change_are_named(moment, words):
+    with pytest.raises(InvalidInput, match=f"/tasks/0/release: {moment} {words}"):
+        compile_document(dated({"release": moment}))
+
+
+def test_an_offset_settles_a_time_that_occurs_twice():
+    assert placed(dated({"release": "2027-10-31T02:30+01:00"}))[0][0] == "2027-10-31T02:30:00+01:00"
+
+
+def test_an_unknown_zone_gets_the_nearest():
+    document = dated()
+    document["time"]["timezone"] = "Europe/Berln"
+    with pytest.raises(InvalidInput, match="did you mean 'Europe/Berlin'"):
+        compile_document(document)
+
+
+@pytest.mark.parametrize(
+    ("origin", "end"),
+    [(SPRING, "2027-03-29T08:00:00+02:00"), (AUTUMN, "2027-11-01T08:00:00+01:00")],
+)
+def test_shifts_keep_their_local_hours_over_a_clock_change(origin, end):
+    document = dated({"duration": "10h"}, origin, calendar=shifts(("06:00", "14:00")))
+    assert placed(document)[0][1] == end
+
+
+@pytest.mark.parametrize(("origin", "hours"), [(SPRING, 7), (AUTUMN, 9)])
+def test_the_night_of_a_clock_change_is_shorter_or_longer(origin, hours):
+    night = shifts(("22:00", "06:00"), days=["sat"])
+    idle = compile_document(dated(None, origin, "hour", night)).resources[0].idle
+    assert idle[1][0] - idle[0][1] == hours
+
+
+def test_a_task_that_fits_only_the_longest_night_waits_for_it():
+    night = shifts(("22:00", "06:00"), days=["sat"])
+    document = dated({"duration": 9, "interruptible": False}, SPRING, "hour", night)
+    assert placed(document)[0][0] == "2027-10-30T22:00:00+02:00"
+
+
+def test_a_holiday_removes_the_shifts_that_begin_on_it():
+    nights = shifts(("22:00", "06:00"), holidays=["2027-03-26"])
+    document = dated({"duration": "3h"}, "2027-03-26T04:00", calendar=nights)
+    assert placed(document) == [("2027-03-26T04:00:00+01:00", "2027-03-29T23:00:00+02:00")]
+
+
+def test_overtime_adds_to_the_shifts():
+    overtime = [{"start": "2027-03-27T08:00", "end": "2027-03-27T12:00"}]
+    document = dated({"duration": "10h"}, calendar=shifts(("06:00", "14:00")), overtime=overtime)
+    assert placed(document)[0][1] == "2027-03-27T10:00:00+01:00"
+
+
+def test_each_shift_has_its_crew_and_paused_work_keeps_it_overnight():
+    task = {"duration": "10h", "requires": [{"resource": "m", "amount": 3}]}
+    crews = shifts(("06:00", "14:00", 2), ("14:00", "22:00", 3), days=["fri"])
+    crews["shifts"] += shifts(("06:00", "14:00", 3), days=["mon"])["shifts"]
+    times = [("2027-03-26T14:00:00+01:00", "2027-03-29T08:00:00+02:00")]
+    assert placed(dated(task, calendar=crews)) == times
+
+
+def test_a_day_stays_a_day_and_works_where_a_shift_begins():
+    document = dated({"duration": "3d"}, "2027-03-26", "day", shifts(("08:00", "16:00")))
+    assert placed(document) == [("2027-03-26T00:00:00+01:00", "2027-03-31T00:00:00+02:00")]
+
+
+def test_a_due_date_before_the_origin_is_already_late():
+    document = dated({"due": "2027-03-26T05:00", "release": "2027-01-01"})
+    document["objectives"] = [{"minimize": ["total_tardiness"]}]
+    assert solver.solve(document).objectives[0].value == 61

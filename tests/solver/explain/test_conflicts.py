@@ -1,0 +1,111 @@
+import pytest
+
+import solver
+from benchmarks.factory import factory
+from benchmarks.generate import job_shop, project
+
+
+def conflict(problem):
+    schedule = solver.solve(problem, {"time_limit": 120})
+    assert (schedule.status, schedule.conflict_minimal) == ("infeasible", True)
+    return {member.path: member.message for member in schedule.conflict}
+
+
+def task(name, duration=2, *requires, **keys):
+    return {"id": name, "duration": duration, "requires": list(requires), **keys}
+
+
+def test_too_large_a_demand_is_caught_without_search():
+    crew = {"id": "crew", "capacity": 3}
+    problem = {"resources": [crew], "tasks": [task("weld", 2, {"resource": "crew", "amount": 4})]}
+    message = "weld needs 4 of crew, which never has more than 3"
+    assert conflict(problem) == {"/tasks/0/requires/0": message}
+    assert solver.solve(problem).statistics.phases == []
+
+
+MACHINE = {"id": "m"}
+STOCK = {"id": "s", "kind": "non_renewable", "initial": 1, "capacity": 2}
+TWO_LENGTHS = {"choose": [{"resource": "m", "profile": p} for p in ([1], [0, 0])], "min": 2}
+
+
+@pytest.mark.parametrize(
+    ("problem", "paths"),
+    [
+        (
+            {"resources": [MACHINE], "tasks": [task("a", 2, "m"), task("b", 2, "m")], "horizon": 3},
+            {"/horizon", "/resources/0"},
+        ),
+        (
+            {
+                "resources": [MACHINE | {"setup": {"default": 5}}],
+                "tasks": [task("a", 2, "m", deadline=6), task("b", 2, "m", order="o")],
+                "orders": [{"id": "o", "deadline": 6, "release": 0}],
+            },
+            {"/tasks/0/deadline", "/orders/0/deadline", "/resources/0/setup"},
+        ),
+        (
+            {
+                "resources": [MACHINE | {"capacity_changes": [{"start": 1, "capacity": 0}]}],
+                "tasks": [task("a", 2, "m", deadline=50)],
+            },
+            {"/resources/0/capacity_changes/0"},
+        ),
+        (
+            {
+                "resources": [
+                    MACHINE | {"idle_times": [{"start": s, "end": s + 1} for s in (1, 8)]}
+                ],
+                "tasks": [task("a", 2, "m", fixed_start=0, interruptible=False)],
+            },
+            {"/tasks/0/fixed_start", "/tasks/0/interruptible", "/resources/0/idle_times/0"},
+        ),
+        (
+            {"resources": [STOCK], "tasks": [task(n, consumes=["s"]) for n in "ab"]},
+            {"/resources/0/initial"},
+        ),
+        (
+            {"resources": [STOCK], "tasks": [task(n, produces=["s"]) for n in "ab"]},
+            {"/resources/0/capacity"},
+        ),
+        (
+            {
+                "tasks": [task("a"), task("b", predecessors=["a"]), task("c", predecessors=["b"])],
+                "precedences": [{"before": "b", "after": "a"}],
+            },
+            {"/tasks/1/predecessors/0", "/precedences/0"},
+        ),
+        (
+            {
+                "tasks": [task("a", optional=True, deadline=1), task("b", release=3)],
+                "constraints": [{"type": "select", "tasks": ["a"], "min": 1}],
+            },
+            {"/tasks/0/deadline", "/constraints/0"},
+        ),
+        (
+            {"resources": [MACHINE], "tasks": [task("a"), task("b", None, TWO_LENGTHS)]},
+            {"/tasks/1"},
+        ),
+    ],
+)
+def test_just_the_statements_that_clash_are_named(problem, paths):
+    assert set(conflict(problem)) == paths
+
+
+def test_a_chain_planted_among_200_tasks_is_found():
+    problem = project(200, seed=1)
+    problem["tasks"] += [task("x", 5, release=40), task("y", 5, predecessors=["x"], deadline=49)]
+    paths = {"/tasks/200/release", "/tasks/201/predecessors/0", "/tasks/201/deadline"}
+    assert set(conflict(problem)) == paths
+
+
+@pytest.mark.parametrize(
+    ("problem", "machine"), [(job_shop(20, 10, seed=1), "M3"), (factory(40, seed=1), "C1M1")]
+)
+def test_a_clash_on_a_machine_planted_among_200_tasks_is_found(problem, machine):
+    count, place = len(problem["tasks"]), "/resources/3"
+    problem["tasks"] += [task(name, 50, machine, deadline=99) for name in "xy"]
+    assert set(conflict(problem)) == {
+        f"/tasks/{count}/deadline",
+        f"/tasks/{count + 1}/deadline",
+        place,
+    }
