@@ -12,8 +12,12 @@ import psutil
 
 from solver.kernels.cache import cache_folder
 
-PACKAGES = ("list_search", "sequence_search", "propagate")
 _ROOT = Path(__file__).parent.parent
+PACKAGES = [
+    p
+    for p in ("list_search", "sequence_search", "propagate")
+    if (_ROOT / p / "__init__.py").exists()
+]
 _starting = threading.Lock()
 _compilers: list[subprocess.Popen[bytes]] = []
 

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from solver.instance import Instance
@@ -59,13 +59,13 @@ class Searchers:
         return self._makers[name](seed)
 
     def _maker(self, name: str) -> Callable[[int], LocalSearch]:
-        from solver import list_search, sequence_search
-
         if name == LIST_SEARCH:
-            lists = self.list_model
-            return lambda seed: list_search.ListSearch(lists, seed)
-        sequences = sequence_search.prepare(self._instance)
-        return lambda seed: sequence_search.SequenceSearch(sequences, seed)
+            from solver.list_search import ListSearch
+
+            return partial(ListSearch, self.list_model)
+        from solver.sequence_search import SequenceSearch, prepare
+
+        return partial(SequenceSearch, prepare(self._instance))
 
 
 class LocalImprover:

@@ -1,0 +1,124 @@
+"""Matches the usages that a schedule lists to those that a mode declares."""
+
+from collections.abc import Iterator, Sequence
+
+from solver.instance import Instance, Mode, Usage, Verb
+from solver.schema.schedule import GivenTask, GivenUsage
+
+_MOST_TRIES = 2000
+
+
+class Unmatched(ValueError):
+    """Says what about the task does not fit."""
+
+
+def amounts_of(instance: Instance, mode: Mode, given: GivenTask) -> tuple[int | None, ...]:
+    """A verb that is left out stands for its usages that leave no choice."""
+    duration = given.duration if isinstance(given.duration, int) else mode.max_duration
+    amounts: list[int | None] = [None] * len(mode.usages)
+    for verb in Verb:
+        listed = getattr(given, verb.key)
+        declared = {n: usage for n, usage in enumerate(mode.usages) if usage.verb is verb}
+        if listed is None:
+            taken = _without_choice(instance, mode, declared)
+        else:
+            wanted = [GivenUsage(resource=u) if isinstance(u, str) else u for u in listed]
+            taken = _best_match(instance, mode, declared, wanted, verb, duration)
+        for number, amount in taken.items():
+            amounts[number] = amount
+    return tuple(amounts)
+
+
+def _without_choice(instance: Instance, mode: Mode, declared: dict[int, Usage]) -> dict[int, int]:
+    taken = {}
+    for number, usage in declared.items():
+        fewest = mode.groups[usage.group][0] if usage.group >= 0 else None
+        if fewest == 0:
+            continue
+        options = sum(other.group == usage.group for other in declared.values())
+        if usage.min_amount < usage.max_amount or fewest not in (None, options):
+            resource = instance.resources[usage.resource].id
+            raise Unmatched(f"has a choice about {resource}; list what it `{usage.verb.key}`")
+        taken[number] = usage.min_amount
+    return taken
+
+
+def _best_match(
+    instance: Instance,
+    mode: Mode,
+    declared: dict[int, Usage],
+    wanted: list[GivenUsage],
+    verb: Verb,
+    duration: int,
+) -> dict[int, int]:
+    """One that keeps the declared limits; failing that, one whose fault the checker will name."""
+    candidates = []
+    for usage in wanted:
+        fitting = [
+            (number, amount)
+            for number, option in declared.items()
+            if (amount := _amount(instance, option, usage)) is not None
+        ]
+        if not fitting:
+            raise Unmatched(f"lists {usage.resource} under `{verb.key}` as it does not declare it")
+        allowed = [(n, amount) for n, amount in fitting if _allows(declared[n], amount, duration)]
+        candidates.append(allowed or fitting)
+    first = None
+    for taken in _assignments(candidates):
+        if _is_complete(mode, declared, taken):
+            return taken
+        first = taken if first is None else first
+    if first is None:
+        raise Unmatched(f"lists a resource under `{verb.key}` more often than it declares it")
+    return first
+
+
+def _amount(instance: Instance, usage: Usage, given: GivenUsage) -> int | None:
+    """The amount that the given usage has as this one; None where it cannot be this one."""
+    if instance.resources[usage.resource].id != given.resource:
+        return None
+    if given.at not in (None, "end" if usage.at_end else "start"):
+        return None
+    if given.per_tick not in (None, usage.per_tick):
+        return None
+    if given.profile is not None:
+        return usage.max_amount if tuple(given.profile) == usage.profile else None
+    if given.amount is not None:
+        return given.amount if usage.profile is None else None
+    return usage.min_amount if usage.min_amount == usage.max_amount else None
+
+
+def _allows(usage: Usage, amount: int, duration: int) -> bool:
+    return usage.min_amount <= amount <= usage.max_amount and amount * duration >= usage.work
+
+
+def _assignments(candidates: Sequence[Sequence[tuple[int, int]]]) -> Iterator[dict[int, int]]:
+    """Each listed usage as another declared one."""
+    taken: dict[int, int] = {}
+    trail = [iter(candidates[0])] if candidates else []
+    if not candidates:
+        yield {}
+    for _ in range(_MOST_TRIES * (1 + len(candidates))):
+        if not trail:
+            return
+        if len(taken) == len(trail):
+            taken.popitem()
+        pair = next((pair for pair in trail[-1] if pair[0] not in taken), None)
+        if pair is None:
+            trail.pop()
+            continue
+        taken[pair[0]] = pair[1]
+        if len(taken) == len(candidates):
+            yield dict(taken)
+        else:
+            trail.append(iter(candidates[len(taken)]))
+
+
+def _is_complete(mode: Mode, declared: dict[int, Usage], taken: dict[int, int]) -> bool:
+    groups = [declared[number].group for number in taken]
+    return all(
+        number in taken
+        if usage.group < 0
+        else mode.groups[usage.group][0] <= groups.count(usage.group) <= mode.groups[usage.group][1]
+        for number, usage in declared.items()
+    )

@@ -1,0 +1,119 @@
+"""The raw value of each measure and attribute."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from itertools import accumulate
+
+from solver.check.picture import Picture, net_changes
+from solver.instance import Deliverable, Term
+
+
+class Measures:
+    """Each measure is the method of its name."""
+
+    def __init__(self, picture: Picture) -> None:
+        self._picture, self._instance, self._placed = picture, picture.instance, picture.placed
+
+    def sum(self, terms: Iterable[Term]) -> int:
+        return sum(term.coefficient * self.raw(term) for term in terms)
+
+    def raw(self, term: Term) -> int:
+        if term.task is not None:
+            return self._attribute(term, term.task) if term.task in self._placed else 0
+        measure: Callable[..., int] = getattr(self, term.name)
+        return measure() if term.resource is None else measure(term.resource)
+
+    def _attribute(self, term: Term, task: int) -> int:
+        placed = self._placed[task]
+        amounts = [n for usage, n in self._picture.usages(task) if usage.resource == term.resource]
+        return {
+            "start": placed.start,
+            "end": placed.end,
+            "duration": placed.duration,
+            "present": 1,
+            "mode": int(placed.mode == term.mode),
+            "uses": int(bool(amounts)),
+            "amount": sum(amounts),
+        }[term.name]
+
+    @cached_property
+    def _delivered(self) -> list[tuple[Deliverable, int]]:
+        placed = self._placed
+        return [
+            (item, max(ends))
+            for item in self._instance.deliverables
+            if (ends := [placed[task].end for task in item.tasks if task in placed])
+        ]
+
+    @cached_property
+    def _lateness(self) -> list[tuple[int, int]]:
+        return [(d.weight, end - d.due) for d, end in self._delivered if d.due is not None]
+
+    def makespan(self) -> int:
+        return max((placed.end for placed in self._placed.values()), default=0)
+
+    def total_completion(self) -> int:
+        return sum(item.weight * end for item, end in self._delivered)
+
+    def total_flow_time(self) -> int:
+        return sum(item.weight * (end - item.release) for item, end in self._delivered)
+
+    def total_tardiness(self) -> int:
+        return sum(weight * late for weight, late in self._lateness if late > 0)
+
+    def total_earliness(self) -> int:
+        return sum(-weight * late for weight, late in self._lateness if late < 0)
+
+    def max_tardiness(self) -> int:
+        return max((weight * late for weight, late in self._lateness if late > 0), default=0)
+
+    def tardy_count(self) -> int:
+        return sum(weight for weight, late in self._lateness if late > 0)
+
+    def total_setup_time(self, resource: int | None = None) -> int:
+        machines = self._picture.changeovers.items()
+        return sum(
+            c.ticks for number, found in machines if resource in (None, number) for c in found
+        )
+
+    def cycle_time(self, resource: int) -> int:
+        sequence, setup = (
+            self._picture.sequences[resource],
+            self._instance.renewables[resource].setup,
+        )
+        if not sequence:
+            return 0
+        first, last, tasks = sequence[0], sequence[-1], self._instance.tasks
+        closing = setup.between(tasks[last].family, tasks[first].family) if setup else 0
+        return self._placed[last].end - self._placed[first].start + closing
+
+    def peak_usage(self, resource: int) -> int:
+        changes = net_changes((1, self._picture.held.get(resource, [])))
+        return max(accumulate(changes[time] for time in sorted(changes)), default=0)
+
+    def total_cost(self) -> int:
+        tasks = self._instance.tasks
+        return sum(tasks[task].modes[placed.mode].cost for task, placed in self._placed.items())
+
+    def unscheduled(self) -> int:
+        tasks = enumerate(self._instance.tasks)
+        return sum(task.weight for number, task in tasks if number not in self._placed)
+
+    @cached_property
+    def _shifts(self) -> list[int | None]:
+        """For each task with a baseline; None where it is absent."""
+        return [
+            None if placed is None else placed.start - task.baseline_start
+            for task, placed in zip(self._instance.tasks, self._picture.solution, strict=True)
+            if task.baseline_start is not None
+        ]
+
+    def moved_tasks(self) -> int:
+        return sum(shift != 0 for shift in self._shifts)
+
+    def total_shift(self) -> int:
+        return sum(abs(shift or 0) for shift in self._shifts)
+
+    def changed_resources(self) -> int:
+        before = ((task, self._instance.tasks[task].baseline_resources) for task in self._placed)
+        return sum(old is not None and old != self._picture.required(task) for task, old in before)

@@ -1,0 +1,157 @@
+"""The rules that concern one task, or two that a precedence links."""
+
+from collections.abc import Iterator
+
+from solver.check.picture import Picture
+from solver.instance import Instance, Mode
+from solver.schema.schedule import Violation
+from solver.solution import Placement, Solution
+
+Violations = Iterator[Violation]
+
+
+def of_task(instance: Instance, task: int, rule: str, key: str, message: str) -> Violation:
+    name = instance.tasks[task].id
+    return Violation(
+        rule=rule, path=f"/tasks/{task}{key}", message=f"{name} {message}", tasks=[name]
+    )
+
+
+def malformed(instance: Instance, solution: Solution) -> Violations:
+    """What keeps the other rules from being judged."""
+    if len(solution) != len(instance.tasks):
+        message = f"the schedule has {len(solution)} tasks, not {len(instance.tasks)}"
+        yield Violation(rule="tasks", path="/tasks", message=message)
+        return
+    for number, (task, placed) in enumerate(zip(instance.tasks, solution, strict=True)):
+        if placed is None:
+            continue
+        if not 0 <= placed.mode < len(task.modes):
+            yield of_task(instance, number, "mode", "", "has a mode that it does not declare")
+        elif len(placed.amounts) != len(task.modes[placed.mode].usages):
+            yield of_task(instance, number, "usage", "", "has other usages than it declares")
+
+
+def choices(picture: Picture) -> Violations:
+    """Presence, duration, alternatives and amounts are as declared."""
+    instance = picture.instance
+    for number, (task, placed) in enumerate(zip(instance.tasks, picture.solution, strict=True)):
+        if placed is None:
+            if not task.optional:
+                yield of_task(instance, number, "presence", "", "is left out, but is not optional")
+            continue
+        mode, duration = task.modes[placed.mode], placed.duration
+        if not mode.min_duration <= duration <= mode.max_duration:
+            limits = _range(mode.min_duration, mode.max_duration)
+            yield of_task(instance, number, "duration", "", f"works for {duration}, not {limits}")
+        for usage, amount in zip(mode.usages, placed.amounts, strict=True):
+            is_plain = usage.min_amount == amount and not usage.work and usage.profile is None
+            if not is_plain or usage.group >= 0:
+                for rule, key, message in _usage_faults(instance, mode, placed):
+                    yield of_task(instance, number, rule, key, message)
+                break
+
+
+def _range(low: int, high: int) -> str:
+    return str(low) if low == high else f"{low} to {high}"
+
+
+def _usage_faults(
+    instance: Instance, mode: Mode, placed: Placement
+) -> Iterator[tuple[str, str, str]]:
+    taken = [0] * len(mode.groups)
+    for usage, amount in zip(mode.usages, placed.amounts, strict=True):
+        resource = instance.resources[usage.resource].id
+        if amount is None:
+            if usage.group < 0:
+                yield "usage", "", f"must list {resource} under `{usage.verb.key}`"
+            continue
+        if usage.group >= 0:
+            taken[usage.group] += 1
+        if not usage.min_amount <= amount <= usage.max_amount:
+            limits = _range(usage.min_amount, usage.max_amount)
+            yield "amount", "", f"{usage.verb.key} {amount} of {resource}, not {limits}"
+        if amount * placed.duration < usage.work:
+            done = amount * placed.duration
+            yield "work", "", f"does {done} of work with {resource}, less than {usage.work}"
+        if usage.profile is not None and len(usage.profile) != placed.duration:
+            steps = len(usage.profile)
+            yield "profile", "", f"works for {placed.duration}, but has {steps} steps on {resource}"
+    for count, (fewest, most) in zip(taken, mode.groups, strict=True):
+        if not fewest <= count <= most:
+            yield "choose", "", f"takes {count} of its alternatives, not {_range(fewest, most)}"
+
+
+def time_limits(picture: Picture) -> Violations:
+    instance, horizon = picture.instance, picture.instance.given_horizon
+    for number, (_, start, end, _, _) in picture.placed.items():
+        task = instance.tasks[number]
+        if start < task.release:
+            message = f"starts at {start}, before its release at {task.release}"
+            yield _own_or_orders(instance, number, "release", task.release, message)
+        if task.deadline is not None and end > task.deadline:
+            message = f"ends at {end}, after its deadline at {task.deadline}"
+            yield _own_or_orders(instance, number, "deadline", task.deadline, message)
+        if task.fixed_start is not None and start != task.fixed_start:
+            message = f"starts at {start}, not at {task.fixed_start}"
+            yield of_task(instance, number, "fixed_start", "/fixed_start", message)
+        if task.max_span is not None and end - start > task.max_span:
+            message = f"spans {end - start}, more than {task.max_span}"
+            yield of_task(instance, number, "max_span", "/max_span", message)
+        if horizon is not None and end > horizon:
+            violation = of_task(
+                instance, number, "horizon", "", f"ends at {end}, after the horizon"
+            )
+            yield violation.model_copy(update={"path": "/horizon"})
+
+
+def _own_or_orders(instance: Instance, task: int, key: str, limit: int, message: str) -> Violation:
+    own, order = getattr(instance.problem.tasks[task], key), instance.tasks[task].order
+    violation = of_task(instance, task, key, "" if own is None else f"/{key}", message)
+    if isinstance(own, str):
+        own = instance.clock.point(own, end_of_day=key == "deadline")
+    is_own = own is not None and abs(own - limit) < 1
+    if (
+        order is not None
+        and not is_own
+        and getattr(instance.problem.orders[order], key) is not None
+    ):
+        violation.path = f"/orders/{order}/{key}"
+    return violation
+
+
+def pauses(picture: Picture) -> Violations:
+    """A task works in just those ticks in which nothing that it requires is idle."""
+    instance = picture.instance
+    for number, (_, start, end, duration, _) in picture.placed.items():
+        time, done = picture.work_time.get(number), start + duration
+        if time is not None:
+            worked = time.before(start)
+            if time.tick(worked) != start:
+                yield of_task(instance, number, "idle_time", "", f"starts at {start}, in idle time")
+                continue
+            done = time.tick(worked + duration - 1) + 1
+        if end != done:
+            yield of_task(instance, number, "end", "", f"is done at {done}, but ends at {end}")
+        elif end - start > duration:
+            if not instance.tasks[number].interruptible:
+                yield of_task(instance, number, "interruptible", "/interruptible", "must not pause")
+            elif number in picture.providers:
+                yield of_task(instance, number, "interruptible", "", "provides, so must not pause")
+
+
+def precedences(picture: Picture) -> Violations:
+    solution = picture.solution
+    for before, after, from_end, to_end, min_lag, max_lag, path in picture.instance.precedences:
+        first, second = solution[before], solution[after]
+        if first is None or second is None:
+            continue
+        lag = (second.end if to_end else second.start) - (first.end if from_end else first.start)
+        if lag < min_lag or (max_lag is not None and lag > max_lag):
+            names = picture.names(before, after)
+            limit = f"at least {min_lag}" if lag < min_lag else f"at most {max_lag}"
+            message = (
+                f"from the {'end' if from_end else 'start'} of {names[0]} to the "
+                f"{'end' if to_end else 'start'} of {names[1]} is {lag}, but must be {limit}"
+            )
+            yield Violation(rule="precedence", path=path, message=message, tasks=names)

@@ -1,0 +1,95 @@
+"""Each resource's load or level, as steps over time."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+from solver.check.measures import Measures
+from solver.check.picture import Picture, net_changes
+from solver.check.worktime import ALWAYS
+from solver.instance import Instance
+from solver.memory import paused_collector
+from solver.schema.usage import (
+    LevelStep,
+    LoadStep,
+    RenewableUsage,
+    StockUsage,
+    Stretch,
+    UsageReport,
+)
+from solver.solution import Solution
+from solver.spans import FOREVER, Span
+
+
+def usage_report(instance: Instance, solution: Solution) -> UsageReport:
+    with paused_collector():
+        picture = Picture(instance, solution)
+        makespan = Measures(picture).makespan()
+        resources = [
+            _stock(picture, number)
+            if number in instance.stocks
+            else _renewable(picture, number, makespan)
+            for number in range(len(instance.resources))
+        ]
+        return UsageReport(makespan=makespan, resources=resources)
+
+
+def _stock(picture: Picture, number: int) -> StockUsage:
+    stock = picture.instance.stocks[number]
+    steps: list[LevelStep] = []
+    for time, level in picture.levels(number):
+        if not steps or steps[-1].level != level:
+            steps.append(LevelStep(time=time, level=level))
+    return StockUsage(id=stock.id, capacity=stock.capacity, steps=steps)
+
+
+def _renewable(picture: Picture, number: int, makespan: int) -> RenewableUsage:
+    resource, steps = picture.instance.renewables[number], _load_steps(picture, number, makespan)
+    free = picture.times.of_task((number,))
+    worked = available = 0
+    for step, until in zip(steps, [*(step.time for step in steps[1:]), makespan], strict=True):
+        worked += step.working * (until - step.time)
+        available += (step.capacity + step.provided) * (free.before(until) - free.before(step.time))
+    limits = pairwise([*resource.capacity, (FOREVER, 0)])
+    stops = [(start, end) for (start, capacity), (end, _) in limits if capacity == 0]
+    return RenewableUsage(
+        id=resource.id,
+        steps=steps,
+        idle_times=_up_to(resource.idle, makespan),
+        stops=_up_to(tuple(stops), makespan) if resource.max_capacity else [],
+        peak=max(step.held for step in steps),
+        utilisation=round(worked / available, 6) if available else 0,
+    )
+
+
+def _up_to(spans: tuple[Span, ...], last: int) -> list[Stretch]:
+    return [Stretch(start=start, end=min(end, last)) for start, end in spans if start < last]
+
+
+def _load_steps(picture: Picture, number: int, makespan: int) -> list[LoadStep]:
+    held = picture.held.get(number, [])
+    worked = [
+        (*segment, amount, task)
+        for start, end, amount, task in held
+        for segment in picture.work_time.get(task, ALWAYS).segments(start, end)
+    ]
+    capacity: dict[int, int] = defaultdict(int)
+    for (_, before), (time, after) in pairwise(
+        [(0, 0), *picture.instance.renewables[number].capacity]
+    ):
+        if time <= makespan:
+            capacity[time] = after - before
+    changes = {
+        "capacity": capacity,
+        "provided": net_changes((1, picture.provided.get(number, []))),
+        "held": net_changes((1, held)),
+        "working": net_changes((1, worked)),
+    }
+    steps, now = [], dict.fromkeys(changes, 0)
+    for time in sorted({time for series in changes.values() for time in series}):
+        before_now, now = (
+            now,
+            {name: now[name] + series.get(time, 0) for name, series in changes.items()},
+        )
+        if not steps or now != before_now:
+            steps.append(LoadStep(time=time, **now))
+    return steps
