@@ -1,0 +1,55 @@
+"""Tells a file's format from its content and its name."""
+
+import re
+from itertools import islice
+from pathlib import PurePath
+
+from solver.errors import InvalidInput
+from solver.formats.lines import content_lines, is_numeric
+from solver.formats.source import Source
+
+_BY_EXTENSION = {
+    ".json": "json",
+    ".jsp": "jobshop",
+    ".jss": "jobshop",
+    ".fjs": "fjsplib",
+    ".sm": "psplib",
+    ".mm": "psplib",
+    ".rcp": "patterson",
+    ".sch": "rcpsp_max",
+    ".csv": "csv",
+    ".tsv": "csv",
+    ".xlsx": "xlsx",
+    ".xlsm": "xlsx",
+    ".xml": "msproject",
+}
+_NUMERIC = ("jobshop", "fjsplib", "patterson", "rcpsp_max")
+_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PSPLIB = re.compile(r"precedence\s*relations|jobs\s*\(incl|file with basedata", re.IGNORECASE)
+_HEAD_CHARACTERS = 100_000
+_HEAD_LINES = 40
+
+
+def candidates(source: Source, filename: str | None) -> tuple[str, ...]:
+    """Several where only reading can tell: the formats that are nothing but numbers."""
+    if source.data.startswith(_ARCHIVES):
+        return ("xlsx",)
+    if named := _BY_EXTENSION.get(PurePath(filename or "").suffix.lower()):
+        return (named,)
+    head = source.text[:_HEAD_CHARACTERS]
+    lines = [text for _, text in islice(content_lines(head), _HEAD_LINES)]
+    if not lines:
+        raise InvalidInput.at("line 1", "the file is empty")
+    if lines[0].startswith(("{", "[", "/*")):
+        return ("json",)
+    if lines[0].startswith("<"):
+        return ("msproject",)
+    if _PSPLIB.search(head):
+        return ("psplib",)
+    if is_numeric(lines[0]) and " " in " ".join(lines[0].split()):
+        return _NUMERIC
+    from solver.formats.sheets.csv_text import has_header
+
+    if has_header(head):
+        return ("csv",)
+    return _NUMERIC if any(is_numeric(line) and "," not in line for line in lines) else ()

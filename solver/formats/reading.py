@@ -1,0 +1,108 @@
+"""Hands a file to the reader of its format."""
+
+import copy
+from collections.abc import Callable, Mapping, Sequence
+from importlib import import_module
+from typing import NamedTuple
+
+from solver.compile import compile_document
+from solver.errors import Fault, InvalidInput, suggestion
+from solver.formats.detect import candidates
+from solver.formats.lines import Misread
+from solver.formats.settings import checked_settings, unused_settings
+from solver.formats.source import Document, Places, Source, TooLarge
+from solver.instance import Instance
+from solver.memory import paused_collector
+
+MAX_BYTES = 256 * 2**20
+
+# Modules with a function `read(source)`. They load on demand, as openpyxl is slow to import.
+_READERS = {
+    "json": "json_text",
+    "xlsx": "sheets.workbook",
+    "csv": "sheets.csv_text",
+    "msproject": "project_xml",
+    "jobshop": "jobshop",
+    "fjsplib": "fjsplib",
+    "psplib": "psplib",
+    "mmlib": "psplib",
+    "patterson": "patterson",
+    "rcpsp_max": "rcpsp_max",
+}
+FORMATS = tuple(_READERS)
+_NAME_IT = f"give its `format`, one of {', '.join(FORMATS)}"
+
+
+class Read(NamedTuple):
+    document: Document
+    """In the contract's JSON."""
+    format: str
+    warnings: list[Fault]
+    """What the reader assumed or did not use."""
+    locate: Callable[[Fault], Fault]
+    """Turns a JSON pointer into the document into a place in the file."""
+
+
+def read_document(
+    data: bytes,
+    format: str | None = None,
+    filename: str | None = None,
+    settings: Mapping[str, str] | None = None,
+    max_bytes: int = MAX_BYTES,
+) -> Read:
+    """Raises `InvalidInput`. Without `format`, the file's name and content decide."""
+    if len(data) > max_bytes:
+        raise TooLarge.at("", f"the file is larger than the limit of {max_bytes:,} bytes")
+    source = Source(data, checked_settings(settings or {}), max_bytes)
+    if format is not None and format not in FORMATS:
+        raise InvalidInput.at(
+            "format", f"must be one of {', '.join(FORMATS)}{suggestion(format, FORMATS)}"
+        )
+    names = (format,) if format else candidates(source, filename)
+    if not names:
+        raise InvalidInput.at(
+            "line 1", f"this is no known format, nor a table with a Duration column; {_NAME_IT}"
+        )
+    with paused_collector():
+        return _read_as(names[0], source) if len(names) == 1 else _only_fit(names, source)
+
+
+def read_instance(
+    data: bytes,
+    format: str | None = None,
+    filename: str | None = None,
+    settings: Mapping[str, str] | None = None,
+    max_bytes: int = MAX_BYTES,
+) -> tuple[Read, Instance]:
+    """Reads and compiles; the faults that it raises name places in the file."""
+    read = read_document(data, format, filename, settings, max_bytes)
+    try:
+        return read, compile_document(read.document)
+    except InvalidInput as error:
+        raise InvalidInput(map(read.locate, error.faults)) from None
+
+
+def _read_as(name: str, source: Source) -> Read:
+    document = import_module(f"solver.formats.{_READERS[name]}").read(source)
+    warnings = [*source.warnings, *unused_settings(source.settings, name)]
+    return Read(document, name, warnings, source.places.locate)
+
+
+def _only_fit(names: Sequence[str], source: Source) -> Read:
+    fits: list[Read] = []
+    misfits: dict[str, Misread] = {}
+    for name in names:
+        attempt = copy.copy(source)
+        attempt.warnings, attempt.places = list(source.warnings), Places()
+        try:
+            fits.append(_read_as(name, attempt))
+        except Misread as error:
+            misfits[name] = error
+    if len(fits) == 1:
+        return fits[0]
+    if fits:
+        both = " or ".join(read.format for read in fits)
+        raise InvalidInput.at("format", f"the file could be {both}; give its `format`")
+    nearest = max(misfits, key=lambda name: misfits[name].progress)
+    fault = misfits[nearest].faults[0]
+    raise InvalidInput.at(fault.path, f"{fault.message} (read as {nearest}; otherwise {_NAME_IT})")
