@@ -2,6 +2,15 @@
 
 from solver.formats.json_text import decode_json
 from solver.formats.reading import FORMATS, Read, read_document, read_instance
+from solver.formats.settings import SETTINGS
 from solver.formats.source import TooLarge
 
-__all__ = ["FORMATS", "Read", "TooLarge", "decode_json", "read_document", "read_instance"]
+__all__ = [
+    "FORMATS",
+    "SETTINGS",
+    "Read",
+    "TooLarge",
+    "decode_json",
+    "read_document",
+    "read_instance",
+]

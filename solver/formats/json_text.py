@@ -25,7 +25,7 @@ _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 
 
 def read(source: Source) -> Document:
-    document = _parse(source.text, MAX_DEPTH)
+    document = _parse(source.text, source.max_depth)
     if not isinstance(document, dict):
         raise InvalidInput.at("", 'a problem is a JSON object, such as {"tasks": [...]}')
     if isinstance(problem := document.get("problem"), dict) and document.keys() <= _CASE_KEYS:

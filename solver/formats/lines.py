@@ -11,7 +11,8 @@ MOST_ITEMS = 1_000_000
 
 _COMMENT = re.compile(r"#.*|//.*|^\s*[%;].*")
 _NUMERIC = re.compile(r"[-+\[]*\d[-+\d.,\[\]\s]*", re.ASCII)
-_WHOLE = re.compile(r"([-+]?\d{1,18})(?:\.0*)?", re.ASCII)
+_MOST_DIGITS = 30
+_WHOLE = re.compile(rf"([-+]?\d{{1,{_MOST_DIGITS}}})(?:\.0*)?", re.ASCII)
 
 
 class Misread(InvalidInput):
@@ -42,9 +43,11 @@ class Line:
         except IndexError:
             raise Misread(self, f"ends before {what}; is the file cut short?") from None
         self._taken += 1
-        if not (match := _WHOLE.fullmatch(word)):
-            raise Misread(self, f"{what} must be a whole number, not {word[:40]!r}")
-        if not low <= (number := int(match[1])) <= high:
+        if not (word.isdecimal() and len(word) <= _MOST_DIGITS):
+            if not (match := _WHOLE.fullmatch(word)):
+                raise Misread(self, f"{what} must be a whole number, not {word[:40]!r}")
+            word = match[1]
+        if not low <= (number := int(word)) <= high:
             raise Misread(self, f"{what} is {number}, but must lie between {low:,} and {high:,}")
         return number
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from solver.compile import compile_document
 from solver.errors import Fault, InvalidInput, suggestion
 from solver.formats.detect import candidates
+from solver.formats.json_text import MAX_DEPTH
 from solver.formats.lines import Misread
 from solver.formats.settings import checked_settings, unused_settings
 from solver.formats.source import Document, Places, Source, TooLarge
@@ -49,11 +50,12 @@ def read_document(
     filename: str | None = None,
     settings: Mapping[str, str] | None = None,
     max_bytes: int = MAX_BYTES,
+    max_depth: int = MAX_DEPTH,
 ) -> Read:
     """Raises `InvalidInput`. Without `format`, the file's name and content decide."""
     if len(data) > max_bytes:
         raise TooLarge.at("", f"the file is larger than the limit of {max_bytes:,} bytes")
-    source = Source(data, checked_settings(settings or {}), max_bytes)
+    source = Source(data, checked_settings(settings or {}), max_bytes, max_depth)
     if format is not None and format not in FORMATS:
         raise InvalidInput.at(
             "format", f"must be one of {', '.join(FORMATS)}{suggestion(format, FORMATS)}"
@@ -73,9 +75,10 @@ def read_instance(
     filename: str | None = None,
     settings: Mapping[str, str] | None = None,
     max_bytes: int = MAX_BYTES,
+    max_depth: int = MAX_DEPTH,
 ) -> tuple[Read, Instance]:
     """Reads and compiles; the faults that it raises name places in the file."""
-    read = read_document(data, format, filename, settings, max_bytes)
+    read = read_document(data, format, filename, settings, max_bytes, max_depth)
     try:
         return read, compile_document(read.document)
     except InvalidInput as error:

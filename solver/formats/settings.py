@@ -4,24 +4,24 @@ from collections.abc import Mapping
 
 from solver.errors import Fault, InvalidInput, suggestion
 
-_SHEETS = ("xlsx", "csv")
-_PLANS = (*_SHEETS, "msproject")
-_TEXTS = ("json", "csv", "jobshop", "fjsplib", "psplib", "mmlib", "patterson", "rcpsp_max")
-
-# The formats that heed each setting.
 SETTINGS = {
-    "name": _SHEETS,
-    "origin": _SHEETS,
-    "timezone": _PLANS,
-    "unit": _SHEETS,
-    "duration_unit": _SHEETS,
-    "hours_per_day": _SHEETS,
-    "horizon": _SHEETS,
-    "objective": _SHEETS,
-    "date_order": _SHEETS,
-    "decimal": _SHEETS,
-    "delimiter": ("csv",),
-    "encoding": _TEXTS,
+    "name": "The problem's name.",
+    "origin": "When the plan starts, such as `2027-03-26 06:00`.",
+    "timezone": "The IANA zone of dates and shifts, such as `Europe/Berlin`.",
+    "unit": "The length of a tick: second, minute, hour, day or week.",
+    "duration_unit": "What a bare number in a column of lengths counts, such as `hours`.",
+    "hours_per_day": "The working hours in a duration of `1d`.",
+    "horizon": "No task ends later.",
+    "objective": "Measures to minimise, the most important first: `total_tardiness, makespan`.",
+    "date_order": "How to read 03/04/2027: `dmy`, `mdy` or `ymd`.",
+    "decimal": "The decimal mark: `point` or `comma`.",
+    "delimiter": "What parts the cells of a CSV file: `comma`, `semicolon`, `tab` or `|`.",
+    "encoding": "The code page of a text file that is not Unicode, such as `cp1250`.",
+}
+_HEEDED = {
+    "csv": set(SETTINGS),
+    "xlsx": set(SETTINGS) - {"delimiter", "encoding"},
+    "msproject": {"timezone"},
 }
 
 
@@ -40,5 +40,5 @@ def unused_settings(settings: Mapping[str, str], format: str) -> list[Fault]:
     return [
         Fault(path=f"setting {key}", message=f"has no effect on the format {format}")
         for key in settings
-        if format not in SETTINGS[key]
+        if key not in _HEEDED.get(format, {"encoding"})
     ]

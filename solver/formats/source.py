@@ -21,10 +21,13 @@ class TooLarge(InvalidInput):
 
 
 class Source:
-    def __init__(self, data: bytes, settings: Mapping[str, str], max_bytes: int) -> None:
+    def __init__(
+        self, data: bytes, settings: Mapping[str, str], max_bytes: int, max_depth: int
+    ) -> None:
         self.data = data
         self.settings = settings
         self.max_bytes = max_bytes
+        self.max_depth = max_depth
         self.warnings: list[Fault] = []
         self.places = Places()
 
