@@ -1,0 +1,56 @@
+"""Holds the engine's result for a problem against the oracle."""
+
+from tests.solver.oracle.exhaustive import Oracle
+from tests.solver.oracle.schedules import plan_of
+
+# By the number of tasks: as far as the oracle can look in about a second.
+_GENEROUS_HORIZONS = {1: 40, 2: 36, 3: 24, 4: 18}
+
+
+def assert_agrees(document, schedule):
+    """`schedule` is the document of a solve that had time to finish."""
+    horizon = document.get("horizon")
+    if horizon is None:
+        horizon = max(_GENEROUS_HORIZONS[len(document["tasks"])], schedule["makespan"] or 0)
+    oracle = Oracle(document, horizon)
+    optimum = oracle.optimum()
+    assert schedule["status"] == ("infeasible" if optimum is None else "optimal")
+    if optimum is None:
+        _assert_explained(document, schedule["conflict"])
+        return
+    plan = plan_of(oracle, schedule)
+    assert oracle.is_valid(plan)
+    assert oracle.values(plan) == optimum
+    assert schedule["objectives"] == [{"value": value, "bound": value} for value in optimum]
+    _assert_bounds_were_valid(oracle, optimum, schedule["statistics"])
+    _assert_early(oracle, plan)
+
+
+def _assert_explained(document, conflict):
+    assert conflict
+    for statement in conflict:
+        assert statement["message"]
+        place = document
+        for part in statement["path"].split("/")[1:]:
+            place = place[int(part) if isinstance(place, list) else part]
+
+
+def _assert_bounds_were_valid(oracle, optimum, statistics):
+    for report in statistics["phases"] + statistics["history"]:
+        if report["bound"] is not None:
+            sign, _ = oracle.plant.levels[0]
+            assert sign * report["bound"] <= sign * optimum[0], report
+
+
+def _assert_early(oracle, plan):
+    """No task can start earlier, with the same choices, at no cost."""
+    for name, run in plan.items():
+        for other in filter(None, oracle.options[name] if run else []):
+            if other.start < run.start and _choices(other) == _choices(run):
+                moved = plan | {name: other}
+                is_free = oracle.rank(moved) == oracle.rank(plan) and oracle.is_valid(moved)
+                assert not is_free, f"{name} could start at {other.start}"
+
+
+def _choices(run):
+    return run.mode, run.duration, run.amounts

@@ -1,0 +1,58 @@
+"""The engine against the exhaustive solver. GANTTRY_TEST_PROBLEMS sets the size of the run."""
+
+import os
+from collections import Counter
+
+from hypothesis import HealthCheck, given, settings
+
+import solver
+from solver.errors import InvalidInput
+from tests.solver.oracle.agreement import assert_agrees
+from tests.solver.oracle.exhaustive import Oracle
+from tests.solver.oracle.strategy import problems, seeded_mix
+from tests.solver.oracle.terms import spelled_out, weight
+
+PROBLEMS = int(os.environ.get("GANTTRY_TEST_PROBLEMS", "60"))
+
+
+def agreed_status(document, threads=1):
+    schedule = solver.solve(document, {"threads": threads, "time_limit": 120})
+    assert_agrees(document, schedule.model_dump(mode="json"))
+    return schedule.status
+
+
+def agreed_status_without_horizon(document, threads):
+    try:
+        return agreed_status({k: v for k, v in document.items() if k != "horizon"}, threads)
+    except InvalidInput as error:
+        (fault,) = error.faults
+        assert "unbounded" in fault.message
+        sign, terms = Oracle(document).plant.levels[int(fault.path.removeprefix("/objectives/"))]
+        assert any(sign * weight(term) < 0 for term in spelled_out(terms))
+        return "refused as unbounded"
+
+
+def test_seeded_problems_agree_with_and_without_a_horizon():
+    with_horizon, without = Counter(), Counter()
+    for seed in range(PROBLEMS):
+        document, threads = seeded_mix(seed), 1 + seed % 3
+        try:
+            with_horizon[agreed_status(document, threads)] += 1
+            without[agreed_status_without_horizon(document, threads)] += 1
+        except Exception as error:
+            error.add_note(f"seed {seed}: {document}")
+            raise
+    print(f"\nwith a horizon: {dict(with_horizon)}\nwithout: {dict(without)}")
+    assert PROBLEMS / 2 < with_horizon["optimal"] < PROBLEMS
+
+
+@settings(
+    max_examples=max(30, PROBLEMS // 10),
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+@given(problems())
+def test_any_mix_of_features_agrees(document):
+    agreed_status(document)
