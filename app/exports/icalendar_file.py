@@ -1,0 +1,57 @@
+"""One resource's work as iCalendar: an event for each working stretch and each setup."""
+
+import uuid
+from collections.abc import Iterator
+from datetime import UTC, date, datetime
+
+from icalendar import Calendar, Event
+
+from app.exports.view import View, one_line, resources_of
+from solver.errors import InvalidInput
+from solver.schema.schedule import ScheduledTask
+from solver.spans import Span
+
+
+def write(view: View) -> bytes:
+    if not view.clock.is_dated:
+        raise InvalidInput.at("format", "iCalendar needs real dates; add `time` to the problem")
+    if view.resource is None:
+        raise InvalidInput.at("resource", "iCalendar is for one resource; name it")
+    calendar, stamp = Calendar(), datetime.now(UTC).replace(microsecond=0)
+    calendar.add("prodid", "-//Ganttry//Schedule//EN")
+    calendar.add("version", "2.0")
+    calendar.add("name", one_line(f"{view.title}: {view.labels[view.resource]}"))
+    for task in view.work_lists[view.resource]:
+        for part, summary, (start, end) in _entries(view, view.resource, task):
+            event = Event()
+            # The same after a re-plan, so that a calendar moves the event and does not double it.
+            identity = repr((view.title, view.resource, task.id, part))
+            event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, identity)))
+            event.add("dtstamp", stamp)
+            event.add("dtstart", _when(view, start))
+            if end > start:
+                event.add("dtend", _when(view, end))
+            event.add("summary", one_line(summary))
+            event.add("description", _description(task))
+            calendar.add_component(event)
+    return bytes(calendar.to_ical())
+
+
+def _entries(view: View, resource: str, task: ScheduledTask) -> Iterator[tuple[int, str, Span]]:
+    label = task.name or task.id
+    if setup := view.setups.get((resource, task.id)):
+        yield 0, f"Setup for {label}", (setup.start, setup.end)
+    segments = task.segments or [(task.start, task.end)]
+    for part, segment in enumerate(segments, 1):
+        yield part, label if len(segments) == 1 else f"{label} ({part}/{len(segments)})", segment
+
+
+def _description(task: ScheduledTask) -> str:
+    facts = {"Task": task.id, "Order": task.order, "Resources": ", ".join(resources_of(task))}
+    return "\n".join(f"{name}: {one_line(text)}" for name, text in facts.items() if text)
+
+
+def _when(view: View, tick: int) -> date:
+    if (moment := view.moment(tick)) is None:
+        raise InvalidInput.at("format", "iCalendar cannot hold dates past the year 9999")
+    return moment.date() if view.clock.counts_days else moment.astimezone(UTC)

@@ -1,0 +1,70 @@
+"""A schedule joined with its problem, as all the writers need it."""
+
+import re
+from collections import defaultdict
+from datetime import datetime
+from functools import cached_property
+
+from solver.errors import InvalidInput, suggestion
+from solver.instance import Instance
+from solver.schema import Schedule
+from solver.schema.schedule import ScheduledSetup, ScheduledTask
+
+_BREAKS = re.compile("[\t\n\r\x85\u2028\u2029]+")
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def one_line(text: str) -> str:
+    """Without the characters that end a line or that XML cannot hold."""
+    return text if text.isprintable() else _UNPRINTABLE.sub("\ufffd", _BREAKS.sub(" ", text))
+
+
+def resources_of(task: ScheduledTask) -> list[str]:
+    return list(dict.fromkeys(usage.resource for usage in task.requires))
+
+
+class View:
+    def __init__(self, instance: Instance, schedule: Schedule, resource: str | None) -> None:
+        self.instance, self.schedule, self.clock = instance, schedule, instance.clock
+        self.title = instance.problem.name or "Schedule"
+        self.resource = resource
+        self.labels = {each.id: each.name or each.id for each in instance.problem.resources}
+        renewables = [found.id for found in instance.renewables.values()]
+        if resource is not None and resource not in renewables:
+            hint = suggestion(resource, renewables)
+            message = f"there is no renewable resource {resource[:100]!r}{hint}"
+            raise InvalidInput.at("resource", message)
+        self.resources = renewables if resource is None else [resource]
+        self.present = [task for task in schedule.tasks if isinstance(task, ScheduledTask)]
+
+    @cached_property
+    def work_lists(self) -> dict[str, list[ScheduledTask]]:
+        """By start, for each resource that is shown."""
+        lists = defaultdict(list)
+        for task in sorted(self.present, key=lambda task: (task.start, task.end)):
+            for resource in resources_of(task):
+                lists[resource].append(task)
+        return {resource: lists[resource] for resource in self.resources}
+
+    @cached_property
+    def setups(self) -> dict[tuple[str, str], ScheduledSetup]:
+        """By resource and the task that it prepares."""
+        return {(setup.resource, setup.after): setup for setup in self.schedule.setups}
+
+    def due(self, task: ScheduledTask) -> int | None:
+        """Its own, or else its order's."""
+        found = self.instance.tasks[self.instance.task_index[task.id]]
+        if found.due is None and found.order is not None:
+            return self.instance.orders[found.order].due
+        return found.due
+
+    def lateness(self, task: ScheduledTask) -> int | None:
+        due = self.due(task)
+        return None if due is None else max(0, task.end - due)
+
+    def moment(self, tick: int) -> datetime | None:
+        """None without `time`, or past the year 9999."""
+        try:
+            return self.clock.moment(tick) if self.clock.is_dated else None
+        except OverflowError:
+            return None
