@@ -1,0 +1,3 @@
+from ganttry.cli import main
+
+main(prog_name="ganttry")

@@ -1,0 +1,147 @@
+"""A schedule and time windows as lines for people."""
+
+from collections.abc import Callable, Iterator
+
+import click
+
+from ganttry.commands.terminal import printable, table
+from solver.clock import Clock
+from solver.errors import Fault
+from solver.instance import Instance
+from solver.schema import Schedule, Windows
+from solver.schema.objectives import MeasureTerm, Objective, Term
+from solver.schema.schedule import ChosenUsage, Number, ObjectiveValue, ScheduledTask
+
+_STATUS = {
+    "optimal": ("Optimal", "green"),
+    "feasible": ("Feasible, not proved optimal", "yellow"),
+    "infeasible": ("Infeasible", "red"),
+    "unknown": ("No schedule found", "red"),
+}
+_MOST_TERMS = 3
+
+
+def _number(value: Number) -> str:
+    return f"{value:,}"
+
+
+def level_text(level: ObjectiveValue) -> str:
+    if level.bound is None or level.bound == level.value:
+        return _number(level.value)
+    gap = f", gap {abs((level.value - level.bound) / level.value):.1%}" if level.value else ""
+    return f"{_number(level.value)} (bound {_number(level.bound)}{gap})"
+
+
+def _term_name(term: Term) -> str:
+    if isinstance(term, str):
+        return term
+    return term.measure if isinstance(term, MeasureTerm) else f"{term.attribute} of {term.task}"
+
+
+def _level_name(objective: Objective) -> str:
+    terms = objective.minimize or objective.maximize or []
+    return " + ".join(map(_term_name, terms[:_MOST_TERMS])) + " + ..." * (len(terms) > _MOST_TERMS)
+
+
+def _when(clock: Clock, tick: int | None, is_end: bool = False) -> str | int | None:
+    """In a plan of whole days, an end is shown as the last day of work."""
+    if tick is None or clock.iso(tick) is None:
+        return tick
+    if clock.counts_days and not (clock.origin.hour or clock.origin.minute):
+        day = clock.moment(tick).toordinal() - is_end
+        return f"{clock.origin.fromordinal(day):%a %Y-%m-%d}"
+    moment = clock.moment(tick)
+    return f"{moment:%a %Y-%m-%d %H:%M}" + (f":{moment:%S}" if clock.unit == "second" else "")
+
+
+def _length(clock: Clock, ticks: int) -> str | int:
+    if not clock.is_dated:
+        return ticks
+    if clock.counts_days:
+        return f"{ticks}{clock.unit[0]}"
+    minutes, seconds = divmod(ticks * clock.seconds_per_tick, 60)
+    parts = zip((*divmod(minutes, 60), seconds), "hms", strict=True)
+    return " ".join(f"{amount}{unit}" for amount, unit in parts if amount) or "0"
+
+
+def _usage(usage: ChosenUsage) -> str:
+    return usage.resource if usage.amount in (None, 1) else f"{usage.amount} x {usage.resource}"
+
+
+def _task_row(clock: Clock, task: ScheduledTask) -> tuple[object, ...]:
+    resources = ", ".join(map(_usage, task.requires))
+    return (
+        task.id,
+        task.name,
+        _when(clock, task.start),
+        _when(clock, task.end, is_end=task.end > task.start),
+        _length(clock, task.duration),
+        None if task.mode == resources else task.mode,
+        resources,
+    )
+
+
+def schedule_tables(instance: Instance, schedule: Schedule) -> Iterator[str]:
+    clock = instance.clock
+    present = [task for task in schedule.tasks if isinstance(task, ScheduledTask)]
+    rows = [_task_row(clock, task) for task in sorted(present, key=lambda task: task.start)]
+    rows += [(t.id, *[None] * 5, "(left out)") for t in schedule.tasks if not t.present]
+    if rows:
+        yield from table(("Task", "Name", "Start", "End", "Work", "Mode", "Resources"), rows)
+        yield ""
+    orders = [
+        (
+            order.id,
+            order.name,
+            _when(clock, order.completion, is_end=True),
+            _when(clock, order.due, is_end=True),
+            _length(clock, order.tardiness) if order.tardiness else None,
+        )
+        for order in schedule.orders
+        if order.due is not None
+    ]
+    if orders:
+        yield from table(("Order", "Name", "Done", "Due", "Late by"), orders)
+        yield ""
+
+
+def schedule_verdict(
+    instance: Instance, schedule: Schedule, locate: Callable[[Fault], Fault]
+) -> Iterator[str]:
+    words, colour = _STATUS[schedule.status]
+    yield f"{click.style(words, fg=colour, bold=True)}, after {schedule.statistics.seconds:.1f} s"
+    for objective, level in zip(instance.problem.objectives, schedule.objectives, strict=False):
+        yield f"  {printable(_level_name(objective))}: {level_text(level)}"
+    clock = instance.clock
+    if schedule.makespan is not None and clock.is_dated:
+        end = _when(clock, schedule.makespan, is_end=True)
+        yield f"  All is done by {end}. Times are in {clock.zone.key}; a tick is a {clock.unit}."
+    if schedule.conflict:
+        yield "These cannot hold together:"
+        yield from (f"  {printable(locate(statement))}" for statement in schedule.conflict)
+        if not schedule.conflict_minimal:
+            yield "Some of them may be blameless: time ran out. Raise --time-limit."
+    elif schedule.message:
+        yield printable(schedule.message)
+
+
+def windows_lines(instance: Instance, windows: Windows) -> Iterator[str]:
+    clock = instance.clock
+    rows = [
+        (
+            task.id,
+            _when(clock, task.earliest_start),
+            _when(clock, task.latest_start),
+            None if task.slack is None else _length(clock, task.slack),
+            "yes" if task.critical else None,
+        )
+        for task in windows.tasks
+    ]
+    end = _when(clock, windows.max_makespan, is_end=True)
+    if windows.consistent:
+        yield from table(("Task", "Earliest start", "Latest start", "Slack", "Critical"), rows)
+        yield f"\nThe windows hold for schedules that end by {end}."
+    else:
+        yield "No schedule exists." if end is None else f"No schedule ends by {end}."
+    if windows.makespan_bound is not None:
+        yield f"No schedule ends before {_when(clock, windows.makespan_bound, is_end=True)}."

@@ -1,0 +1,86 @@
+"""The sheets of shifts and holidays."""
+
+from datetime import datetime, timedelta
+
+from solver.errors import suggestion
+from solver.formats.sheets import dates
+from solver.formats.sheets.reader import At, Names, Parser, Reader, text
+from solver.formats.sheets.resources import Resources
+from solver.formats.sheets.table import Cell, Table
+
+_UNNAMED = "standard"
+_LONGEST_HOLIDAY = timedelta(days=366)
+
+
+def _clock(cell: Cell) -> str:
+    minutes, seconds = divmod(int(dates.time_of_day(cell.text).total_seconds()), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+
+
+class Calendars:
+    def __init__(self, reader: Reader, shifts: Table | None) -> None:
+        self._reader = reader
+        self._names = Names()
+        self._by_id: dict[str, At] = {}
+        parsers: dict[str, Parser] = {
+            "days": lambda cell: dates.weekdays(cell.text),
+            "from": _clock,
+            "to": _clock,
+            "capacity": reader.number,
+        }
+        for row in shifts.rows if shifts else ():
+            name = self._names.spelling(reader.parse(row.cell("calendar"), text) or _UNNAMED)
+            calendar = self._by_id.setdefault(name, At({"id": name, "shifts": []}, row.place))
+            calendar.value["shifts"].append(At(reader.fields(row, parsers), row.place))
+
+    def located(self) -> list[At]:
+        return list(self._by_id.values())
+
+    def add_holidays(self, table: Table) -> None:
+        """A holiday that names no calendar holds for all."""
+        reader = self._reader
+        if not self._by_id:
+            reader.fault(table.grid.place(), "holidays remove shifts; add a sheet Shifts")
+        for row in table.rows:
+            found = reader.fields(row, {"start": reader.day, "end": reader.day})
+            if "start" not in found:
+                continue
+            first, last = found["start"].value, found.get("end", found["start"]).value
+            if any(isinstance(day, datetime) and (day.hour or day.minute) for day in (first, last)):
+                reader.fault(row.place, "a holiday is a whole day; put hours on the sheet Downtime")
+                continue
+            days = range(first.toordinal(), last.toordinal() + 1)
+            if not 0 < len(days) <= _LONGEST_HOLIDAY.days:
+                reader.fault(row.place_of("end"), "must be within a year after the first day")
+                continue
+            named = reader.parse(row.cell("calendar"), self._find)
+            for calendar in [named] if named else self._by_id.values():
+                holidays = calendar.value.setdefault("holidays", [])
+                holidays += [datetime.fromordinal(day).date().isoformat() for day in days]
+
+    def _find(self, cell: Cell) -> At:
+        if name := self._names.find(cell.text):
+            return self._by_id[name]
+        hint = suggestion(cell.text, self._by_id) or "; add its shifts"
+        raise ValueError(f"there is no calendar {cell.text[:100]!r}{hint}")
+
+    def assign(self, resources: Resources) -> None:
+        """A resource has the calendar that it names, or that is named after it, or the unnamed."""
+        renewable = {name: each for name, each in resources.by_id.items() if "kind" not in each}
+        usual = _UNNAMED if _UNNAMED in self._by_id else None
+        is_named = any("calendar" in each for each in renewable.values())
+        if len(self._by_id) == 1 and not is_named and not any(map(self._names.find, renewable)):
+            usual = next(iter(self._by_id))
+        used = set()
+        for name, resource in renewable.items():
+            if given := resource.get("calendar"):
+                resource["calendar"] = At(self._names.find(given.value) or given.value, given.place)
+                used.add(resource["calendar"].value)
+            elif calendar := self._names.find(name) or usual:
+                resource["calendar"] = calendar
+                used.add(calendar)
+        for name, calendar_at in self._by_id.items():
+            if name not in used:
+                self._reader.source.warn(
+                    calendar_at.place, f"no resource has the calendar {name!r}, so it binds nothing"
+                )

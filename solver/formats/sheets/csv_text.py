@@ -1,0 +1,119 @@
+"""One table of tasks as CSV, whatever parts its cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from solver.errors import Fault, InvalidInput
+from solver.formats.sheets.grid import Grid, tidy
+from solver.formats.sheets.layout import TASKS
+from solver.formats.sheets.plan import read_plan
+from solver.formats.sheets.table import HEADER_ROWS, find_header
+from solver.formats.source import Document, Source
+from solver.schema.parse import MOST_FAULTS
+
+_DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|"}
+_DECLARATION = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+# Decoded text has no such character, so as a last row it shows whether all quotes were closed.
+_END = "\0"
+
+
+def has_header(text: str) -> bool:
+    return any(find_header(_head(text, each), TASKS) for each in _DELIMITERS.values())
+
+
+def read(source: Source) -> Document:
+    text = source.text
+    declared = _DECLARATION.match(text)
+    delimiter = _given_delimiter(source) or (declared[1] if declared else _best_delimiter(text))
+    records = list(_records(text[declared.end() :] if declared else text, delimiter))
+    if records.pop() != [_END]:
+        raise InvalidInput.at(
+            f"row {len(records) + 1}", "a quotation mark is never closed; is the file cut short?"
+        )
+    grid = _grid(records)
+    if not grid.rows:
+        raise InvalidInput.at("row 1", "the file is empty")
+    if header := find_header(grid, TASKS):
+        _check_widths(records, header[1], delimiter, text.endswith("\n"))
+    # Where commas part the cells, a point is decimal unless the file shows otherwise.
+    is_english = delimiter == "," and not re.search(r'"[-+]?\d+,\d{3}\b', text)
+    return read_plan(source, {"tasks": grid}, mark="." if is_english else None)
+
+
+def _given_delimiter(source: Source) -> str | None:
+    name = source.settings.get("delimiter")
+    if name is None or name in _DELIMITERS.values():
+        return name
+    if name.lower() not in _DELIMITERS:
+        raise InvalidInput.at("setting delimiter", f"must be one of {', '.join(_DELIMITERS)}")
+    return _DELIMITERS[name.lower()]
+
+
+def _best_delimiter(text: str) -> str:
+    def merit(delimiter: str) -> tuple[int, int]:
+        grid = _head(text, delimiter)
+        understood, _ = find_header(grid, TASKS) or (0, 0)
+        return understood, max(map(len, grid.rows.values()), default=0) * (not understood)
+
+    return max(_DELIMITERS.values(), key=merit)
+
+
+def _head(text: str, delimiter: str) -> Grid:
+    records: list[list[str]] = []
+    with suppress(InvalidInput):
+        records.extend(islice(filter(any, _records(text, delimiter)), HEADER_ROWS))
+    return _grid(records)
+
+
+def _records(text: str, delimiter: str) -> Iterator[list[str]]:
+    lines = io.StringIO(text.removesuffix("\n") + "\n" + _END)
+    try:
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != " ")
+    except ValueError:
+        raise InvalidInput.at("line 1", f"{delimiter!r} cannot part cells") from None
+    try:
+        yield from reader
+    except csv.Error:
+        raise InvalidInput.at(
+            f"line {reader.line_num}", "a cell is too long; is a quotation mark above left open?"
+        ) from None
+
+
+def _grid(records: list[list[str]]) -> Grid:
+    rows = (
+        {column: text for column, cell in enumerate(record, 1) if cell and (text := tidy(cell))}
+        for record in records
+    )
+    return Grid(None, {number: texts for number, texts in enumerate(rows, 1) if texts})
+
+
+def _check_widths(records: list[list[str]], header: int, delimiter: str, is_ended: bool) -> None:
+    """A stray delimiter would move the cells after it into the wrong columns."""
+    width = len(records[header - 1])
+    rows = [
+        (number, record)
+        for number, record in enumerate(records[header:], header + 1)
+        if "".join(record).strip() and not record[0].startswith("# ")
+    ]
+    # Some programs end each row but the header with a delimiter.
+    is_padded = all(len(record) == width + 1 for _, record in rows)
+    faults = [
+        Fault(
+            path=f"row {number}",
+            message=f"has {len(record)} cells, but the header has {width}; "
+            f"put a cell that holds {delimiter!r} in double quotes",
+        )
+        for number, record in rows
+        if "".join(record[width:]).strip() or (len(record) > width and not is_padded)
+    ]
+    if len(rows) > 1 and not is_ended:
+        *others, (number, last) = rows
+        if len(last) < width and all(len(record) >= width for _, record in others):
+            message = f"has {len(last)} of {width} cells; is the file cut short?"
+            faults.append(Fault(path=f"row {number}", message=message))
+    if faults:
+        raise InvalidInput(faults[:MOST_FAULTS])

@@ -1,0 +1,50 @@
+"""A sheet as text, whichever kind of file it came from."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
+_FORCED_TEXT = re.compile(r'="(.*)"')
+
+
+class Exact(str):
+    """A number that the file stored as one, so its point is surely a decimal point."""
+
+
+class Unusable(str):
+    """In place of a value that cannot be had: the reason."""
+
+
+class Grid(NamedTuple):
+    name: str | None
+    """Of the sheet; a CSV file has none."""
+    rows: dict[int, dict[int, str]]
+    """The filled cells by row and column, both from 1."""
+
+    def place(self, row: int | None = None, column: int | None = None, title: str = "") -> str:
+        parts = [] if self.name is None else [f"sheet {self.name}"]
+        if row:
+            parts.append(f"row {row}")
+        if column:
+            parts.append(f"column {letters(column)}" + (f" ({title[:40]})" if title else ""))
+        return ", ".join(parts)
+
+
+def letters(column: int) -> str:
+    before, last = divmod(column - 1, 26)
+    return (letters(before) if before else "") + chr(ord("A") + last)
+
+
+def tidy(text: str) -> str:
+    """Without the differences that nobody sees in a spreadsheet."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    text = "\n".join(" ".join(line.split()) for line in text.strip().splitlines())
+    forced = _FORCED_TEXT.fullmatch(text)
+    return forced[1] if forced else text
+
+
+def folded(text: str) -> str:
+    """Only its letters and digits, in lower case and without accents."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if c.isalnum())

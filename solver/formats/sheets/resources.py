@@ -1,0 +1,103 @@
+"""The sheets of resources, of their downtime and overtime, and of deliveries."""
+
+from collections.abc import Sequence
+
+from solver.errors import suggestion
+from solver.formats.sheets.reader import At, Names, Reader, choice, flag, text
+from solver.formats.sheets.table import Cell, Row, Table
+from solver.formats.sheets.usages import Need
+from solver.formats.source import Document
+
+_IS_STOCK = {
+    **dict.fromkeys(("machine", "crew", "person", "tool", "work", "renewable"), False),
+    **dict.fromkeys(("stock", "material", "nonrenewable"), True),
+}
+_DOWNTIME = {"pause": "idle_times", "idle": "idle_times", "stop": "capacity_changes"}
+_MOST_LISTED = 20
+
+
+class Resources:
+    def __init__(self, reader: Reader, table: Table | None) -> None:
+        self._reader, self._is_declared = reader, table is not None
+        self.located = [at for row in (table.rows if table else ()) if (at := self._declared(row))]
+        self.by_id: dict[str, Document] = {at.value["id"].value: at.value for at in self.located}
+        self.names = Names(self.by_id)
+
+    def _declared(self, row: Row) -> At | None:
+        reader = self._reader
+        resource = reader.fields(
+            row,
+            {"id": text, "name": text, "calendar": text, "no_gaps": flag}
+            | {"capacity": reader.number, "initial": reader.number},
+        )
+        if reader.parse(row.cell("kind"), choice(_IS_STOCK)) or "initial" in resource:
+            resource["kind"] = "non_renewable"
+        setup = reader.fields(row, {"setup": reader.length, "during_downtime": flag})
+        if setup:
+            resource["setup"] = {"default" if k == "setup" else k: v for k, v in setup.items()}
+        return At(resource | reader.metadata(row), row.place) if "id" in resource else None
+
+    def add_named(self, needs: Sequence[tuple[str, Need]]) -> None:
+        """Without a sheet of resources, the tasks declare them."""
+        if self._is_declared or not needs:
+            return
+        for verb, need in needs:
+            if need.resource not in self.by_id:
+                kind = {} if verb == "requires" else {"kind": "non_renewable"}
+                self.by_id[need.resource] = {"id": At(need.resource, need.place), **kind}
+                self.located.append(At(self.by_id[need.resource], need.place))
+                self.names.add(need.resource)
+            resource = self.by_id[need.resource]
+            if "kind" not in resource and need.amount > resource.get("capacity", 1):
+                resource["capacity"] = need.amount
+        described = [
+            f"{name} ({'empty stock' if 'kind' in each else each.get('capacity', 1)})"
+            for name, each in self.by_id.items()
+        ]
+        self._reader.source.warn(
+            needs[0][1].place,
+            "there is no sheet Resources, so each got the least capacity that its tasks need: "
+            + listed(described),
+        )
+
+    def find(self, cell: Cell) -> list[Document]:
+        """One resource, or several with commas between them."""
+        parts = (
+            [cell.text] if self.names.find(cell.text) else cell.text.replace(";", ",").split(",")
+        )
+        found = []
+        for part in map(str.strip, parts):
+            if not (name := self.names.find(part)):
+                hint = suggestion(part, self.by_id) or "; add it or mend the id"
+                raise ValueError(f"there is no resource {part[:100]!r}{hint}")
+            found.append(self.by_id[name])
+        return found
+
+    def add_windows(self, table: Table, default_key: str) -> None:
+        """Downtime pauses tasks, unless it is a stop or leaves some capacity."""
+        reader = self._reader
+        for row in table.rows:
+            window = reader.fields(row, {"start": reader.point, "end": reader.point})
+            key = reader.parse(row.cell("kind"), choice(_DOWNTIME)) or default_key
+            if len(window) == 2:
+                capacity = reader.fields(row, {"capacity": reader.number})
+                if capacity or key == "capacity_changes":
+                    key, window = "capacity_changes", window | {"capacity": 0} | capacity
+                self._append(row, key, window)
+
+    def add_deliveries(self, table: Table) -> None:
+        reader = self._reader
+        for row in table.rows:
+            found = reader.fields(row, {"start": reader.point, "amount": reader.number})
+            if len(found) == 2:
+                self._append(row, "changes", {"time": found["start"], "amount": found["amount"]})
+
+    def _append(self, row: Row, key: str, item: Document) -> None:
+        for named in self._reader.fields(row, {"resource": self.find}).values():
+            for resource in named.value:
+                resource.setdefault(key, At([], row.place)).value.append(At(item, row.place))
+
+
+def listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+    return ", ".join(names[:_MOST_LISTED]) + more

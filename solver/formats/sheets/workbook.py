@@ -1,0 +1,56 @@
+"""An Excel workbook: which sheet holds what."""
+
+from collections.abc import Sequence
+
+from solver.errors import InvalidInput, suggestion
+from solver.formats.sheets.excel import load_grids
+from solver.formats.sheets.grid import Grid, folded
+from solver.formats.sheets.layout import SHEETS, TASKS, names
+from solver.formats.sheets.plan import read_plan
+from solver.formats.sheets.setups import machine_in
+from solver.formats.sheets.table import find_header
+from solver.formats.source import Document, Source
+
+_KINDS = {folded(name): k for k, layout in SHEETS.items() for name in names(layout.sheet_names)}
+# The template explains itself on such a sheet.
+_EXPLANATIONS = {"help", "readme"}
+
+
+def _kind(grid: Grid) -> str | None:
+    name = grid.name or ""
+    return _KINDS.get(folded(name)) or (None if machine_in(name) is None else "setups")
+
+
+def read(source: Source) -> Document:
+    grids = [grid for grid in load_grids(source) if grid.rows]
+    tasks = _task_sheet(grids)
+    by_kind, setups = {"tasks": tasks}, []
+    for grid in grids:
+        if grid is tasks or folded(grid.name or "") in _EXPLANATIONS:
+            continue
+        kind = _kind(grid)
+        if kind == "setups":
+            setups.append(grid)
+        elif kind is None:
+            hint = suggestion(grid.name or "", SHEETS)
+            source.warn(grid.place(), f"this sheet is not understood, and was not used{hint}")
+        elif by_kind.setdefault(kind, grid) is not grid:
+            raise InvalidInput.at(
+                grid.place(),
+                f"holds {kind}, as does sheet {by_kind[kind].name}; merge or rename it",
+            )
+    return read_plan(source, by_kind, setups)
+
+
+def _task_sheet(grids: Sequence[Grid]) -> Grid:
+    """By its name, or else the only one with durations."""
+    if not grids:
+        raise InvalidInput.at("", "the workbook is empty")
+    named = [grid for grid in grids if _kind(grid) == "tasks"]
+    if named or len(grids) == 1:
+        return (named or grids)[0]
+    fitting = [g for g in grids if _kind(g) in (None, "orders") and find_header(g, TASKS)]
+    if len(fitting) != 1:
+        seen = ", ".join(grid.name or "" for grid in fitting or grids)
+        raise InvalidInput.at("", f"name the sheet of tasks Tasks; it is unclear among: {seen}")
+    return fitting[0]
