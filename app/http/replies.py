@@ -1,0 +1,72 @@
+"""Replies that are not a model: errors as in RFC 9457, and JSON that is stored packed."""
+
+import json
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+
+from app.errors import Refusal, Unavailable
+from app.logs import log_outage
+from app.models import ErrorReply
+from app.packing import Packed
+from app.storage.database import OUTAGES
+from solver.errors import Fault, InvalidInput
+
+PROBLEM_JSON = "application/problem+json"
+
+
+def packed_reply(request: Request, packed: Packed) -> Response:
+    headers = {"Vary": "Accept-Encoding"}
+    if "gzip" not in map(str.strip, request.headers.get("accept-encoding", "").split(",")):
+        return Response(packed.text(), 200, headers, "application/json")
+    return Response(packed.data, 200, headers | {"Content-Encoding": "gzip"}, "application/json")
+
+
+def error_reply(
+    status: int,
+    detail: str,
+    headers: Mapping[str, str] | None = None,
+    faults: list[Fault] | None = None,
+) -> Response:
+    reply = ErrorReply(title=HTTPStatus(status).phrase, status=status, detail=detail, errors=faults)
+    return Response(json.dumps(reply.model_dump()), status, headers, PROBLEM_JSON)
+
+
+def _invalid(faults: Sequence[Fault]) -> Response:
+    more = f" (and {len(faults) - 1} more under `errors`)" if len(faults) > 1 else ""
+    return error_reply(422, f"{faults[0]}{more}", faults=list(faults))
+
+
+def answer_errors(application: FastAPI) -> None:
+    @application.exception_handler(Refusal)
+    async def refused(_: Request, error: Refusal) -> Response:
+        return error_reply(error.status, str(error), error.headers)
+
+    @application.exception_handler(InvalidInput)
+    async def invalid_input(_: Request, error: InvalidInput) -> Response:
+        return _invalid(error.faults)
+
+    @application.exception_handler(RequestValidationError)
+    async def invalid_parameters(_: Request, error: RequestValidationError) -> Response:
+        faults = [
+            Fault(path=".".join(map(str, found["loc"])), message=found["msg"])
+            for found in error.errors()
+        ]
+        return _invalid(list(dict.fromkeys(faults)))
+
+    @application.exception_handler(HTTPException)
+    async def no_route(_: Request, error: HTTPException) -> Response:
+        return error_reply(
+            error.status_code, f"{error.detail}. /docs lists the routes.", error.headers
+        )
+
+    async def database_is_down(request: Request, error: Exception) -> Response:
+        log_outage("database.unreachable", error)
+        detail = "The database is unreachable, full or not migrated. Try again shortly."
+        return await refused(request, Unavailable(detail))
+
+    for outage in OUTAGES:
+        application.add_exception_handler(outage, database_is_down)

@@ -1,0 +1,1 @@
+"""What the API does, free of HTTP and of SQL."""

@@ -1,0 +1,80 @@
+"""Submitting, cancelling and deleting jobs."""
+
+from sqlalchemy import Connection
+
+from app.errors import TooManyRequests
+from app.isolation import run_sized
+from app.logs import log
+from app.models import AcceptedJob, Job
+from app.operations import problems as problem_operations
+from app.operations.admission import ProblemNeeded, Submission, admit_job
+from app.service import Caller
+from app.settings import variable
+from app.storage import documents, jobs, problems, webhooks
+from app.storage.idempotency import Idempotency, create_once
+
+
+def admit(caller: Caller, body: bytes) -> Submission:
+    settings = caller.settings
+    verdict = run_sized(settings, len(body), admit_job, body, settings)
+    if isinstance(verdict, Submission):
+        return verdict
+    saved, stored = problem_operations.fetch(caller, verdict.problem_id, None)
+    verdict = run_sized(settings, len(body) + stored.size, admit_job, body, settings, stored)
+    assert not isinstance(verdict, ProblemNeeded)
+    return verdict._replace(revision=saved.revision)
+
+
+def submit(caller: Caller, submission: Submission, idempotency: Idempotency | None) -> AcceptedJob:
+    """Commits the job and only then tells the workers, so no answer of the broker can lose it."""
+    with caller.writing() as connection:
+        job_id = create_once(
+            connection, caller.tenant, idempotency, lambda: _add(connection, caller, submission)
+        )
+        job = jobs.get_with_warnings(connection, caller.tenant, job_id)
+    caller.service.broker.announce_job()
+    log("job.accepted", job_id=job_id, problem_id=job.problem_id)
+    return job
+
+
+def _add(connection: Connection, caller: Caller, submission: Submission) -> str:
+    most = caller.settings.max_queued_jobs
+    if jobs.count_queued(connection, caller.tenant) >= most:
+        raise TooManyRequests(
+            f"You have {most} jobs queued, the most that {variable('max_queued_jobs')} allows; "
+            "wait for some, or cancel some."
+        )
+    source = _source(connection, caller.tenant, submission)
+    job_id = jobs.add(
+        connection, caller.tenant, source, submission.kind, submission.options, submission.parent_id
+    )
+    if submission.webhook_url:
+        webhooks.add(connection, job_id, submission.webhook_url)
+    return job_id
+
+
+def _source(connection: Connection, tenant: str, submission: Submission) -> problems.Source:
+    problem_id, revision, document = submission.problem_id, submission.revision, submission.document
+    if document is None:
+        assert problem_id is not None
+        return problems.source(connection, tenant, problem_id, revision)
+    if problem_id is None:
+        return problems.add(connection, tenant, document, is_inline=True)
+    assert revision is not None, "a derived document names the revision that it came from"
+    return problems.Source(problem_id, revision, documents.add(connection, document), document.name)
+
+
+def cancel(caller: Caller, job_id: str) -> Job:
+    with caller.writing() as connection:
+        jobs.get(connection, caller.tenant, job_id)
+        jobs.cancel(connection, job_id)
+        job = jobs.get(connection, caller.tenant, job_id)
+    log("job.cancel_requested", job_id=job_id)
+    return job
+
+
+def remove(caller: Caller, job_id: str) -> None:
+    with caller.writing() as connection:
+        jobs.get(connection, caller.tenant, job_id)
+        jobs.remove(connection, [job_id])
+    log("job.deleted", job_id=job_id)

@@ -1,0 +1,58 @@
+"""The operator's limits on a problem and on a job's options."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from app.settings import Settings, variable
+from solver.errors import Fault, InvalidInput
+from solver.schema import Options
+
+_VERBS = ("requires", "provides", "consumes", "produces")
+_WINDOWS = ("idle_times", "capacity_changes", "overtime", "changes")
+
+
+def _lists(owners: Iterable[object], *keys: str) -> Iterator[list[Any]]:
+    """The document has not been validated yet, so anything may stand anywhere."""
+    for owner in owners:
+        if isinstance(owner, dict):
+            for key in keys:
+                if isinstance(found := owner.get(key), list):
+                    yield found
+
+
+def _items(owners: Iterable[object], *keys: str) -> list[object]:
+    return [item for found in _lists(owners, *keys) for item in found]
+
+
+def check_counts(document: object, settings: Settings) -> None:
+    """Runs before validation, which costs far more time and memory."""
+    tasks = _items([document], "tasks")
+    modes = _items(tasks, "modes")
+    usages = _items(tasks + modes, *_VERBS)
+    usages += _items(usages, "choose")
+    windows = _lists(_items([document], "resources"), *_WINDOWS)
+    counts = [
+        ("/tasks", "tasks", len(tasks)),
+        ("/tasks", "modes", len(modes)),
+        ("/tasks", "profile_steps", sum(map(len, _lists(usages, "profile")))),
+        ("/resources", "windows", sum(map(len, windows))),
+    ]
+    faults = [
+        _past(path, f"holds {count:,} {what.replace('_', ' ')}", settings, f"max_{what}")
+        for path, what, count in counts
+        if count > getattr(settings, f"max_{what}")
+    ]
+    if faults:
+        raise InvalidInput(faults)
+
+
+def option_faults(options: Options, settings: Settings) -> Iterator[Fault]:
+    for name in ("time_limit", "threads"):
+        given = getattr(options, name) if name in options.model_fields_set else None
+        if given is not None and given > getattr(settings, f"max_{name}"):
+            yield _past(f"/{name}", "is too high", settings, f"max_{name}")
+
+
+def _past(path: str, what: str, settings: Settings, field: str) -> Fault:
+    most = getattr(settings, field)
+    return Fault(path=path, message=f"{what}; this service takes {most:,.10g} ({variable(field)})")

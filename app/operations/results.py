@@ -1,0 +1,87 @@
+"""What a job has produced, and what is worked out from it."""
+
+from typing import NamedTuple
+
+from sqlalchemy import Connection
+
+from app.errors import Conflict
+from app.isolation import run_sized
+from app.models import Job, JobKind
+from app.packing import Packed
+from app.service import Caller
+from app.storage import jobs
+from solver.check import read_solution
+from solver.compile import compile_document
+from solver.directed.account import readable_account
+from solver.report import usage_report
+from solver.schema import GivenSchedule
+from solver.schema.parse import parse
+from solver.schema.schedule import Statistics
+
+_RESULT_OF = {"solve": "schedule", "windows": "windows"}
+
+
+class Solved(NamedTuple):
+    """A job that has a schedule. It is cheap to hand to `run_sized`."""
+
+    job: Job
+    problem: Packed
+    schedule: Packed
+
+    @property
+    def size(self) -> int:
+        return self.problem.size + self.schedule.size
+
+
+def _result(connection: Connection, tenant: str, job: Job, kind: JobKind) -> Packed:
+    if job.kind != kind:
+        raise Conflict(f"This is a {job.kind} job; its result is at /{_RESULT_OF[job.kind]}.")
+    if job.schedule_version:
+        return jobs.result(connection, tenant, job.id)
+    if job.has_ended:
+        raise Conflict(f"The job ended without a result. {job.error or 'It was cancelled.'}")
+    raise Conflict(f"The job is {job.state} and has no result yet; poll it with ?wait=30.")
+
+
+def result(caller: Caller, job_id: str, kind: JobKind) -> Packed:
+    with caller.reading() as connection:
+        job = jobs.get(connection, caller.tenant, job_id)
+        return _result(connection, caller.tenant, job, kind)
+
+
+def problem(caller: Caller, job_id: str) -> Packed:
+    with caller.reading() as connection:
+        return jobs.document(connection, caller.tenant, job_id)
+
+
+def solved(caller: Caller, job_id: str) -> Solved:
+    """The best schedule so far. Raises `Conflict` where there is none."""
+    with caller.reading() as connection:
+        job = jobs.get(connection, caller.tenant, job_id)
+        schedule = _result(connection, caller.tenant, job, "solve")
+        if job.status not in ("optimal", "feasible"):
+            raise Conflict(f"The job has no schedule: its status is {job.status}.")
+        return Solved(job, jobs.document(connection, caller.tenant, job_id), schedule)
+
+
+def usage(caller: Caller, job_id: str) -> Packed:
+    """A `UsageReport`."""
+    found = solved(caller, job_id)
+    return run_sized(caller.settings, found.size, _usage, found)
+
+
+def _usage(found: Solved) -> Packed:
+    instance = compile_document(found.problem.decoded())
+    solution = read_solution(instance, parse(GivenSchedule, found.schedule.decoded()))
+    return Packed.of_text(usage_report(instance, solution).model_dump_json())
+
+
+def account(caller: Caller, job_id: str) -> str:
+    with caller.reading() as connection:
+        job = jobs.get(connection, caller.tenant, job_id)
+        found = _result(connection, caller.tenant, job, job.kind)
+    return run_sized(caller.settings, found.size, _account, found)
+
+
+def _account(found: Packed) -> str:
+    return readable_account(Statistics.model_validate(found.decoded()["statistics"]))

@@ -1,0 +1,37 @@
+"""Routes for load balancers and monitoring."""
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, generate_latest
+
+from app.errors import Unavailable
+from app.http.access import CallerDep
+from app.http.observing import REQUEST_SECONDS
+from app.http.openapi import refusals
+from app.models import Health
+from app.operations import health
+
+probes = APIRouter(tags=["operations"])
+router = APIRouter(tags=["operations"])
+
+
+@probes.get("/healthz")
+async def is_alive() -> Health:
+    """The process lives."""
+    return Health()
+
+
+@probes.get("/readyz", responses=refusals(Unavailable))
+def is_ready(request: Request) -> Health:
+    """The database is migrated and answers, and so does the broker."""
+    health.check_ready(request.app.state.service)
+    return Health()
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+def get_metrics(caller: CallerDep) -> Response:
+    """For Prometheus: totals over all tenants, with no ids or names."""
+    registry = CollectorRegistry()
+    registry.register(REQUEST_SECONDS)
+    registry.register(health.JobMetrics(caller.service.database))
+    return Response(generate_latest(registry), media_type=CONTENT_TYPE_PLAIN_0_0_4)

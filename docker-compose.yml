@@ -1,0 +1,80 @@
+# echo "POSTGRES_PASSWORD=$(openssl rand -hex 24)" > .env
+# docker compose up --detach --scale worker=3
+# docker compose exec api ganttry keys create
+name: ganttry
+
+x-ganttry: &ganttry
+  build: .
+  init: true
+  # Any GANTTRY_ setting may go into .env.
+  env_file:
+    - path: .env
+      required: false
+  environment:
+    GANTTRY_DATABASE_URL: postgresql://ganttry:${POSTGRES_PASSWORD:?put it in .env}@database:5432/ganttry
+    GANTTRY_BROKER_URL: redis://redis:6379/0
+    GANTTRY_ACCESS: keys
+
+x-when-migrated: &when-migrated
+  migrate:
+    condition: service_completed_successfully
+  redis:
+    condition: service_healthy
+
+services:
+  database:
+    image: postgres:15
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: ganttry
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?put it in .env}
+    volumes:
+      - database:/var/lib/postgresql/data
+    healthcheck:
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, ganttry]
+      interval: 2s
+      retries: 30
+
+  redis:
+    image: redis:7
+    restart: unless-stopped
+    # Its messages only wake workers, so none needs to survive.
+    command: [redis-server, --save, ""]
+    healthcheck:
+      test: [CMD, redis-cli, ping]
+      interval: 2s
+      retries: 30
+
+  migrate:
+    <<: *ganttry
+    command: [ganttry, migrate]
+    depends_on:
+      database:
+        condition: service_healthy
+
+  api:
+    <<: *ganttry
+    command: [ganttry, serve, --host, 0.0.0.0, --port, "8000"]
+    restart: unless-stopped
+    depends_on: *when-migrated
+    ports:
+      - ${API_ADDRESS:-127.0.0.1:8000}:8000
+    healthcheck:
+      test:
+        - CMD
+        - python
+        - -c
+        - import urllib.request; urllib.request.urlopen("http://127.0.0.1:8000/readyz")
+      interval: 10s
+      timeout: 10s
+      start_period: 30s
+
+  worker:
+    <<: *ganttry
+    command: [ganttry, worker]
+    restart: unless-stopped
+    depends_on: *when-migrated
+    stop_grace_period: 30s
+
+volumes:
+  database:

@@ -1,0 +1,60 @@
+"""ganttry keys"""
+
+import re
+from pathlib import Path
+
+import click
+
+from ganttry.commands.operating import data_dir_option, opened_service
+
+
+@click.group()
+def keys() -> None:
+    """Manage API keys. Once one has been made, every request needs one."""
+
+
+@keys.command()
+@click.option(
+    "--tenant",
+    help="Whose problems and jobs it opens.  [default: the owner of all made without a key]",
+)
+@click.option("--name", help="A note on what it is for.")
+@data_dir_option
+def create(tenant: str | None, name: str | None, data_dir: Path | None) -> None:
+    """Print a new key. It cannot be shown again."""
+    from app.storage import keys as stored
+
+    if tenant is not None and not re.fullmatch(r"[\w.@-]{1,64}", tenant):
+        raise click.BadParameter("use 1 to 64 letters, digits and . _ @ -", param_hint="--tenant")
+    tenant = tenant or stored.DEFAULT_TENANT
+    with opened_service(data_dir) as service, service.database.writing() as connection:
+        key_id, key = stored.create(connection, tenant, name)
+    click.echo(
+        f"Key {key_id} of tenant {tenant}; send it as `Authorization: Bearer KEY`.", err=True
+    )
+    click.echo(key)
+
+
+@keys.command("list")
+@data_dir_option
+def list_keys(data_dir: Path | None) -> None:
+    """Show each key's id, tenant, date, state and name."""
+    from app.storage import keys as stored
+
+    with opened_service(data_dir) as service, service.database.reading() as connection:
+        for key in stored.records(connection):
+            state = "revoked" if key.is_revoked else "active"
+            click.echo(f"{key.id}\t{key.tenant}\t{key.created_at:%F}\t{state}\t{key.name or ''}")
+
+
+@keys.command()
+@click.argument("key_id")
+@data_dir_option
+def revoke(key_id: str, data_dir: Path | None) -> None:
+    """Stop a key from working, at once. KEY_ID is from `ganttry keys list`."""
+    from app.storage import keys as stored
+
+    with opened_service(data_dir) as service, service.database.writing() as connection:
+        if not stored.revoke(connection, key_id):
+            raise click.BadParameter("no key has it; see `ganttry keys list`", param_hint="KEY_ID")
+    click.echo(f"Key {key_id} is revoked.")

@@ -1,0 +1,68 @@
+"""What the commands that run and manage the service share."""
+
+import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from app.service import Service
+    from app.settings import Settings
+
+data_dir_option = click.option(
+    "--data-dir",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Where the embedded service keeps its data.  [default: ./ganttry-data]",
+)
+
+
+def _settings(data_dir: Path | None) -> "Settings":
+    from pydantic import ValidationError
+
+    from app.settings import PREFIX, Settings, variable
+    from solver.errors import suggestion
+
+    known = [variable(field) for field in Settings.model_fields] + [f"{PREFIX}CACHE_DIR"]
+    for name in sorted(os.environ.keys() - known):
+        # Only a warning: Kubernetes, for one, makes up variables from the names of services.
+        if name.startswith(PREFIX) and not name.startswith(f"{PREFIX}TEST_"):
+            click.echo(f"Warning: {name} is not a setting{suggestion(name, known)}", err=True)
+    try:
+        settings = Settings(data_dir=data_dir) if data_dir else Settings()
+    except ValidationError as error:
+        faults = [
+            " ".join([*(variable(str(field)) for field in found["loc"][:1]), found["msg"]])
+            for found in error.errors()
+        ]
+        raise click.UsageError("\n".join(faults).replace("Value error, ", "")) from None
+    if data_dir and not settings.is_embedded:
+        click.echo(f"Warning: --data-dir is not used with {PREFIX}DATABASE_URL", err=True)
+    return settings
+
+
+@contextmanager
+def opened_service(data_dir: Path | None) -> Iterator["Service"]:
+    """An embedded service comes migrated. A database's error becomes one plain line."""
+    from alembic.util import CommandError
+    from sqlalchemy.exc import DatabaseError
+
+    from app.logs import configure_logging
+    from app.service import Service
+    from app.storage.database import OUTAGES
+
+    settings = _settings(data_dir)
+    configure_logging(settings.log_level)
+    try:
+        with closing(Service(settings)) as service:
+            if settings.is_embedded:
+                service.migrate()
+            yield service
+    except CommandError as error:
+        raise click.ClickException(f"A later release has migrated the database: {error}") from None
+    except (*OUTAGES, DatabaseError, OSError) as error:
+        reason = str(error).partition("\n")[0]
+        hint = "" if settings.is_embedded else "\nIs it up, and has `ganttry migrate` been run?"
+        raise click.ClickException(f"Cannot use the database: {reason}{hint}") from None

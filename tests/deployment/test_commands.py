@@ -1,0 +1,89 @@
+"""The commands that an operator runs."""
+
+import logging
+import signal
+import socket
+
+import pytest
+from click.testing import CliRunner
+
+from ganttry.cli import main
+from tests.services import client_of, migrated_service
+
+
+@pytest.fixture
+def ganttry(tmp_path, monkeypatch):
+    # The commands set these for a process of their own.
+    monkeypatch.setattr(logging.root, "handlers", [])
+    on_term = signal.getsignal(signal.SIGTERM)
+
+    def run(*arguments, **settings):
+        environment = {f"GANTTRY_{name.upper()}": value for name, value in settings.items()}
+        return CliRunner().invoke(
+            main, arguments, env={"GANTTRY_DATA_DIR": str(tmp_path)} | environment
+        )
+
+    yield run
+    signal.signal(signal.SIGTERM, on_term)
+
+
+def test_keys_are_made_listed_and_revoked_but_not_stored(ganttry, tmp_path):
+    key = ganttry("keys", "create", "--tenant", "plant", "--name", "for the ERP").stdout.strip()
+    key_id, tenant, _, state, name = ganttry("keys", "list").stdout.strip().split("\t")
+    assert (tenant, state, name) == ("plant", "active", "for the ERP")
+    assert not any(key[-20:].encode() in file.read_bytes() for file in tmp_path.iterdir())
+    with migrated_service(tmp_path) as service:
+        api, header = client_of(service), {"Authorization": f"Bearer {key}"}
+        assert api.get("/v1/jobs", headers=header).status_code == 200
+        assert ganttry("keys", "revoke", key_id).exit_code == 0
+        assert api.get("/v1/jobs", headers=header).status_code == 401
+    assert "revoked" in ganttry("keys", "list").stdout
+    assert ganttry("keys", "revoke", "none").exit_code == 2
+
+
+def test_serve_without_keys_refuses_other_addresses(ganttry):
+    result = ganttry("serve", "--host", "0.0.0.0")
+    assert result.exit_code == 2
+    assert "ganttry keys create" in result.stderr
+
+
+def test_serve_on_a_port_that_is_taken(ganttry):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        result = ganttry("serve", "--port", str(taken.getsockname()[1]))
+    assert result.exit_code == 1
+    assert "--port" in result.stderr
+
+
+def test_database_that_refuses_connections(ganttry):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{closed.getsockname()[1]}"
+        result = ganttry(
+            "migrate",
+            database_url=f"postgresql://me:hush@{address}/db",
+            broker_url=f"redis://{address}",
+        )
+    assert result.exit_code == 1
+    assert "Cannot use the database" in result.stderr
+    assert "hush" not in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"max_tasks": "many"}, "GANTTRY_MAX_TASKS"),
+        ({"database_url": "mysql://me:hush@/db"}, "postgresql://"),
+        ({"database_url": "postgresql://me:hush@/db"}, "GANTTRY_BROKER_URL"),
+        ({"webhook_hosts": "localhost"}, "GANTTRY_WEBHOOK_SECRET"),
+        ({"webhook_secret": "hush"}, "base64"),
+    ],
+)
+def test_bad_setting(ganttry, settings, words):
+    result = ganttry("migrate", **settings)
+    assert result.exit_code == 2
+    assert words in result.stderr
+    assert "hush" not in result.stderr
+
+
+def test_misspelt_setting(ganttry):
+    assert "did you mean 'GANTTRY_MAX_TASKS'" in ganttry("migrate", max_task="1").stderr

@@ -1,0 +1,126 @@
+"""Webhooks, against receivers that the test starts on loopback."""
+
+import base64
+import threading
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+from sqlalchemy import select
+from standardwebhooks import Webhook
+
+from app.storage.tables import webhooks
+from benchmarks.stack import until
+from tests.services import (
+    SETUPS,
+    TINY,
+    client_of,
+    ended,
+    faults_of,
+    migrated_service,
+    running_service,
+    submit,
+)
+from workers.webhooks import deliver_due
+
+SECRET = "whsec_" + base64.b64encode(b"only for tests, and long enough").decode()
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_POST(self):
+        body = self.rfile.read(int(self.headers.get("content-length", 0)))
+        self.server.received.append((body, dict(self.headers)))
+        self.send_response(self.server.statuses.pop(0) if self.server.statuses else 204)
+        self.send_header("Location", self.server.redirect)
+        self.end_headers()
+
+    do_GET = do_POST
+
+    def log_message(self, *_):
+        pass
+
+
+@contextmanager
+def receiving():
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.received, server.statuses, server.redirect = [], [], ""
+        server.host = f"127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture
+def listed():
+    with receiving() as server:
+        yield server
+
+
+@pytest.fixture
+def unlisted():
+    with receiving() as server:
+        yield server
+        assert server.received == []
+
+
+def allowing(receiver):
+    return {"webhook_hosts": receiver.host, "webhook_secret": SECRET, "webhook_retry_seconds": 1e-6}
+
+
+def cancelled_job(service, receiver):
+    api = client_of(service)
+    job_id = submit(api, TINY, webhook_url=f"http://{receiver.host}/")
+    deliver_due(service)
+    assert receiver.received == []
+    api.post(f"/v1/jobs/{job_id}/cancel")
+
+
+def test_signed_retried_and_never_redirected(tmp_path, listed, unlisted):
+    listed.statuses, listed.redirect = [500, 307], f"http://{unlisted.host}/"
+    with running_service(tmp_path, **allowing(listed)) as stack:
+        job_id = submit(stack.http, TINY, webhook_url=f"http://{listed.host}/done?token=hush")
+        job = ended(stack.http, job_id)
+        until(lambda: stack.events("webhook.delivered", job_id=job_id, attempt=3))
+        assert "hush" not in stack.log_text()
+    events = [Webhook(SECRET).verify(body, headers) for body, headers in listed.received]
+    assert events == [{"type": "job.succeeded", "timestamp": job["finished_at"], "data": job}] * 3
+    assert len({headers["webhook-id"] for _, headers in listed.received}) == 1
+
+
+@pytest.mark.parametrize("setup", SETUPS)
+def test_given_up_after_eight_attempts(tmp_path, listed, setup):
+    listed.statuses = [503] * 20
+    with migrated_service(tmp_path, setup, **allowing(listed)) as service:
+        cancelled_job(service, listed)
+        until(lambda: deliver_due(service) or is_outbox_empty(service))
+    assert len(listed.received) == 8
+
+
+def test_host_that_is_no_longer_listed_gets_nothing(tmp_path, listed, unlisted):
+    with migrated_service(tmp_path, **allowing(unlisted)) as service:
+        cancelled_job(service, unlisted)
+    with migrated_service(tmp_path, **allowing(listed)) as service:
+        until(lambda: deliver_due(service) or is_outbox_empty(service))
+    assert unlisted.received == []
+
+
+def is_outbox_empty(service):
+    with service.database.reading() as connection:
+        return connection.execute(select(webhooks)).first() is None
+
+
+def test_refusals(tmp_path, listed, unlisted):
+    def refusal(api, url):
+        reply = api.post("/v1/jobs", json={"problem": TINY, "webhook_url": url})
+        return faults_of(reply)["/webhook_url"]
+
+    with migrated_service(tmp_path) as service:
+        assert "off" in refusal(client_of(service), f"http://{listed.host}/")
+    with migrated_service(tmp_path, **allowing(listed)) as service:
+        api = client_of(service)
+        assert "not listed" in refusal(api, f"http://{unlisted.host}/")
+        assert "not listed" in refusal(api, f"http://{unlisted.host}/#{listed.host}")
+        assert "user name" in refusal(api, f"http://{listed.host}@{unlisted.host}/")
+        assert "https://" in refusal(api, f"ftp://{listed.host}/")
+        assert "not a URL" in refusal(api, f"http://{listed.host}/\n")
+        assert api.get("/v1/jobs").json()["items"] == []

@@ -1,0 +1,46 @@
+"""Room for one job at a time, with a solver process that is kept warm between jobs."""
+
+import threading
+
+from app.logs import log
+from app.processes import Child, ChildGone, Pipe
+from workers.messages import Ready
+
+_POLL_SECONDS = 0.1
+_PAUSE_AFTER_CRASH_SECONDS = 1
+
+
+def _solve_jobs(pipe: Pipe) -> None:
+    # Imported here, as the worker itself is to load neither OR-Tools nor Numba.
+    from workers.solving import solve_jobs
+
+    solve_jobs(pipe)
+
+
+class Slot:
+    def __init__(self) -> None:
+        self._child: Child | None = None
+        self._is_ready = False
+
+    def ready_child(self, stopping: threading.Event) -> Child | None:
+        """Waits for a process that has loaded the engine. None once the worker is stopping."""
+        while not stopping.is_set():
+            try:
+                self._child = self._child or Child(_solve_jobs)
+                # This also finds out whether an idle process has been killed.
+                if isinstance(self._child.receive(0 if self._is_ready else _POLL_SECONDS), Ready):
+                    self._is_ready = True
+                    log("solver.ready", pid=self._child.pid)
+                if self._is_ready:
+                    return self._child
+            except ChildGone:
+                log("solver.lost")
+                was_ready = self._is_ready
+                self.discard_child()
+                stopping.wait(0 if was_ready else _PAUSE_AFTER_CRASH_SECONDS)
+        return None
+
+    def discard_child(self) -> None:
+        if self._child:
+            self._child.kill()
+        self._child, self._is_ready = None, False

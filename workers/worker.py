@@ -1,0 +1,104 @@
+"""The Celery worker."""
+
+import contextlib
+import gc
+import signal
+import threading
+from functools import partial
+from typing import Any
+
+import psutil
+from celery import Celery, signals
+from kombu.transport.sqlalchemy import Transport
+
+from app.broker import RUN_QUEUED_JOBS
+from app.logs import log
+from app.processes import preload
+from app.service import Service
+from app.settings import Settings
+from solver.kernels.warm import compile_in_background
+from workers import upkeep, webhooks
+from workers.runner import Runner
+
+_POLL_SECONDS = 0.04
+_SWEEP_SECONDS = 1
+_WEBHOOK_SECONDS = 0.25
+_WEBHOOK_SENDERS = 2
+_EXPIRY_SECONDS = 60
+
+
+def run_worker(service: Service) -> None:
+    """Until SIGTERM or SIGINT; then it hands its jobs back to the queue and returns."""
+    stopping = threading.Event()
+    runner = Runner(service, stopping)
+    worker = _celery_worker(service.broker.celery, service.settings, runner)
+
+    def stop(**_: Any) -> None:
+        stopping.set()
+
+    signals.worker_shutting_down.connect(stop)
+    # Celery installs its own handlers once it has started.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        # Started from here, the compiler is this process's to end.
+        compile_in_background()
+        preload("workers.warm")
+        _start_chores(service, runner, stopping)
+        gc.freeze()
+        log("worker.started", concurrency=service.settings.worker_concurrency)
+        worker.start()
+    except KeyboardInterrupt:
+        pass
+    finally:
+        stopping.set()
+        runner.close()
+        _kill_descendants()
+        log("worker.stopped")
+
+
+def _celery_worker(celery: Celery, settings: Settings, runner: Runner) -> Any:
+    @celery.task(name=RUN_QUEUED_JOBS)
+    def run_queued_jobs() -> None:
+        runner.run_queued_jobs()
+
+    celery.conf.update(
+        broker_connection_max_retries=None,
+        broker_connection_retry_on_startup=True,
+        worker_enable_remote_control=False,
+        # A busy worker leaves messages on Redis to the others; the embedded one is alone.
+        worker_prefetch_multiplier=0,
+        worker_disable_prefetch=not settings.is_embedded,
+    )
+    # As a transport option this would reach `create_engine`, and fail.
+    Transport.polling_interval = _POLL_SECONDS
+    # With a receiver for this signal, Celery leaves logging alone.
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    worker: Any = celery.Worker(
+        pool="threads",
+        concurrency=settings.worker_concurrency,
+        quiet=True,
+        redirect_stdouts=False,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    )
+    if not settings.is_embedded:
+        # Celery's event loop would sleep for a second before it noticed a thread become free.
+        worker.timer.call_repeatedly(_POLL_SECONDS, lambda: None)
+    return worker
+
+
+def _start_chores(service: Service, runner: Runner, stopping: threading.Event) -> None:
+    upkeep.repeat(partial(upkeep.recover_lost_jobs, service), _SWEEP_SECONDS, stopping)
+    upkeep.repeat(runner.run_unannounced_jobs, _SWEEP_SECONDS, stopping)
+    upkeep.repeat(partial(upkeep.remove_expired, service), _EXPIRY_SECONDS, stopping)
+    for _ in range(_WEBHOOK_SENDERS if service.settings.webhook_hosts else 0):
+        upkeep.repeat(partial(webhooks.deliver_due, service), _WEBHOOK_SECONDS, stopping)
+
+
+def _kill_descendants() -> None:
+    descendants = psutil.Process().children(recursive=True)
+    for process in descendants:
+        with contextlib.suppress(psutil.Error):
+            process.kill()
+    psutil.wait_procs(descendants, timeout=1)
