@@ -1,0 +1,59 @@
+"""Gives resources the capacity that the started tasks take, and no more."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+
+from solver.check.picture import Holding, Picture, net_changes
+from solver.replan.draft import Draft
+from solver.replan.hours import availability, without
+from solver.spans import FOREVER, merged
+
+_Window = tuple[int, int, int]
+"""Start, end and capacity."""
+
+
+def cover_overloads(draft: Draft, past: Picture, future: Picture) -> None:
+    """What the providers that are still to start were planned to give is left to them."""
+    for number, held in past.held.items():
+        resource = past.instance.renewables[number]
+        if resource.sequenced:
+            spans = ((past.placed[task], task) for task in past.sequences[number])
+            held = [(placed.start, placed.end, 1, task) for placed, task in spans]
+        provided = [*past.provided.get(number, ()), *future.provided.get(number, ())]
+        if needed := list(_overloads(resource.capacity, held, provided)):
+            _raise_capacity(draft, number, needed)
+            for start, end in merged(window[:2] for window in needed):
+                message = (
+                    f"from {draft.when(start)} to {draft.when(end)}, started tasks hold more of "
+                    f"{resource.id} than it has; it has just enough for them there"
+                )
+                draft.warn(f"/resources/{number}", message)
+
+
+def _overloads(
+    steps: tuple[tuple[int, int], ...], held: list[Holding], provided: list[Holding]
+) -> Iterator[_Window]:
+    changes, capacities = Counter(net_changes((1, held), (-1, provided))), dict(steps)
+    load = capacity = 0
+    for time, until in pairwise(sorted(changes.keys() | capacities.keys())):
+        load, capacity = load + changes[time], capacities.get(time, capacity)
+        if load > capacity:
+            yield time, until, load
+
+
+def _raise_capacity(draft: Draft, number: int, needed: list[_Window]) -> None:
+    """The lowest of overlapping changes wins, so the problem's own must make way."""
+    cuts = merged(window[:2] for window in needed)
+    kept = [
+        (*piece, capacity)
+        for start, end, capacity in availability(draft, number).changes
+        for piece in without([(start, end)], cuts)
+    ]
+    given = draft.resources[number]
+    given["capacity_changes"] = [
+        {"start": start, "capacity": capacity} | ({} if end == FOREVER else {"end": end})
+        for start, end, capacity in sorted(kept + needed)
+    ]
+    if given.get("propagation") == "disjunctions" and any(most > 1 for _, _, most in needed):
+        del given["propagation"]

@@ -1,0 +1,144 @@
+"""The steps from a changed problem and an earlier plan to the problem that is solved."""
+
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
+
+from solver.check.picture import Picture
+from solver.compile import compile_document, compile_problem
+from solver.compile.context import Context
+from solver.errors import Fault, InvalidInput
+from solver.instance import Instance
+from solver.memory import paused_collector
+from solver.replan.capacities import cover_overloads
+from solver.replan.change import rank_change, set_baselines
+from solver.replan.choices import listed, placement
+from solver.replan.constraints import relax_constraints
+from solver.replan.draft import Draft
+from solver.replan.earlier import Document, Plan
+from solver.replan.frozen import freeze
+from solver.replan.hours import fit_hours
+from solver.replan.limits import Limits
+from solver.replan.past import started_tasks
+from solver.replan.pinning import pin_runs
+from solver.replan.runs import Run
+from solver.replan.sequences import excuse_sequences
+from solver.replan.stocks import correct_stocks
+from solver.schema.parse import parse
+from solver.schema.replan import Situation
+from solver.schema.schedule import ScheduledTask
+from solver.solution import Placement, Solution
+
+_MOST_WARNINGS = 1000
+
+
+class Replan(NamedTuple):
+    problem: Document
+    """An ordinary problem. Keep it with its schedule, as the `Plan` of the next re-plan."""
+    warm_start: Document
+    """For the option of that name."""
+    warnings: list[Fault]
+    """Each rule that was relaxed, and each guess that was made."""
+
+
+def derive(
+    problem: Mapping[str, Any], earlier: Plan, situation: Situation | Mapping[str, Any]
+) -> Replan:
+    """`problem` is the user's own with their changes, never one that was derived.
+
+    Raises `InvalidInput`. Paths point into the situation, or under `/problem` into the problem.
+    """
+    situation = parse(Situation, situation)
+    try:
+        instance = compile_document(problem)
+        known = earlier.tasks_on(instance.clock)
+    except InvalidInput as error:
+        raise error.under("/problem") from None
+    context = Context(instance.clock)
+    now = max(0, context.point(situation.now, "/now", up=True))
+    until = context.point(situation.frozen_until, "/frozen_until", up=True, end_of_day=True)
+    if until is not None and until < now and not context.faults:
+        context.fault("/frozen_until", "is before `now`; move it or leave it out")
+    context.raise_faults()
+
+    with paused_collector():
+        if instance.problem.calendars and 2 * now > instance.horizon:
+            instance = compile_problem(instance.problem, reach=now + instance.horizon)
+        draft, index = Draft(problem, instance, now), instance.task_index
+        draft.warnings += instance.warnings
+        plan = {index[name]: task for name, task in known.items() if name in index}
+        _note_lost_work(draft, known.values())
+        runs = started_tasks(draft, context, plan, earlier.settled(), situation.actuals)
+        warm_start = _rewrite(draft, runs, plan, until)
+        rank_change(draft, situation.change)
+        return Replan(draft.document(), warm_start, [*context.warnings, *_shown(draft.warnings)])
+
+
+def _shown(warnings: list[Fault]) -> list[Fault]:
+    shown = InvalidInput(warnings[:_MOST_WARNINGS]).under("/problem").faults
+    if (rest := len(warnings) - _MOST_WARNINGS) > 0:
+        shown.append(Fault(path="", message=f"and {rest} more warnings"))
+    return shown
+
+
+def _note_lost_work(draft: Draft, tasks: Collection[ScheduledTask]) -> None:
+    for task in tasks:
+        number = draft.instance.task_index.get(task.id)
+        if number is None and task.start < draft.now < task.end:
+            draft.warn("/tasks", f"{task.id} is gone, though it was planned to be under way")
+        elif number is not None and task.start < 0:
+            draft.warn_of(number, "", "was planned before the new origin; only the rest is kept")
+
+
+def _rewrite(
+    draft: Draft, runs: Mapping[int, Run], plan: Mapping[int, ScheduledTask], until: int | None
+) -> Document:
+    """Gives the warm start."""
+    waiting = {task: entry for task, entry in plan.items() if task not in runs}
+    ahead = {task: entry for task, entry in waiting.items() if entry.start >= draft.now}
+    pin_runs(draft, runs.values(), fit_hours(draft, runs.values()))
+    set_baselines(draft, waiting)
+
+    instance = _compiled(draft)
+    tasks = range(len(instance.tasks))
+    intended = {task: placement(instance, task, entry) for task, entry in waiting.items()}
+    past = Picture(instance, _as_solution(instance, runs))
+    future = Picture(instance, [intended[task] if task in ahead else None for task in tasks])
+    cover_overloads(draft, past, future)
+    excuse_sequences(draft, past, future)
+    correct_stocks(draft, past, future)
+    Limits(draft, past, plan.keys()).relax()
+    relax_constraints(draft, past)
+    if until is not None and any(entry.start < until for entry in ahead.values()):
+        freeze(draft, _compiled(draft), past.solution, ahead, until)
+
+    starts = {task: max(draft.now, entry.start) for task, entry in waiting.items()}
+    placed = intended | past.placed
+    return {"tasks": [_hint(instance, t, placed[t], starts.get(t)) for t in sorted(placed)]}
+
+
+def _compiled(draft: Draft) -> Instance:
+    try:
+        return compile_document(draft.document())
+    except InvalidInput as error:
+        raise error.under("/problem") from None
+
+
+def _as_solution(instance: Instance, runs: Mapping[int, Run]) -> Solution:
+    """Of an instance in which they are pinned."""
+    solution: list[Placement | None] = [None] * len(instance.tasks)
+    for task, run in runs.items():
+        (mode,) = instance.tasks[task].modes
+        amounts = tuple(usage.max_amount for usage in mode.usages)
+        solution[task] = Placement(0, run.start, run.end, mode.min_duration, amounts)
+    return solution
+
+
+def _hint(instance: Instance, task: int, placed: Placement | None, start: int | None) -> Document:
+    hint: Document = {"id": instance.tasks[task].id, "start": start}
+    if placed is None:
+        return hint
+    mode = instance.tasks[task].modes[placed.mode]
+    hint |= {"mode": mode.id, "duration": placed.duration}
+    if start is None:
+        return hint | {"start": placed.start}
+    return hint | listed(instance, mode, placed.amounts)

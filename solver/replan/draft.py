@@ -1,0 +1,72 @@
+"""The derived problem, while it is being written."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from solver.errors import Fault
+from solver.instance import Instance, Verb
+from solver.replan.earlier import Document
+
+_EDITED = ("tasks", "resources", "orders", "precedences", "constraints", "objectives")
+
+
+class Draft:
+    """Its items are shallow copies: set their keys, but change no list or object below them.
+
+    Tasks, resources and orders keep their positions. An item set to `{}` is left out.
+    """
+
+    def __init__(self, problem: Mapping[str, Any], instance: Instance, now: int) -> None:
+        self.instance, self.now = instance, now
+        self.warnings: list[Fault] = []
+        self.root: Document = dict(problem)
+        self.root.setdefault("objectives", [{"minimize": ["makespan"]}])
+        for key in _EDITED:
+            self.root[key] = [dict(item) for item in self.root.get(key, ())]
+        self.tasks: list[Document] = self.root["tasks"]
+        self.resources: list[Document] = self.root["resources"]
+        self._pinned_modes: dict[str, str | None] = {}
+
+    def warn(self, path: str, message: str) -> None:
+        self.warnings.append(Fault(path=path, message=message))
+
+    def warn_of(self, task: int, key: str, message: str) -> None:
+        self.warn(f"/tasks/{task}{key}", f"{self.instance.tasks[task].id} {message}")
+
+    def when(self, tick: int) -> str:
+        return self.instance.clock.iso(tick) or str(tick)
+
+    def ticks(self, count: int) -> str:
+        clock = self.instance.clock
+        return f"{count} {clock.unit if clock.is_dated else 'tick'}{'' if count == 1 else 's'}"
+
+    def pin(
+        self, task: int, start: int, duration: int, mode: str | None, usages: Mapping[str, Any]
+    ) -> None:
+        """Leaves the solver no choice about the task. `usages` are by verb."""
+        given, declared = self.tasks[task], self.instance.problem.tasks[task].modes
+        for key in ("modes", "optional", *(verb.key for verb in Verb)):
+            given.pop(key, None)
+        given |= {verb: listed for verb, listed in usages.items() if listed}
+        given |= {"fixed_start": start, "duration": duration}
+        if mode is not None:
+            cost = next((each.cost for each in declared if each.id == mode), 0)
+            given["modes"] = [{"id": mode, "cost": cost}]
+        self._pinned_modes[self.instance.tasks[task].id] = mode
+
+    def document(self) -> Document:
+        for owner, key in self._sums():
+            owner[key] = [self._possible(term) for term in owner[key]]
+        return self.root | {key: [item for item in self.root[key] if item] for key in _EDITED}
+
+    def _sums(self) -> Iterator[tuple[Document, str]]:
+        for owner in (*self.root["objectives"], *self.root["constraints"]):
+            yield from ((owner, key) for key in ("minimize", "maximize", "terms") if owner.get(key))
+
+    def _possible(self, term: str | Document) -> str | Document:
+        """A term on a mode that a pinned task no longer declares is 0."""
+        if isinstance(term, str) or term.get("attribute") != "mode":
+            return term
+        if self._pinned_modes.get(str(term["task"]), str(term["mode"])) == str(term["mode"]):
+            return term
+        return {"task": term["task"], "attribute": "present", "weight": 0}

@@ -1,0 +1,63 @@
+"""An earlier schedule, on the time axis of a later problem."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from solver.clock import Clock
+from solver.errors import InvalidInput
+from solver.schema import Schedule
+from solver.schema.dates import TimeAxis
+from solver.schema.schedule import ScheduledTask
+
+Document = dict[str, Any]
+
+
+class Plan(NamedTuple):
+    """A schedule, and the problem document that was solved for it."""
+
+    problem: Mapping[str, Any]
+    schedule: Schedule
+
+    def clock(self) -> Clock:
+        axis = self.problem.get("time")
+        return Clock(None if axis is None else TimeAxis.model_validate(axis))
+
+    def tasks_on(self, clock: Clock) -> dict[str, ScheduledTask]:
+        """The present tasks by id. Times before that clock's origin are negative."""
+        if self.schedule.status not in ("optimal", "feasible"):
+            raise InvalidInput.at("", f"there is no schedule: it is {self.schedule.status}")
+        tasks = [task for task in self.schedule.tasks if isinstance(task, ScheduledTask)]
+        own = self.clock()
+        axes = {(each.origin.isoformat(), each.unit) for each in (own, clock)}
+        if len(axes) > 1 and own.is_dated and clock.is_dated:
+            tasks = [_converted(task, own, clock) for task in tasks]
+        return {task.id: task for task in tasks}
+
+    def settled(self) -> set[str]:
+        """The tasks whose start was a fact already, as it is for those that a re-plan kept."""
+        pairs = zip(self.schedule.tasks, self.problem["tasks"], strict=True)
+        return {
+            task.id
+            for task, given in pairs
+            if given.get("fixed_start") is not None and given.get("baseline") is None
+        }
+
+
+def _converted(task: ScheduledTask, old: Clock, new: Clock) -> ScheduledTask:
+    def tick(time: int) -> int:
+        try:
+            return math.ceil(new.ticks_to(old.moment(time)))
+        except OverflowError:
+            message = "cannot change, as the earlier schedule goes past the year 9999"
+            raise InvalidInput.at("/time", message) from None
+
+    duration = math.ceil(Fraction(task.duration * old.seconds_per_tick, new.seconds_per_tick))
+    times = {"start": tick(task.start), "end": tick(task.end), "duration": duration}
+    segments = [(tick(start), tick(end)) for start, end in task.segments]
+    return task.model_copy(update=times | {"segments": segments})
+
+
+def required_by(task: ScheduledTask) -> list[str]:
+    return list(dict.fromkeys(usage.resource for usage in task.requires))

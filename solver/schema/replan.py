@@ -1,0 +1,112 @@
+"""What a re-plan is told, and how two schedules differ."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Discriminator, Field
+
+from solver.schema.fields import Flag, Id, Input, Length, Point, Weight, form
+from solver.schema.schedule import SPARSE, GivenUsage, Number, Output
+from solver.schema.tasks import id_or_usage
+
+_IdOrUsage = Annotated[
+    Annotated[Id, form("id")] | Annotated[GivenUsage, form("usage")], Discriminator(id_or_usage)
+]
+
+
+class Actual(Input):
+    """What really happened to a task. What is left out is taken from the plan."""
+
+    task: Id
+    started: Flag = True
+    """False says that it has not started, whatever the plan says."""
+    start: Point | None = None
+    end: Point | None = None
+    """Left out, the task is under way."""
+    remaining: Length | None = None
+    """The working time that a task under way still needs from `now` on."""
+    mode: Id | None = None
+    """The mode that it took."""
+    requires: list[_IdOrUsage] | None = None
+    """All the renewable resources that it took."""
+
+
+class Change(Input):
+    """How much it matters that the earlier plan is kept."""
+
+    rank: Literal["last", "first", "weighed"] = "last"
+    """A level after or before the problem's objectives, or a part of their first level."""
+    moved_tasks: Weight = 1
+    """The weight of each task that starts at another time."""
+    changed_resources: Weight = 1
+    """The weight of each task that requires other resources."""
+    total_shift: Weight = 0
+    """The weight of each tick by which a start moves."""
+
+
+class Situation(Input):
+    """Where things stand."""
+
+    now: Point
+    """Nothing more starts before this."""
+    actuals: list[Actual] = []
+    """A task that is not listed is taken to have gone to plan."""
+    frozen_until: Point | None = None
+    """Tasks that were planned to start before this stay as they are."""
+    change: Change | None = None
+    """By default change ranks last, unless the problem's objectives measure it themselves."""
+
+
+class PatchOperation(Input, serialize_by_alias=True):
+    """One step of a JSON Patch (RFC 6902)."""
+
+    op: Literal["add", "remove", "replace", "move", "copy", "test"]
+    path: str
+    value: Any = None
+    from_: str | None = Field(None, alias="from")
+
+
+class Position(Output):
+    """Where a task lies in one of two schedules, in the ticks of the later one."""
+
+    start: int
+    end: int
+    mode: str | None
+    resources: list[str]
+    """The renewable resources that it requires."""
+    start_at: Annotated[str | None, SPARSE] = None
+    end_at: Annotated[str | None, SPARSE] = None
+
+
+ChangeKind = Literal["added", "removed", "moved", "resized", "reassigned"]
+
+
+class TaskChange(Output):
+    """A task that two schedules treat differently."""
+
+    id: str
+    changes: list[ChangeKind]
+    """`moved`: another start. `resized`: another span. `reassigned`: other resources or mode."""
+    shift: int | None
+    """How many ticks later it starts; null where it was added or removed."""
+    before: Position | None
+    after: Position | None
+
+
+class MeasureChange(Output):
+    """A measure in both schedules; null where one does not have it."""
+
+    name: str
+    resource: Annotated[str | None, SPARSE] = None
+    before: Number | None
+    after: Number | None
+    difference: Number | None
+
+
+class Comparison(Output):
+    """How a later schedule differs from an earlier one."""
+
+    tasks: list[TaskChange]
+    """Only those that differ."""
+    unchanged: int
+    """How many tasks are present in both, and the same."""
+    measures: list[MeasureChange]
