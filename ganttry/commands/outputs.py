@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from ganttry.commands.terminal import BadInput
 
@@ -24,18 +24,20 @@ def check_outputs(paths: tuple[Path, ...], inputs: list[str], resource: str | No
             raise BadInput(f"-o {path}: must name a file in a folder that exists")
         if not os.access(path if os.path.exists(path) else path.parent, os.W_OK):
             raise BadInput(f"-o {path}: you may not write there")
-    has_calendar = any(path.suffix.lower() == ".ics" for path in paths)
-    if has_calendar != (resource is not None):
-        raise BadInput("-o FILE.ics and --resource go together: a calendar is for one resource")
+    extensions = {path.suffix.lower() for path in paths}
+    if ".ics" in extensions and resource is None:
+        raise BadInput("-o FILE.ics: a calendar is for one resource; name it with --resource")
+    if resource is not None and extensions <= {".json"}:
+        raise BadInput("--resource: narrows what -o writes as .csv, .xlsx, .ics or .svg; add -o")
 
 
-def check_calendar(instance: "Instance", resource: str) -> None:
+def check_resource(instance: "Instance", resource: str, paths: tuple[Path, ...]) -> None:
     from solver.errors import suggestion
 
     known = [each.id for each in instance.problem.resources]
     if resource not in known:
         raise BadInput(f"--resource: there is no {resource!r}{suggestion(resource, known)}")
-    if not instance.clock.is_dated:
+    if not instance.clock.is_dated and any(path.suffix.lower() == ".ics" for path in paths):
         raise BadInput("-o FILE.ics: a calendar needs real dates; add `time` to the problem")
 
 
@@ -48,12 +50,13 @@ def write_schedule(
     if format == "json":
         write_file(path, schedule.model_dump_json().encode() + b"\n")
         return
-    from app.exports import export
+    from app.exports import Format, export
 
     try:
-        write_file(path, export(instance, schedule, format, resource if format == "ics" else None))
+        data = export(instance, schedule, cast(Format, format), resource)
     except InvalidInput as error:
         raise BadInput(*(f"-o {path}: {fault.message}" for fault in error.faults)) from None
+    write_file(path, data)
 
 
 def write_file(path: Path, data: bytes) -> None:

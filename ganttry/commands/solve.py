@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     multiple=True,
     help=f"Write the schedule as {', '.join(outputs.EXTENSIONS)}. May be repeated.",
 )
-@click.option("--resource", metavar="ID", help="Whose calendar an .ics file is.")
+@click.option("--resource", metavar="ID", help="Write only this resource's work; needed for .ics.")
 @click.option("-v", "--verbose", is_flag=True, help="Tell how the search went, on standard error.")
 def solve(
     paths: tuple[Path, ...], resource: str | None, as_json: bool, verbose: bool, **given: Any
@@ -45,7 +45,7 @@ def solve(
     outputs.check_outputs(paths, [given["file"], given["options_file"] or ""], resource)
     job = load_job("solve", **given)
     if resource is not None:
-        outputs.check_calendar(job.instance, resource)
+        outputs.check_resource(job.instance, resource, paths)
     schedule = _search(job, started)
     code = 0 if schedule.status in ("optimal", "feasible") else 1
     try:

@@ -1,6 +1,7 @@
 """A schedule and time windows as lines for people."""
 
 from collections.abc import Callable, Iterator
+from datetime import time, timedelta
 
 import click
 
@@ -44,13 +45,16 @@ def _level_name(objective: Objective) -> str:
 
 
 def _when(clock: Clock, tick: int | None, is_end: bool = False) -> str | int | None:
-    """In a plan of whole days, an end is shown as the last day of work."""
+    """An end at midnight is shown on the day that it closes."""
     if tick is None or clock.iso(tick) is None:
         return tick
-    if clock.counts_days and not (clock.origin.hour or clock.origin.minute):
-        day = clock.moment(tick).toordinal() - is_end
-        return f"{clock.origin.fromordinal(day):%a %Y-%m-%d}"
     moment = clock.moment(tick)
+    if moment.time() == time():
+        day = f"{moment - timedelta(days=is_end and tick != 0):%a %Y-%m-%d}"
+        if clock.counts_days:
+            return day
+        if is_end and tick:
+            return f"{day} 24:00"
     return f"{moment:%a %Y-%m-%d %H:%M}" + (f":{moment:%S}" if clock.unit == "second" else "")
 
 

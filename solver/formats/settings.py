@@ -21,7 +21,7 @@ SETTINGS = {
 _HEEDED = {
     "csv": set(SETTINGS),
     "xlsx": set(SETTINGS) - {"delimiter", "encoding"},
-    "msproject": {"timezone"},
+    "msproject": {"timezone", "encoding"},
 }
 
 

@@ -13,6 +13,8 @@ Document = dict[str, Any]
 
 _CODE_PAGE = "cp1252"
 _NO_CHARSETS = ("_codec", "rot_13", "mbcs", "utf_7")
+# A declared Unicode encoding is passed over: it is wrong in a file that was saved anew.
+_XML_CODE_PAGE = re.compile(rb"""\s*<\?xml[^>]{1,99}?encoding=["'](?!utf)([-\w]+)""", re.IGNORECASE)
 _POINTER = re.compile(r"(?<![\w'/])/(?:tasks|resources|orders|precedences)/\d+(?:/\w+)*")
 
 
@@ -51,9 +53,10 @@ class Source:
             return text
 
     def _named_encoding(self) -> str | None:
-        if "encoding" not in self.settings:
+        declared = _XML_CODE_PAGE.match(self.data)
+        name = self.settings.get("encoding") or (declared and declared[1].decode())
+        if not name:
             return None
-        name = self.settings["encoding"]
         key = normalize_encoding(name.lower().encode("ascii", "replace").decode())
         encoding = aliases.aliases.get(key, key)
         # Python has codecs for other jobs too, such as `zlib` and `punycode`.

@@ -1,0 +1,115 @@
+"""Project's calendars as shifts, holidays and overtime."""
+
+from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
+
+from solver.errors import InvalidInput
+from solver.formats.project_xml.nodes import Node
+from solver.formats.source import Document, Source
+
+Hours = list[tuple[time, time]]
+
+_DAYS = {1: "sun", 2: "mon", 3: "tue", 4: "wed", 5: "thu", 6: "fri", 7: "sat"}
+_DEFAULT_HOURS: Hours = [(time(8), time(12)), (time(13), time(17))]
+_DAILY = (1, 7)
+_LONGEST_EXCEPTION = timedelta(days=3700)
+_MOST_BASES = 5
+_MOST_DATED_ENTRIES = 1_000_000
+
+
+class _Rules(NamedTuple):
+    week: dict[str, Hours]
+    exceptions: dict[date, Hours]
+
+
+def local_time(text: str) -> datetime:
+    moment = datetime.fromisoformat(text)
+    if moment.tzinfo or not 1900 < moment.year < 9000:
+        raise ValueError
+    return moment
+
+
+def _time_of_day(text: str) -> time:
+    return time() if text.startswith("24:00") else time.fromisoformat(text).replace(tzinfo=None)
+
+
+class Calendars:
+    def __init__(self, source: Source, project: Node) -> None:
+        self._source = source
+        self._nodes = {node.text("UID"): node for node in project.all("Calendar", "Calendars")}
+        self._rules: dict[str, _Rules] = {}
+        self._entries_left = _MOST_DATED_ENTRIES
+        self.used: dict[str, Document] = {}
+
+    def named_by(self, node: Node) -> str | None:
+        """The UID of an element's calendar. Project writes -1 for none."""
+        uid = node.text("CalendarUID")
+        if uid not in self._nodes and uid not in ("", "-1", "0"):
+            self._source.warn(node.place, f"its calendar {uid[:20]} is not in the file")
+        return uid if uid and uid in self._nodes else None
+
+    def name(self, uid: str) -> str:
+        return self._nodes[uid].text("Name") or uid
+
+    def resource_keys(self, uid: str) -> Document:
+        """What a resource needs to work by this calendar."""
+        week, exceptions = self._resolved(uid)
+        self._spend(sum(1 + len(hours) for hours in exceptions.values()), self._nodes[uid])
+        if uid not in self.used:
+            self._source.places[f"/calendars/{len(self.used)}"] = self._nodes[uid].place
+            shifts = [
+                {"days": [day], "from": f"{begins:%H:%M}", "to": f"{ends:%H:%M}"}
+                for day, hours in week.items()
+                for begins, ends in hours
+            ]
+            holidays = [day.isoformat() for day in sorted(exceptions)]
+            self.used[uid] = {"id": uid, "shifts": shifts, "holidays": holidays}
+        # A day with hours of its own is a holiday with overtime.
+        overtime = [
+            {"start": f"{day}T{begins}", "end": f"{day + timedelta(ends <= begins)}T{ends}"}
+            for day, hours in sorted(exceptions.items())
+            for begins, ends in hours
+        ]
+        return {"calendar": uid} | ({"overtime": overtime} if overtime else {})
+
+    def _spend(self, entries: int, node: Node) -> None:
+        self._entries_left -= entries
+        if self._entries_left < 0:
+            raise InvalidInput.at(node.place, "the calendars have too many exceptions; remove some")
+
+    def _resolved(self, uid: str, depth: int = 0) -> _Rules:
+        if uid not in self._rules:
+            node = self._nodes[uid]
+            if depth > _MOST_BASES:
+                raise InvalidInput.at(node.place, "its base calendars form a cycle; remove one")
+            rules = _Rules({_DAYS[day]: _DEFAULT_HOURS for day in range(2, 7)}, {})
+            if (base := node.text("BaseCalendarUID")) in self._nodes and base != uid:
+                inherited = self._resolved(base, depth + 1)
+                rules = _Rules(dict(inherited.week), dict(inherited.exceptions))
+            for entry in (*node.all("WeekDay", "WeekDays"), *node.all("Exception", "Exceptions")):
+                self._apply(entry, rules)
+            self._rules[uid] = rules
+        return self._rules[uid]
+
+    def _apply(self, entry: Node, rules: _Rules) -> None:
+        hours = [
+            (each.get("FromTime", _time_of_day, time()), each.get("ToTime", _time_of_day, time()))
+            for each in entry.all("WorkingTime", "WorkingTimes")
+            if each.text("FromTime")
+        ]
+        worked = (hours or _DEFAULT_HOURS) if entry.flag("DayWorking") else []
+        if day := _DAYS.get(entry.get("DayType", int, 0)):
+            rules.week[day] = worked
+        for period in entry.all("TimePeriod"):
+            first = period.get("FromDate", local_time, datetime.min).date()
+            length = period.get("ToDate", local_time, datetime.max).date() - first
+            is_daily = entry.get("Type", int, 1) in _DAILY and entry.get("Period", int, 1) <= 1
+            if length > _LONGEST_EXCEPTION or (length and not is_daily):
+                self._source.warn(
+                    entry.place, "recurs or has no end, and was not used; list its days"
+                )
+            else:
+                self._spend(abs(length.days), entry)
+                rules.exceptions.update(
+                    {first + timedelta(n): worked for n in range(length.days + 1)}
+                )

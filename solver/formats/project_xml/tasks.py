@@ -1,0 +1,94 @@
+"""Project's tasks. A summary is no task of its own: what it states binds those under it."""
+
+import math
+from collections import defaultdict
+from datetime import datetime
+
+from solver.clock import Clock, length_in_seconds
+from solver.errors import InvalidInput
+from solver.formats.project_xml.calendars import local_time
+from solver.formats.project_xml.nodes import Node
+from solver.formats.source import Document, Source
+
+_AS_SOON_AS_POSSIBLE, _AS_LATE_AS_POSSIBLE = 0, 1
+_KEYS = {2: "fixed_start", 3: "deadline", 4: "release", 7: "deadline"}
+# Must finish on, start no later than, finish no earlier than: a task has no keys for these.
+_BOUNDS = {3: ("end", "min"), 5: ("start", "max"), 6: ("end", "min")}
+_OF_SUMMARIES = (4, 7)
+_DEEPEST_OUTLINE = 100
+
+
+def _minutes(text: str) -> int:
+    return math.ceil(length_in_seconds(text) / 60)
+
+
+class Tasks:
+    def __init__(self, source: Source, project: Node, clock: Clock) -> None:
+        self._source, self._clock = source, clock
+        self.nodes = [node for node in project.all("Task", "Tasks") if self._is_live(node)]
+        self.documents: list[Document] = []
+        self.constraints: list[Document] = []
+        self.plain: dict[str, Document] = {}
+        self.leaves: dict[str, list[Document]] = defaultdict(list)
+        """By UID: the task itself, or all under a summary."""
+        above: list[tuple[int, Node, Document]] = []
+        for node in self.nodes:
+            level = node.get("OutlineLevel", int, 1)
+            above = [each for each in above if each[0] < level]
+            if len(above) > _DEEPEST_OUTLINE:
+                raise InvalidInput.at(node.place, "lies too deep in the outline; flatten it")
+            if node.flag("Summary") or level == 0:
+                above.append((level, node, self._limits(node, is_summary=True)))
+            else:
+                owners = [(summary, limits) for _, summary, limits in above]
+                self._add_leaf(node, [*owners, (node, self._limits(node, is_summary=False))])
+
+    def add(self, task: Document, node: Node) -> None:
+        self._source.places[f"/tasks/{len(self.documents)}"] = node.place
+        self.documents.append(task)
+
+    def _is_live(self, node: Node) -> bool:
+        is_active = node.flag("Active", default=True)
+        if not is_active:
+            self._source.warn(node.place, "is inactive, and was left out")
+        return is_active and not node.flag("IsNull")
+
+    def _add_leaf(self, node: Node, owners: list[tuple[Node, Document]]) -> None:
+        task: Document = {"id": node.text("UID")}
+        if name := node.text("Name"):
+            task["name"] = name
+        if node.text("Duration") or node.flag("Milestone"):
+            task["duration"] = node.get("Duration", _minutes, 0)
+        for owner, limits in owners:
+            self.leaves[owner.text("UID")].append(task)
+            for key, moment in limits.items():
+                task[key] = (max if key == "release" else min)(moment, task.get(key, moment))
+        self.plain[task["id"]] = task
+        self.add(task, node)
+
+    def _limits(self, node: Node, is_summary: bool) -> Document:
+        """Project's deadline is only a wish, so it becomes `due`."""
+        limits = {}
+        if due := node.get("Deadline", local_time, None):
+            limits["due"] = due.isoformat()
+        kind = node.get("ConstraintType", int, _AS_SOON_AS_POSSIBLE)
+        if kind == _AS_SOON_AS_POSSIBLE:
+            return limits
+        moment = node.get("ConstraintDate", local_time, None)
+        if not moment or kind not in (_OF_SUMMARIES if is_summary else _KEYS | _BOUNDS):
+            what = "as late as possible" if kind == _AS_LATE_AS_POSSIBLE else f"of type {kind}"
+            self._source.warn(node.place, f"its constraint {what} was not used")
+            return limits
+        if kind in _KEYS:
+            limits[_KEYS[kind]] = moment.isoformat()
+        if kind in _BOUNDS:
+            self._bound(node, moment, *_BOUNDS[kind])
+        return limits
+
+    def _bound(self, node: Node, moment: datetime, attribute: str, side: str) -> None:
+        tick = math.floor(self._clock.ticks_to(self._clock.wall_time(moment)))
+        terms = [{"task": node.text("UID"), "attribute": attribute}]
+        self._source.places[f"/constraints/{len(self.constraints)}"] = (
+            f"{node.place}, ConstraintDate"
+        )
+        self.constraints.append({"type": "linear", "terms": terms, side: tick})
