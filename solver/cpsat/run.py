@@ -80,7 +80,7 @@ def _solver(run: Run) -> cp_model.CpSolver:
     if run.max_nodes is not None:
         settings.max_number_of_conflicts = run.max_nodes
     if run.workers == 1:
-        settings.linearization_level = 1 if run.relaxation else 0
+        settings.linearization_level = 2 if run.relaxation else 0
         # Branching on the order of two tasks proves shops several times sooner than on starts.
         settings.use_dynamic_precedence_in_disjunctive = True
         settings.use_strong_propagation_in_disjunctive = not run.quick

@@ -27,6 +27,12 @@ class Terms:
         self._frame, self._logic, self._horizon = frame, frame.logic, frame.horizon
         self._tasks = frame.tasks.values()
         self._built: dict[Term, Expression] = {}
+        instance = frame.instance
+        sums = [
+            *(level.terms for level in instance.levels),
+            *(t for t, _ in upper_limits(instance)),
+        ]
+        self._rewarded = {term.name for terms in sums for term in terms if term.coefficient < 0}
 
     def sum(self, terms: Iterable[Term]) -> Expression:
         return total(term.coefficient * self._raw(term._replace(coefficient=1)) for term in terms)
@@ -98,10 +104,16 @@ class Terms:
 
     @cached_property
     def _tardiness(self) -> list[Expression]:
-        maximum = self._logic.maximum
-        return [
-            weight * maximum([0, late], self._horizon - due) for weight, due, late in self._dated
-        ]
+        exact = not self._rewarded.isdisjoint({"total_tardiness", "max_tardiness"})
+        return [w * self._excess(late, self._horizon - due, exact) for w, due, late in self._dated]
+
+    def _excess(self, value: Expression, high: int, exact: bool) -> Expression:
+        """At least 0 and the value. An inequality will do where nothing gains by raising it."""
+        if exact:
+            return self._logic.maximum([0, value], high)
+        result = self._logic.integer(0, high)
+        self._logic.require(result >= value)
+        return result
 
     def makespan(self) -> Expression:
         return self._last_end(list(self._tasks))
@@ -120,9 +132,8 @@ class Terms:
         return self._logic.maximum(self._tardiness, highest)
 
     def total_earliness(self) -> Expression:
-        return total(
-            weight * self._logic.maximum([0, -late], due) for weight, due, late in self._dated
-        )
+        exact = "total_earliness" in self._rewarded
+        return total(w * self._excess(-late, due, exact) for w, due, late in self._dated)
 
     def tardy_count(self) -> Expression:
         return total(weight * self._logic.is_past(late, 0) for weight, _, late in self._dated)
@@ -136,14 +147,7 @@ class Terms:
         return sequence.cycle_time(self._horizon) if sequence else 0
 
     def peak_usage(self, resource: int) -> Expression:
-        instance = self._frame.instance
-        sums = [
-            *(level.terms for level in instance.levels),
-            *(t for t, _ in upper_limits(instance)),
-        ]
-        rewarded = any(
-            t.name == "peak_usage" and t.coefficient < 0 for terms in sums for t in terms
-        )
+        rewarded = "peak_usage" in self._rewarded
         return peak(self._logic, self._frame.holds.get(resource, []), self._horizon, rewarded)
 
     def total_cost(self) -> Expression:

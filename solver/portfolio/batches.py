@@ -19,7 +19,8 @@ NAME = "cp-sat batches"
 _BATCH = 24
 _LOOK_BACK = 100
 _ROOM_FACTORS = (2, 16, 1024)
-_SHARE_OF_TIME = 0.3
+_SHARE_OF_TIME = 0.2
+_LONGEST_SECONDS = 0.2
 
 
 def construct_in_batches(board: Board, hints: Hints | None) -> None:
@@ -27,7 +28,8 @@ def construct_in_batches(board: Board, hints: Hints | None) -> None:
         builder = _Builder(board)
         batches = list(_batches(board.instance, hints))
         for done, batch in enumerate(batches):
-            seconds = board.search_seconds * _SHARE_OF_TIME / (len(batches) - done)
+            share = board.search_seconds * _SHARE_OF_TIME / (len(batches) - done)
+            seconds = min(share, _LONGEST_SECONDS)
             if board.best or board.should_stop() or not builder.add(batch, seconds):
                 return
         board.offer(builder.solution, NAME, is_tentative=True)

@@ -12,7 +12,7 @@ from solver.solution import Solution
 Selector = Callable[[Solution, int], set[int]]
 
 
-def by_start(solution: Solution) -> list[int]:
+def _by_start(solution: Solution) -> list[int]:
     """The present tasks."""
     starts = {task: placed.start for task, placed in enumerate(solution) if placed}
     return sorted(starts, key=starts.__getitem__)
@@ -31,7 +31,7 @@ class Selection:
             for task in tie[1:]:
                 self._related[tie[0]].append(task)
                 self._related[task].append(tie[0])
-        self.selectors: Sequence[Selector] = (self._window, self._resources, self._relatives)
+        self._swept = chance.randrange(len(instance.tasks) + 1)
 
     def absentees(self, solution: Solution, count: int) -> list[int]:
         """Some absent tasks, to be given a chance."""
@@ -43,19 +43,25 @@ class Selection:
         first = max(0, min(first, len(tasks) - count))
         return set(tasks[first : first + count])
 
-    def _window(self, solution: Solution, count: int) -> set[int]:
-        """Tasks that run at about one time."""
-        return self._stretch(by_start(solution), count)
+    def sweep(self, solution: Solution, count: int) -> set[int]:
+        """A window that overlaps the one before, so that room gained there is passed on."""
+        present = _by_start(solution)
+        self._swept = 0 if self._swept + count >= len(present) else self._swept + count // 2
+        return set(present[self._swept : self._swept + count])
 
-    def _resources(self, solution: Solution, count: int) -> set[int]:
+    def window(self, solution: Solution, count: int) -> set[int]:
+        """Tasks that run at about one time."""
+        return self._stretch(_by_start(solution), count)
+
+    def resources(self, solution: Solution, count: int) -> set[int]:
         """Tasks of a few resources, at about one time."""
         tasks: set[int] = set()
         for resource in self._chance.sample(list(self._users), len(self._users)):
             if len(tasks) < 2 * count:
                 tasks |= self._users[resource]
-        return self._stretch([task for task in by_start(solution) if task in tasks], count)
+        return self._stretch([task for task in _by_start(solution) if task in tasks], count)
 
-    def _relatives(self, solution: Solution, count: int) -> set[int]:
+    def relatives(self, solution: Solution, count: int) -> set[int]:
         """Whole orders and other tasks that are tied together."""
         roots = self._chance.sample(range(len(solution)), len(solution))
         return set(islice(self._spread(roots, max(3, count // 2)), count))

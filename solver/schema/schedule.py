@@ -173,7 +173,7 @@ class GivenUsage(Input):
     per_tick: Flag | None = None
 
 
-_AnyGivenUsage = Annotated[
+AnyGivenUsage = Annotated[
     Annotated[Id, form("id")] | Annotated[GivenUsage, form("usage")], Discriminator(id_or_usage)
 ]
 
@@ -188,10 +188,10 @@ class GivenTask(Input):
     duration: Length | None = None
     mode: Id | None = None
     segments: list[tuple[int, int]] | None = None
-    requires: list[_AnyGivenUsage] | None = None
-    provides: list[_AnyGivenUsage] | None = None
-    consumes: list[_AnyGivenUsage] | None = None
-    produces: list[_AnyGivenUsage] | None = None
+    requires: list[AnyGivenUsage] | None = None
+    provides: list[AnyGivenUsage] | None = None
+    consumes: list[AnyGivenUsage] | None = None
+    produces: list[AnyGivenUsage] | None = None
     start_at: str | None = None
     end_at: str | None = None
     name: str | None = None

@@ -1,0 +1,112 @@
+// Starts a job from a file, an example or pasted text.
+
+import { download, post } from "../api.js";
+import { attempt, button, field, fill, h, save } from "../dom.js";
+import { locate } from "../locate.js";
+import { solve, timeLimit } from "./solving.js";
+
+const EXAMPLES = [
+  ["workshop", "A small workshop", "Shifts, changeovers, a shared crew, a stop and due dates"],
+  ["building", "A building project", "Crews, a delivery of material, and faster but dearer modes"],
+  ["impossible", "A plan that cannot work", "Shows how a conflict is explained"],
+];
+
+function settingsQuery(text) {
+  const pairs = text.split(/[\s;]+/).filter(Boolean).map((pair) => pair.split(/=(.*)/, 2));
+  const unfinished = pairs.find((pair) => pair.length < 2);
+  if (unfinished) throw new Error(`Write the setting ${unfinished[0]} as name=value.`);
+  return pairs;
+}
+
+export async function startView(page) {
+  const errors = h("div");
+  const limit = timeLimit();
+  const editor = h("textarea", { rows: 14, spellcheck: "false", wrap: "off", "aria-label": "Problem as JSON" });
+  const settings = h("input", { placeholder: "timezone=Europe/Berlin", size: 28 });
+  let file = null;
+
+  const showFault = (path) => {
+    editor.focus();
+    const [start, end] = locate(editor.value, path);
+    editor.setSelectionRange(start, end);
+    const lineHeight = parseFloat(getComputedStyle(editor).lineHeight);
+    editor.scrollTop = (editor.value.slice(0, start).split("\n").length - 4) * lineHeight;
+  };
+  const submit = async () => {
+    const body = file ?? new Blob([editor.value]);
+    if (!body.size) throw new Error("Choose a file, pick an example or paste a problem first.");
+    const query = new URLSearchParams(file ? [["filename", file.name], ...settingsQuery(settings.value)] : []);
+    try {
+      await solve((await post(`problems?${query}`, body)).id, limit.options());
+    } catch (error) {
+      if (!file && error.faults?.length) showFault(error.faults[0].path);
+      throw error;
+    }
+  };
+  const run = async (event) => {
+    event?.preventDefault();
+    start.disabled = true;
+    await attempt(errors, submit, file ? null : showFault);
+    start.disabled = false;
+  };
+  const start = h("button", { class: "primary" }, "Solve");
+  const picker = h("input", { type: "file", "aria-label": "Problem file", onchange: () => takeFile(picker.files[0]) });
+  const takeFile = (chosen) => {
+    file = chosen;
+    editor.value = "";
+    if (file) run();
+  };
+  const forgetFile = () => {
+    file = null;
+    picker.value = "";
+  };
+  const takeExample = async (name) => {
+    forgetFile();
+    editor.value = await (await fetch(`static/examples/${name}.json`)).text();
+    start.focus();
+  };
+  editor.addEventListener("input", forgetFile);
+  const template = () => attempt(errors, async () => save(await download("template.xlsx"), "ganttry-template.xlsx"));
+
+  fill(
+    page,
+    h("h1", {}, "Make a schedule"),
+    errors,
+    h(
+      "div",
+      { class: "columns" },
+      h(
+        "section",
+        { class: "card" },
+        h("h2", {}, "From a file"),
+        dropZone(picker, takeFile),
+        h("p", {}, button("Download a filled workbook", template, { class: "link" }), "to see the layout."),
+        h("details", {}, h("summary", { class: "muted" }, "Settings for reading the file"), field("Settings", settings)),
+      ),
+      h(
+        "section",
+        { class: "card examples" },
+        h("h2", {}, "From an example"),
+        EXAMPLES.map(([name, title, about]) =>
+          button([h("strong", {}, title), h("span", { class: "muted" }, about)], () => attempt(errors, () => takeExample(name))),
+        ),
+      ),
+    ),
+    h("form", { class: "card", onsubmit: run }, h("h2", {}, "From JSON"), editor, h("div", { class: "toolbar" }, limit.element, start)),
+  );
+}
+
+function dropZone(picker, onfile) {
+  const hover = (isOver) => (event) => {
+    event.preventDefault();
+    zone.classList.toggle("over", isOver);
+  };
+  const ondrop = (event) => {
+    hover(false)(event);
+    picker.files = event.dataTransfer.files;
+    onfile(picker.files[0]);
+  };
+  const kinds = "Drop an Excel workbook, CSV, JSON, Microsoft Project XML or benchmark file here. It is solved at once.";
+  const zone = h("div", { class: "drop", ondragover: hover(true), ondragleave: hover(false), ondrop }, h("p", {}, kinds), picker);
+  return zone;
+}
