@@ -69,7 +69,7 @@ def _length(clock: Clock, ticks: int) -> str | int:
 
 
 def _usage(usage: ChosenUsage) -> str:
-    return usage.resource if usage.amount in (None, 1) else f"{usage.amount} x {usage.resource}"
+    return usage.resource if usage.amount in (None, 0, 1) else f"{usage.amount} x {usage.resource}"
 
 
 def _task_row(clock: Clock, task: ScheduledTask) -> tuple[object, ...]:

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from solver.errors import Fault, InvalidInput
-from solver.formats.text import decode, evident_encoding
+from solver.formats.text import decode, evident_encoding, may_be_western
 
 Document = dict[str, Any]
 
@@ -44,7 +44,9 @@ class Source:
         try:
             return decode(self.data, "utf-8", mend)
         except InvalidInput as error:
-            text = decode(self.data, _CODE_PAGE, mend)
+            if not may_be_western(self.data):
+                raise
+            text = decode(self.data, _CODE_PAGE, mend, errors="replace")
             self.warn(
                 error.faults[0].path,
                 "is not UTF-8, so the file was read as Western European (Windows-1252); "

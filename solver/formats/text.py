@@ -1,6 +1,7 @@
 """Turns bytes into text. Every textual format is decoded here."""
 
 import codecs
+import re
 
 from solver.errors import InvalidInput
 
@@ -13,6 +14,8 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _SAMPLE_BYTES = 400
+_COMMENT_LINES = re.compile(rb"^[ \t]*(?:#|//).*", re.MULTILINE)
+_OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
 
 
 def evident_encoding(data: bytes) -> str | None:
@@ -27,10 +30,19 @@ def evident_encoding(data: bytes) -> str | None:
     return None
 
 
-def decode(data: bytes, encoding: str, mend: str) -> str:
+def may_be_western(data: bytes) -> bool:
+    """Whether it looks like Windows-1252, where accents stand among plain letters."""
+    content = _COMMENT_LINES.sub(b"", data)
+    as_utf8 = content.decode("utf-8", "replace")
+    broken = as_utf8.count("\ufffd")
+    intact = len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) - broken
+    return intact < max(broken, 1) and not _OTHER_SCRIPT.search(content)
+
+
+def decode(data: bytes, encoding: str, mend: str, errors: str = "strict") -> str:
     """The text, with plain newlines and without marks; `mend` ends the message of a fault."""
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, errors)
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         raise InvalidInput.at(f"line {line}", f"is not {encoding} text; {mend}") from None

@@ -31,7 +31,7 @@ class Links:
         if self._waits:
             source.warn(
                 "PredecessorLink",
-                f"{self._waits} lag(s) in working time became tasks, with ids that begin with `lag`",
+                f"lags in working time became tasks named `lag 1` and so on ({self._waits} in all)",
             )
 
     def _add(self, link: Node, before: str, after: str) -> None:

@@ -71,7 +71,7 @@ class Node:
         return nodes
 
     def unread(self) -> Iterator[tuple[str, list[str]]]:
-        """For each kind of element in the file, the fields that hold something but were not read."""
+        """By kind of element, the fields that hold something but were not read."""
         found: dict[str, set[str]] = defaultdict(set)
         for node in self._everyone:
             for name in node._unread:

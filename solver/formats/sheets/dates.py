@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import get_args
 
@@ -131,15 +132,16 @@ def _named(word: str, names: tuple[str, ...]) -> int:
     return found[0]
 
 
-def from_number(value: float) -> date | None:
+def from_number(text: str) -> date | None:
     """What 20270326, or Excel's count of days, stands for in this century."""
-    if int(value) in _EXCEL_DAYS:
-        found = _EXCEL_EPOCH + timedelta(seconds=round(value * 86_400))
-        return found.date() if value == int(value) else found
-    try:
-        return date.fromisoformat(f"{value:.0f}") if 2e7 < value < 2.1e7 else None
-    except ValueError:
-        return None
+    if re.fullmatch(r"20\d{6}", text, re.ASCII):
+        with suppress(ValueError):
+            return date.fromisoformat(text)
+    if re.fullmatch(r"\d{5}(?:[.,]\d+)?", text, re.ASCII) and int(text[:5]) in _EXCEL_DAYS:
+        minutes = round(float(text.replace(",", ".")) * 1440)
+        found = _EXCEL_EPOCH + timedelta(minutes=minutes)
+        return found if minutes % 1440 else found.date()
+    return None
 
 
 def time_of_day(text: str) -> timedelta:

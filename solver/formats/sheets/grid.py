@@ -5,6 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _FORCED_TEXT = re.compile(r'="(.*)"')
 
 
@@ -43,6 +44,11 @@ def tidy(text: str) -> str:
     text = "\n".join(" ".join(line.split()) for line in text.strip().splitlines())
     forced = _FORCED_TEXT.fullmatch(text)
     return forced[1] if forced else text
+
+
+def narrowed(text: str) -> str:
+    """East Asian keyboards type digits, letters and brackets in full width."""
+    return text if text.isascii() or type(text) is not str else text.translate(_FULL_WIDTH)
 
 
 def folded(text: str) -> str:

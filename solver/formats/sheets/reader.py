@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from solver.errors import Fault
 from solver.formats.sheets import dates, numbers
-from solver.formats.sheets.grid import Unusable, folded, letters
+from solver.formats.sheets.grid import Unusable, folded, letters, narrowed
 from solver.formats.sheets.table import Cell, Row, Table
 from solver.formats.source import Document, Source
 from solver.schema.fields import DECIMAL_PLACES
@@ -47,6 +47,15 @@ class Moment(NamedTuple):
     key: str | None
 
 
+def without_point(name: str) -> str:
+    """Programs that hold a column as numbers write the id 3 as 3.0."""
+    return name[:-2] if name.endswith(".0") and name[:-2].isdecimal() else name
+
+
+def _loosely(name: str) -> str:
+    return without_point(narrowed(name)).casefold().rstrip(".")
+
+
 class Names:
     """Ids, which a reference may spell in another letter case."""
 
@@ -59,11 +68,11 @@ class Names:
     def add(self, name: str) -> None:
         if name not in self._exact:
             self._exact.add(name)
-            key = name.casefold()
+            key = _loosely(name)
             self._folded[key] = None if key in self._folded else name
 
     def find(self, name: str) -> str | None:
-        return name if name in self._exact else self._folded.get(name.casefold())
+        return name if name in self._exact else self._folded.get(_loosely(name))
 
     def spelling(self, name: str) -> str:
         """The known spelling; an unknown name becomes known."""
@@ -90,13 +99,28 @@ class Reader:
         self._order = self.setting("date_order", choice(_ORDERS)) or dates.evident_order(
             text for table in tables for text in table.texts(*_POINTS)
         )
+        self._numbers_are_dates = self._shows_dates_as_numbers(tables)
+
+    def _shows_dates_as_numbers(self, tables: list[Table]) -> bool:
+        """Whether every number among the points in time is a date that has lost its format."""
+        if self.settings.keys() & {"unit", "duration_unit"}:
+            return False
+        columns = [c for table in tables for key in _POINTS for c in table.keyed.get(key, ())]
+        is_dated = any("date" in column.title.lower() for column in columns) or any(
+            column.unit or not all(map(numbers.is_bare, table.texts("duration")))
+            for table in tables
+            for column in table.keyed.get("duration", ())
+        )
+        texts = (text for table in tables for text in table.texts(*_POINTS))
+        bare = [text for text in texts if numbers.is_bare(text) and not dates.is_date(text)]
+        return is_dated and all(map(dates.from_number, bare)) and not any(c.unit for c in columns)
 
     def fault(self, place: str, message: str) -> None:
         self.faults.append(Fault(path=place, message=message))
 
-    def warn_once(self, place: str, message: str) -> None:
-        if message not in self._warned:
-            self._warned.add(message)
+    def warn_once(self, place: str, message: str, topic: str | None = None) -> None:
+        if (topic or message) not in self._warned:
+            self._warned.add(topic or message)
             self.source.warn(place, message)
 
     def parse(self, cell: Cell | None, parser: Callable[[Cell], T]) -> T | None:
@@ -148,27 +172,22 @@ class Reader:
         return length
 
     def day(self, cell: Cell) -> date:
-        if numbers.is_bare(cell.text) and not dates.is_date(cell.text):
-            when = dates.from_number(self.number(cell))
-            if when:
-                self.warn_once(
-                    cell.place, "numbers in a column of dates were read as Excel's dates"
-                )
-                return when
+        if when := dates.from_number(cell.text):
+            self.warn_once(
+                cell.place, f"numbers were read as dates: {cell.text} is {when}", "serial"
+            )
+            return when
         return dates.moment(cell.text, self._order)
 
     def point(self, cell: Cell) -> Moment | Length:
         """A date, or a length counted from the origin."""
         text, key = cell.text, cell.column.key
-        if not dates.is_date(text):
-            if numbers.is_bare(text) and text.count(".") < 2:
-                is_date = "date" in cell.column.title.lower() and dates.from_number(
-                    self.number(cell)
-                )
-                if not is_date:
-                    return self.length(cell, key or "deadline")
-            elif text.rpartition(" ")[2].lstrip("0123456789.,").lower() in numbers.UNITS:
-                return self.length(cell, key or "deadline")
+        if numbers.is_bare(text):
+            is_date = text.count(".") > 1 or (self._numbers_are_dates and dates.from_number(text))
+        else:
+            is_date = text.rpartition(" ")[2].lstrip("0123456789.,").lower() not in numbers.UNITS
+        if not (is_date or dates.is_date(text)):
+            return self.length(cell, key or "deadline")
         moment = Moment(self.day(cell), key)
         self.moments.append(At(moment, cell.place))
         return moment

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from solver.errors import InvalidInput, suggestion
-from solver.formats.sheets.grid import Grid, folded, letters
+from solver.formats.sheets.grid import Grid, folded, letters, narrowed
 from solver.formats.sheets.layout import REPEATABLE, Layout, names
 from solver.formats.sheets.numbers import unit_in
 from solver.formats.source import Source
@@ -48,7 +48,9 @@ class Row(NamedTuple):
 
     def at(self, column: Column) -> Cell | None:
         text = self.texts.get(column.number)
-        if text is None or (column.key not in ("id", "name") and text.lower() in _NOTHING):
+        if text and column.key not in ("id", "name"):
+            text = None if text.lower() in _NOTHING else narrowed(text)
+        if text is None:
             return None
         return Cell(text, self.table.grid.place(self.number, column.number, column.title), column)
 
@@ -93,11 +95,29 @@ class Table:
         for number, texts in self.grid.rows.items():
             if number <= self.header or texts == self.grid.rows[self.header]:
                 continue
+            filled = {
+                column: text for column, text in texts.items() if text.lower() not in _NOTHING
+            }
+            if not filled or (number == self.header + 1 and self._take_units(filled)):
+                continue
             if self._is_remark(number, texts):
                 first = next(iter(texts.values()))
                 source.warn(self.grid.place(number), f"was skipped as a remark: {first[:60]!r}")
             else:
                 yield Row(self, number, texts)
+
+    def _take_units(self, texts: dict[int, str]) -> bool:
+        """Whether this is a row of units under the header, by its cell under the durations."""
+        durations = self.keyed.get("duration", ())
+        if not any(unit_in(texts.get(column.number, "")) for column in durations):
+            return False
+        if any(
+            column.number in texts for column in self.keyed.get("id", self.keyed.get("name", ()))
+        ):
+            return False
+        for column in self.columns:
+            column.unit = unit_in(texts.get(column.number, "")) or column.unit
+        return True
 
     def _is_remark(self, number: int, texts: dict[int, str]) -> bool:
         """A comment, a row of totals, or words set apart from the table."""
@@ -151,7 +171,7 @@ def columns_of(titles: dict[int, str], layout: Layout) -> list[Column]:
     columns = [Column(number, " ".join(title.split())) for number, title in titles.items()]
     by_name: dict[str, list[Column]] = {}
     for column in columns:
-        name, column.unit = _name_and_unit(column.title[:_LONGEST_TITLE])
+        name, column.unit = _name_and_unit(narrowed(column.title[:_LONGEST_TITLE]))
         by_name.setdefault(name, []).append(column)
     for key, listed in layout.columns.items():
         fitting = [c for name in _folded_names(listed) for c in by_name.get(name, ()) if not c.key]

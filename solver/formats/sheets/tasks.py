@@ -6,12 +6,12 @@ from functools import partial
 from itertools import pairwise, product
 
 from solver.formats.sheets.links import Link, links
-from solver.formats.sheets.reader import At, Names, Parser, Reader, flag, text
+from solver.formats.sheets.reader import At, Names, Parser, Reader, flag, text, without_point
 from solver.formats.sheets.table import Column, Row, Table
 from solver.formats.sheets.usages import Need, Usages, usage_fields
 from solver.formats.source import Document
 
-VERBS = ("requires", "consumes", "produces")
+_VERBS = ("requires", "consumes", "produces")
 
 
 def delivery_parsers(reader: Reader) -> dict[str, Parser]:
@@ -70,11 +70,13 @@ class TaskSheet:
         if key is None:
             return [At(str(number), row.place) for number, row in enumerate(rows, 1)]
         recur = key == "step" or (key == "name" and len(set(self._table.texts(key))) < len(rows))
+        are_numbers = all(without_point(name).isdecimal() for name in self._table.texts(key))
         ids = []
         for row in rows:
             if not (cell := row.cell(key)):
                 self._reader.fault(row.place_of(key), "is empty; the task needs an id")
             name = self._reader.parse(cell, text) or f"row {row.number}"
+            name = without_point(name) if are_numbers else name
             if recur and (order := row.cell("order")):
                 name = f"{self._orders.spelling(order.text)}-{name}"
             ids.append(At(name, row.place_of(key)))
@@ -95,7 +97,7 @@ class TaskSheet:
             parsers.pop(self._id_key or "id", None)
         task = {"id": id, **reader.fields(row, parsers)}
         family = task["family"].value if "family" in task else self.families.spelling(id.value)
-        for verb in VERBS:
+        for verb in _VERBS:
             groups = self._groups(row, verb)
             task |= usage_fields(reader, verb, groups)
             for need in (need for group in groups for need in group):

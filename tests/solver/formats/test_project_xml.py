@@ -1,0 +1,74 @@
+import pytest
+
+from solver import solve
+from tests.files import faults, read, said, sample
+
+OFFICE = sample("office.xml").decode()
+
+
+def times(text):
+    document = read(text, timezone="Europe/Berlin").document
+    schedule = solve(document, {"threads": 1, "time_limit": 120})
+    assert schedule.status == "optimal"
+    return {task.id: (task.start_at[:16], task.end_at[:16]) for task in schedule.tasks}
+
+
+def test_tasks_keep_calendars_summary_links_and_working_lags():
+    # Thursday, a half Friday, a holiday on Monday; then a lag of one working day.
+    found = times(OFFICE)
+    assert found["4"] == ("2027-03-25T15:00", "2027-03-30T10:00")
+    assert found["5"] == ("2027-03-31T10:00", "2027-03-31T12:00")
+
+
+@pytest.mark.parametrize(
+    ("lag", "format", "minutes"), [("4800", "8", 480), ("-600", "6", -60), ("50", "20", 240)]
+)
+def test_elapsed_lags_stay_precedences(lag, format, minutes):
+    text = OFFICE.replace("4800", lag).replace("<LagFormat>7", f"<LagFormat>{format}")
+    link = {"before": "4", "after": "5", "type": "end_to_start", "min_lag": minutes}
+    assert link in read(text).document["precedences"]
+
+
+def test_constraints_of_summaries_and_of_tasks():
+    def constraint(kind):
+        date = "<ConstraintDate>2027-03-25T10:00:00</ConstraintDate>"
+        return f"<ConstraintType>{kind}</ConstraintType>{date}"
+
+    text = OFFICE.replace("<Summary>", constraint(4) + "<Summary>")
+    document = read(text.replace("<Priority>", constraint(6) + "<Priority>")).document
+    releases = [task.get("release") for task in document["tasks"][:3]]
+    assert releases == ["2027-03-25T10:00:00", "2027-03-25T10:00:00", None]
+    assert document["constraints"] == [
+        {"type": "linear", "terms": [{"task": "4", "attribute": "end"}], "min": 120}
+    ]
+
+
+def test_parts_of_a_resource_count_in_percent():
+    document = read(OFFICE.replace("<Units>1<", "<Units>0.5<", 1)).document
+    assert document["resources"][0]["capacity"] == 100
+    assert [task["requires"][0]["amount"] for task in document["tasks"][1:3]] == [50, 100]
+
+
+def test_what_was_not_used_is_reported():
+    found = said(read(OFFICE.replace("<Name>Clear", "<Active>0</Active><Name>Clear")))
+    assert "Priority" in found
+    assert "Task with UID 2: is inactive" in found
+
+
+def test_a_declared_code_page_is_followed():
+    text = OFFICE.replace("UTF-8", "windows-1251").replace("Büro", "Офис")
+    assert read(text.encode("cp1251")).document["name"] == "Офис refit"
+
+
+@pytest.mark.parametrize(
+    ("text", "place", "words"),
+    [
+        (OFFICE.replace("PT8H0M0S", "a day"), "Task with UID 4, Duration", "'a day'"),
+        (OFFICE.replace("<UID>3<", "<UID>2<"), "Task with UID 2", "already taken"),
+        ('<!DOCTYPE a [<!ENTITY b "c">]><Project>&b;</Project>', "", "DOCTYPE"),
+        ("<html></html>", "", "<html>"),
+    ],
+    ids=range(4),
+)
+def test_faults(text, place, words):
+    assert words in faults(text)[place]
