@@ -1,6 +1,7 @@
 """Matches the usages that a schedule lists to those that a mode declares."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from solver.instance import Instance, Mode, Usage, Verb
 from solver.schema.schedule import GivenTask, GivenUsage
@@ -12,9 +13,17 @@ class Unmatched(ValueError):
     """Says what about the task does not fit."""
 
 
-def amounts_of(instance: Instance, mode: Mode, given: GivenTask) -> tuple[int | None, ...]:
-    """A verb that is left out stands for its usages that leave no choice."""
-    duration = given.duration if isinstance(given.duration, int) else mode.max_duration
+class Undecided(Unmatched):
+    """Nothing is wrong, but something that the task could do either way is not stated."""
+
+
+def amounts_of(
+    instance: Instance, mode: Mode, given: GivenTask, duration: int
+) -> tuple[int | None, ...]:
+    """A verb that is left out stands for its usages that leave no choice.
+
+    `duration` is the longest that the task may work, to tell usages with `work` apart.
+    """
     amounts: list[int | None] = [None] * len(mode.usages)
     for verb in Verb:
         listed = getattr(given, verb.key)
@@ -38,7 +47,7 @@ def _without_choice(instance: Instance, mode: Mode, declared: dict[int, Usage]) 
         options = sum(other.group == usage.group for other in declared.values())
         if usage.min_amount < usage.max_amount or fewest not in (None, options):
             resource = instance.resources[usage.resource].id
-            raise Unmatched(f"has a choice about {resource}; list what it `{usage.verb.key}`")
+            raise Undecided(f"has a choice about {resource}; list what it `{usage.verb.key}`")
         taken[number] = usage.min_amount
     return taken
 
@@ -52,7 +61,7 @@ def _best_match(
     duration: int,
 ) -> dict[int, int]:
     """One that keeps the declared limits; failing that, one whose fault the checker will name."""
-    candidates = []
+    allowed, literal = [], []
     for usage in wanted:
         fitting = [
             (number, amount)
@@ -60,17 +69,35 @@ def _best_match(
             if (amount := _amount(instance, option, usage)) is not None
         ]
         if not fitting:
-            raise Unmatched(f"lists {usage.resource} under `{verb.key}` as it does not declare it")
-        allowed = [(n, amount) for n, amount in fitting if _allows(declared[n], amount, duration)]
-        candidates.append(allowed or fitting)
-    first = None
-    for taken in _assignments(candidates):
+            raise _misfit(instance, declared, usage, verb)
+        within = [(n, amount) for n, amount in fitting if _allows(declared[n], amount, duration)]
+        allowed.append(within or fitting)
+        literal.append([pair for pair in within if _is_literal(declared[pair[0]], usage)])
+    for taken in chain(_assignments(literal), _assignments(allowed)):
         if _is_complete(mode, declared, taken):
             return taken
-        first = taken if first is None else first
-    if first is None:
+    if (first := next(_assignments(allowed), None)) is None:
         raise Unmatched(f"lists a resource under `{verb.key}` more often than it declares it")
     return first
+
+
+def _misfit(
+    instance: Instance, declared: dict[int, Usage], given: GivenUsage, verb: Verb
+) -> Unmatched:
+    listed = f"lists {given.resource} under `{verb.key}`"
+    if all(instance.resources[u.resource].id != given.resource for u in declared.values()):
+        return Unmatched(f"{listed}, where the problem does not")
+    if given == GivenUsage(resource=given.resource):
+        return Undecided(f"{listed} without the amount that was chosen; add `amount`")
+    return Unmatched(f"{listed} in another form than the problem does")
+
+
+def _is_literal(usage: Usage, given: GivenUsage) -> bool:
+    """Whether it is this usage also when the keys that it leaves out take their defaults."""
+    at_end = given.at == "end" if given.at else usage.verb is Verb.PRODUCES
+    is_profile = given.profile is not None
+    stated = at_end, bool(given.per_tick), is_profile
+    return stated == (usage.at_end, usage.per_tick, usage.profile is not None)
 
 
 def _amount(instance: Instance, usage: Usage, given: GivenUsage) -> int | None:

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from itertools import accumulate
 
-from solver.check.picture import Picture, net_changes
+from solver.check.picture import Picture, peak
 from solver.instance import Deliverable, Term
 
 
@@ -13,6 +12,7 @@ class Measures:
 
     def __init__(self, picture: Picture) -> None:
         self._picture, self._instance, self._placed = picture, picture.instance, picture.placed
+        self._known: dict[tuple[str, int | None], int] = {}
 
     def sum(self, terms: Iterable[Term]) -> int:
         return sum(term.coefficient * self.raw(term) for term in terms)
@@ -20,8 +20,10 @@ class Measures:
     def raw(self, term: Term) -> int:
         if term.task is not None:
             return self._attribute(term, term.task) if term.task in self._placed else 0
-        measure: Callable[..., int] = getattr(self, term.name)
-        return measure() if term.resource is None else measure(term.resource)
+        if (key := (term.name, term.resource)) not in self._known:
+            measure: Callable[..., int] = getattr(self, term.name)
+            self._known[key] = measure() if term.resource is None else measure(term.resource)
+        return self._known[key]
 
     def _attribute(self, term: Term, task: int) -> int:
         placed = self._placed[task]
@@ -72,15 +74,12 @@ class Measures:
 
     def total_setup_time(self, resource: int | None = None) -> int:
         machines = self._picture.changeovers.items()
-        return sum(
-            c.ticks for number, found in machines if resource in (None, number) for c in found
-        )
+        counted = (found for number, found in machines if resource in (None, number))
+        return sum(ticks for found in counted for _, _, ticks in found)
 
     def cycle_time(self, resource: int) -> int:
-        sequence, setup = (
-            self._picture.sequences[resource],
-            self._instance.renewables[resource].setup,
-        )
+        sequence = self._picture.sequences[resource]
+        setup = self._instance.renewables[resource].setup
         if not sequence:
             return 0
         first, last, tasks = sequence[0], sequence[-1], self._instance.tasks
@@ -88,8 +87,7 @@ class Measures:
         return self._placed[last].end - self._placed[first].start + closing
 
     def peak_usage(self, resource: int) -> int:
-        changes = net_changes((1, self._picture.held.get(resource, [])))
-        return max(accumulate(changes[time] for time in sorted(changes)), default=0)
+        return peak(self._picture.held.get(resource, []))
 
     def total_cost(self) -> int:
         tasks = self._instance.tasks

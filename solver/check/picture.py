@@ -3,34 +3,47 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import groupby
+from itertools import accumulate, groupby
 from typing import NamedTuple
 
-from solver.check.worktime import ALWAYS, WorkTime, work_times
+from solver.check.worktime import ALWAYS, WorkTime, WorkTimes, work_times
 from solver.instance import Instance, Mode, Usage, Verb
 from solver.solution import Placement, Solution
 
+Amounts = tuple[int | None, ...]
 Holding = tuple[int, int, int, int]
 """Start, end, amount and task."""
+Changeover = tuple[int | None, int, int]
+"""The task before (None for the first), the task after, and the ticks of setup."""
 _REQUIRES, _PROVIDES = Verb.REQUIRES, Verb.PROVIDES
 
 
-class Changeover(NamedTuple):
-    before: int | None
-    after: int
-    ticks: int
-
-
-def chosen(mode: Mode, placed: Placement) -> list[tuple[Usage, int]]:
-    pairs = zip(mode.usages, placed.amounts, strict=True)
+def chosen(mode: Mode, amounts: Amounts) -> list[tuple[Usage, int]]:
+    pairs = zip(mode.usages, amounts, strict=True)
     return [(usage, amount) for usage, amount in pairs if amount is not None]
 
 
-def work_time_of(instance: Instance, mode: Mode, amounts: tuple[int | None, ...]) -> WorkTime:
-    times = work_times(instance)
-    pairs = zip(mode.usages, amounts, strict=True)
-    required = {u.resource for u, amount in pairs if amount is not None and u.verb is _REQUIRES}
-    return times.of_task(tuple(sorted(required & times.with_idle)))
+class _Choice(NamedTuple):
+    """What follows from a mode's usages and their amounts. Many tasks share one."""
+
+    work_time: WorkTime
+    constant: list[tuple[int, int]]
+    """(resource, amount) of what is required from start to end."""
+    others: list[tuple[Usage, int]]
+
+
+def _choice(times: WorkTimes, mode: Mode, amounts: Amounts) -> _Choice:
+    usages = chosen(mode, amounts)
+    required = {usage.resource for usage, _ in usages if usage.verb is _REQUIRES}
+    return _Choice(
+        times.of_task(tuple(sorted(required & times.with_idle))),
+        [(u.resource, n) for u, n in usages if u.verb is _REQUIRES and u.profile is None and n],
+        [(u, n) for u, n in usages if u.verb is not _REQUIRES or u.profile is not None],
+    )
+
+
+def work_time_of(instance: Instance, mode: Mode, amounts: Amounts) -> WorkTime:
+    return _choice(work_times(instance), mode, amounts).work_time
 
 
 class Picture:
@@ -46,33 +59,31 @@ class Picture:
         self.provided: dict[int, list[Holding]] = defaultdict(list)
         self.booked: dict[int, Counter[int]] = defaultdict(Counter)
         self.providers: set[int] = set()
-        tasks, with_idle = instance.tasks, self.times.with_idle
+        self.profiled: set[int] = set()
+        """The resources that some task uses by a profile."""
+        self._fill()
+
+    def _fill(self) -> None:
+        tasks, held = self.instance.tasks, self.held
+        choices: dict[tuple[int, Amounts], _Choice] = {}
         for task, placed in self.placed.items():
             number, start, end, duration, amounts = placed
-            usages = tasks[task].modes[number].usages
-            if with_idle and duration:
-                self._note_work_time(task, usages, amounts)
-            for usage, amount in zip(usages, amounts, strict=True):
-                if usage.verb is _REQUIRES and usage.profile is None:
-                    if amount and duration:
-                        self.held[usage.resource].append((start, end, amount, task))
-                elif amount is not None:
-                    self._add(task, placed, usage, amount)
-
-    def _note_work_time(
-        self, task: int, usages: tuple[Usage, ...], amounts: tuple[int | None, ...]
-    ) -> None:
-        with_idle = self.times.with_idle
-        resources = [
-            usage.resource
-            for usage, amount in zip(usages, amounts, strict=True)
-            if usage.resource in with_idle and amount is not None and usage.verb is _REQUIRES
-        ]
-        if resources:
-            self.work_time[task] = self.times.of_task(tuple(resources))
+            mode = tasks[task].modes[number]
+            if (choice := choices.get(key := (id(mode.usages), amounts))) is None:
+                choice = choices[key] = _choice(self.times, mode, amounts)
+            work_time, constant, others = choice
+            if duration:
+                if work_time is not ALWAYS:
+                    self.work_time[task] = work_time
+                for resource, amount in constant:
+                    held[resource].append((start, end, amount, task))
+            for usage, amount in others:
+                self._add(task, placed, usage, amount)
 
     def _add(self, task: int, placed: Placement, usage: Usage, amount: int) -> None:
         time = self.work_time.get(task, ALWAYS)
+        if usage.profile is not None:
+            self.profiled.add(usage.resource)
         if usage.verb in (_REQUIRES, _PROVIDES):
             if usage.verb is _PROVIDES:
                 self.providers.add(task)
@@ -91,7 +102,7 @@ class Picture:
         return self.instance.tasks[task].modes[self.placed[task].mode]
 
     def usages(self, task: int) -> list[tuple[Usage, int]]:
-        return chosen(self.mode(task), self.placed[task])
+        return chosen(self.mode(task), self.placed[task].amounts)
 
     def required(self, task: int) -> set[int]:
         return {usage.resource for usage, _ in self.usages(task) if usage.verb is _REQUIRES}
@@ -109,6 +120,14 @@ class Picture:
         }
 
     @cached_property
+    def places(self) -> dict[int, dict[int, int]]:
+        """For each sequenced machine, the position of each of its tasks."""
+        return {
+            number: {task: place for place, task in enumerate(sequence)}
+            for number, sequence in self.sequences.items()
+        }
+
+    @cached_property
     def changeovers(self) -> dict[int, list[Changeover]]:
         """For each sequenced machine, what precedes each of its tasks."""
         found, tasks = {}, self.instance.tasks
@@ -121,7 +140,7 @@ class Picture:
                     setup.initial.get(families[0], 0),
                     *map(setup.between, families, families[1:]),
                 ]
-            found[number] = list(map(Changeover, [None, *sequence], sequence, ticks))
+            found[number] = list(zip([None, *sequence], sequence, ticks, strict=False))
         return found
 
     def levels(self, stock: int) -> Iterator[tuple[int, int]]:
@@ -160,3 +179,8 @@ def net_changes(*groups: tuple[int, list[Holding]]) -> dict[int, int]:
             changes[start] += sign * amount
             changes[end] -= sign * amount
     return changes
+
+
+def peak(holdings: list[Holding]) -> int:
+    changes = net_changes((1, holdings))
+    return max(accumulate(map(changes.__getitem__, sorted(changes))), default=0)

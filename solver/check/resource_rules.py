@@ -1,8 +1,9 @@
 """The rules of capacities, sequences and stocks."""
 
+from collections import defaultdict
 from itertools import takewhile
 
-from solver.check.picture import Holding, Picture, net_changes
+from solver.check.picture import Holding, Picture, net_changes, peak
 from solver.check.task_rules import Violations
 from solver.schema.schedule import Violation
 
@@ -11,16 +12,20 @@ _MOST_NAMED = 10
 
 def capacities(picture: Picture) -> Violations:
     for number, held in picture.held.items():
-        is_overloaded = False
-        for violation in _overloads(picture, number, held):
-            is_overloaded = True
-            yield violation
-        if picture.instance.renewables[number].sequenced and not is_overloaded:
-            # A profile's steps of 0 do not free a machine that has a sequence.
-            spans = ((picture.placed[task], task) for task in picture.sequences[number])
-            whole = [(placed.start, placed.end, 1, task) for placed, task in spans]
-            if set(whole) != set(held):
-                yield from _overloads(picture, number, whole)
+        if number in picture.profiled and number in picture.sequences:
+            held = _throughout(picture, number)
+        yield from _overloads(picture, number, held)
+
+
+def _throughout(picture: Picture, machine: int) -> list[Holding]:
+    """A profile's steps of 0 do not free a machine that has a sequence."""
+    steps: dict[int, list[Holding]] = defaultdict(list)
+    for holding in picture.held[machine]:
+        steps[holding[3]].append(holding)
+    return [
+        (picture.placed[task].start, picture.placed[task].end, peak(own), task)
+        for task, own in steps.items()
+    ]
 
 
 def _overloads(picture: Picture, number: int, held: list[Holding]) -> Violations:

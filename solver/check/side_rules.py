@@ -1,7 +1,7 @@
 """The problem's `constraints`. Each function gives the fault, or None."""
 
 from collections import Counter
-from itertools import combinations
+from itertools import combinations_with_replacement, groupby, pairwise
 
 from solver.check.measures import Measures
 from solver.check.picture import Picture
@@ -85,11 +85,9 @@ def _different_resource(picture: Picture, rule: DifferentResource) -> _Fault:
 def _consecutive(picture: Picture, rule: Consecutive) -> _Fault:
     if rule.before not in picture.placed or rule.after not in picture.placed:
         return None
-    for machine in picture.required(rule.before) & picture.sequences.keys():
-        sequence = picture.sequences[machine]
-        if rule.before not in sequence or rule.after not in sequence:
-            continue
-        if sequence.index(rule.after) != sequence.index(rule.before) + 1:
+    for machine in picture.required(rule.before) & picture.places.keys():
+        place = picture.places[machine]
+        if place.keys() >= set(rule) and place[rule.after] != place[rule.before] + 1:
             names, where = picture.names(*rule), picture.instance.resources[machine].id
             return f"{names[1]} does not directly follow {names[0]} on {where}", names
     return None
@@ -97,12 +95,15 @@ def _consecutive(picture: Picture, rule: Consecutive) -> _Fault:
 
 def _same_sequence(picture: Picture, rule: SameSequence) -> _Fault:
     instance = picture.instance
-    leads: set[tuple[int, int]] = set()
+    passes = []
     for machine in rule.resources:
         orders = (instance.tasks[task].order for task in picture.sequences[machine])
-        leads.update(combinations([order for order in orders if order is not None], 2))
-    for one, other in leads:
-        if one < other and (other, one) in leads:
-            names = f"{instance.orders[one].id} and {instance.orders[other].id}"
-            return f"the orders {names} overtake each other", []
+        passes.append([order for order, _ in groupby(o for o in orders if o is not None)])
+    # A machine is held against itself too, as an order may come back to it after another.
+    for one, other in combinations_with_replacement(passes, 2):
+        place = {order: number for number, order in enumerate(other)}
+        for first, second in pairwise(order for order in one if order in place):
+            if place[first] > place[second]:
+                names = f"{instance.orders[first].id} and {instance.orders[second].id}"
+                return f"the orders {names} overtake each other", []
     return None

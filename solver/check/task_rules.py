@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from solver.check.picture import Picture
+from solver.check.picture import Amounts, Picture
 from solver.instance import Instance, Mode
 from solver.schema.schedule import Violation
 from solver.solution import Placement, Solution
@@ -35,6 +35,7 @@ def malformed(instance: Instance, solution: Solution) -> Violations:
 def choices(picture: Picture) -> Violations:
     """Presence, duration, alternatives and amounts are as declared."""
     instance = picture.instance
+    sound: set[tuple[int, Amounts]] = set()
     for number, (task, placed) in enumerate(zip(instance.tasks, picture.solution, strict=True)):
         if placed is None:
             if not task.optional:
@@ -44,42 +45,41 @@ def choices(picture: Picture) -> Violations:
         if not mode.min_duration <= duration <= mode.max_duration:
             limits = _range(mode.min_duration, mode.max_duration)
             yield of_task(instance, number, "duration", "", f"works for {duration}, not {limits}")
-        for usage, amount in zip(mode.usages, placed.amounts, strict=True):
-            is_plain = usage.min_amount == amount and not usage.work and usage.profile is None
-            if not is_plain or usage.group >= 0:
-                for rule, key, message in _usage_faults(instance, mode, placed):
-                    yield of_task(instance, number, rule, key, message)
-                break
+        # Most tasks share their usages with others, so each choice is judged only once.
+        if (choice := (id(mode.usages), placed.amounts)) not in sound:
+            faults = list(usage_faults(instance, mode, placed))
+            yield from (of_task(instance, number, rule, "", message) for rule, message in faults)
+            if not faults and not any(u.work or u.profile is not None for u in mode.usages):
+                sound.add(choice)
 
 
 def _range(low: int, high: int) -> str:
     return str(low) if low == high else f"{low} to {high}"
 
 
-def _usage_faults(
-    instance: Instance, mode: Mode, placed: Placement
-) -> Iterator[tuple[str, str, str]]:
+def usage_faults(instance: Instance, mode: Mode, placed: Placement) -> Iterator[tuple[str, str]]:
+    """(rule, message)"""
     taken = [0] * len(mode.groups)
     for usage, amount in zip(mode.usages, placed.amounts, strict=True):
         resource = instance.resources[usage.resource].id
         if amount is None:
             if usage.group < 0:
-                yield "usage", "", f"must list {resource} under `{usage.verb.key}`"
+                yield "usage", f"must list {resource} under `{usage.verb.key}`"
             continue
         if usage.group >= 0:
             taken[usage.group] += 1
         if not usage.min_amount <= amount <= usage.max_amount:
             limits = _range(usage.min_amount, usage.max_amount)
-            yield "amount", "", f"{usage.verb.key} {amount} of {resource}, not {limits}"
-        if amount * placed.duration < usage.work:
+            yield "amount", f"{usage.verb.key} {amount} of {resource}, not {limits}"
+        if usage.work and amount * placed.duration < usage.work:
             done = amount * placed.duration
-            yield "work", "", f"does {done} of work with {resource}, less than {usage.work}"
+            yield "work", f"does {done} of work with {resource}, less than {usage.work}"
         if usage.profile is not None and len(usage.profile) != placed.duration:
             steps = len(usage.profile)
-            yield "profile", "", f"works for {placed.duration}, but has {steps} steps on {resource}"
+            yield "profile", f"works for {placed.duration}, but has {steps} steps on {resource}"
     for count, (fewest, most) in zip(taken, mode.groups, strict=True):
         if not fewest <= count <= most:
-            yield "choose", "", f"takes {count} of its alternatives, not {_range(fewest, most)}"
+            yield "choose", f"takes {count} of its alternatives, not {_range(fewest, most)}"
 
 
 def time_limits(picture: Picture) -> Violations:
@@ -103,6 +103,14 @@ def time_limits(picture: Picture) -> Violations:
                 instance, number, "horizon", "", f"ends at {end}, after the horizon"
             )
             yield violation.model_copy(update={"path": "/horizon"})
+        elif end > instance.horizon and _follows_a_calendar(picture, number):
+            message = f"ends at {end}, but its shifts are known only up to {instance.horizon}"
+            yield of_task(instance, number, "horizon", "", message)
+
+
+def _follows_a_calendar(picture: Picture, task: int) -> bool:
+    resources = (picture.instance.problem.resources[number] for number in picture.required(task))
+    return any(getattr(resource, "calendar", None) for resource in resources)
 
 
 def _own_or_orders(instance: Instance, task: int, key: str, limit: int, message: str) -> Violation:
