@@ -1,0 +1,138 @@
+"""The variables of each task, with its modes, usages and precedences."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from solver.instance import Instance, Mode, Precedence, Task, Usage, Verb
+from solver.propagate import tables
+from solver.propagate.builder import Builder, Sum
+from solver.propagate.tables import HUGE, TRUE
+
+
+class Use(NamedTuple):
+    usage: Usage
+    literal: int
+    amount: int
+    mode: int
+    """Its row in the table of modes."""
+
+
+class TaskVariables(NamedTuple):
+    start: int
+    end: int
+    duration: int
+    present: int
+    modes: list[int]
+    uses: list[list[Use]]
+    """By mode."""
+
+    def all_uses(self) -> Iterator[Use]:
+        return (use for uses in self.uses for use in uses)
+
+    def by_mode(self, values: Sequence[int]) -> Sum:
+        """The chosen mode's value, such that the least counts before the choice is made."""
+        least = min(values)
+        extras = [(value - least, mode) for value, mode in zip(values, self.modes, strict=True)]
+        return [(least, self.present), *extras]
+
+
+def precedence_order(instance: Instance) -> list[int]:
+    """Each task after its predecessors. Those on or behind a cycle are left out."""
+    successors: list[list[int]] = [[] for _ in instance.tasks]
+    waiting = [0] * len(instance.tasks)
+    for link in instance.precedences:
+        successors[link.before].append(link.after)
+        waiting[link.after] += 1
+    order = [task for task, count in enumerate(waiting) if not count]
+    for task in order:
+        for successor in successors[task]:
+            waiting[successor] -= 1
+            if not waiting[successor]:
+                order.append(successor)
+    return order
+
+
+def add_tasks(builder: Builder, instance: Instance, horizon: int, grid: int) -> list[TaskVariables]:
+    calendars = {n: builder.calendar(r.idle) for n, r in instance.renewables.items() if r.idle}
+    tasks = [_add_task(builder, task, horizon, calendars) for task in instance.tasks]
+    incoming: list[list[Precedence]] = [[] for _ in tasks]
+    for link in instance.precedences:
+        incoming[link.after].append(link)
+    for number in dict.fromkeys([*precedence_order(instance), *range(len(tasks))]):
+        task = tasks[number]
+        for link in incoming[number]:
+            before = tasks[link.before].end if link.from_end else tasks[link.before].start
+            after = task.end if link.to_end else task.start
+            builder.link(before, after, link.min_lag)
+            if link.max_lag is not None:
+                builder.link(after, before, -link.max_lag)
+        literals = [use.literal for use in task.all_uses() if use.usage.group >= 0]
+        builder.add(tables.TASK, (number, grid), [*task[:4], *task.modes, *literals])
+    return tasks
+
+
+def _add_task(
+    builder: Builder, task: Task, horizon: int, calendars: dict[int, tuple[int, int]]
+) -> TaskVariables:
+    present = builder.variable(0, 1) if task.optional else TRUE
+    earliest = max(0, task.release, task.fixed_start or 0)
+    last = horizon if task.deadline is None else min(horizon, task.deadline)
+    latest = last if task.fixed_start is None else min(last, task.fixed_start)
+    start, end = builder.variable(earliest, latest, present), builder.variable(0, last, present)
+    shortest = min(mode.min_duration for mode in task.modes)
+    duration = builder.variable(shortest, max(mode.max_duration for mode in task.modes), present)
+    literals = [present]
+    if len(task.modes) > 1:
+        literals = [builder.variable(0, 1) for _ in task.modes]
+        builder.between([(-1, present), *((1, literal) for literal in literals)], 0, 0)
+    first_mode, uses = len(builder.modes), []
+    for mode, literal in zip(task.modes, literals, strict=True):
+        uses.append(_add_uses(builder, mode, literal, duration))
+        first_pause = len(builder.pauses)
+        if calendars:
+            builder.pauses += dict.fromkeys(_pauses(uses[-1], calendars))
+        durations, pauses = (mode.min_duration, mode.max_duration), len(builder.pauses)
+        builder.modes.append((literal, *durations, first_pause, pauses, len(builder.tasks)))
+    span, modes = horizon if task.max_span is None else task.max_span, len(builder.modes)
+    builder.tasks.append(
+        (start, end, duration, present, first_mode, modes, span, not task.interruptible)
+    )
+    return TaskVariables(start, end, duration, present, literals, uses)
+
+
+def _pauses(uses: list[Use], calendars: dict[int, tuple[int, int]]) -> Iterator[tuple[int, ...]]:
+    for use in uses:
+        if use.usage.verb is Verb.PROVIDES:
+            yield use.literal, 0, 0
+        elif use.usage.verb is Verb.REQUIRES and use.usage.resource in calendars:
+            yield use.literal, *calendars[use.usage.resource]
+
+
+def _add_uses(builder: Builder, mode: Mode, chosen: int, duration: int) -> list[Use]:
+    uses = []
+    for usage in mode.usages:
+        literal = chosen if usage.group < 0 else builder.variable(0, 1)
+        if usage.min_amount == usage.max_amount:
+            amount = builder.constant(usage.min_amount)
+        else:
+            amount = builder.variable(usage.min_amount, usage.max_amount, literal)
+        uses.append(Use(usage, literal, amount, len(builder.modes)))
+        if usage.work:
+            add_product(builder, uses[-1], duration, usage.work)
+        if usage.profile is not None and mode.min_duration < mode.max_duration:
+            length, longest = len(usage.profile), builder.high(duration)
+            builder.at_most([(length, literal), (-1, duration)], 0)
+            builder.at_most([(longest - length, literal), (1, duration)], longest)
+    for group, (fewest, most) in enumerate(mode.groups):
+        taken = [(1, use.literal) for use in uses if use.usage.group == group]
+        builder.between([*taken, (-fewest, chosen)], 0, None)
+        builder.at_most([*taken, (-most, chosen)], 0)
+    return uses
+
+
+def add_product(builder: Builder, use: Use, duration: int, least: int) -> int:
+    """The amount times the duration."""
+    result = builder.variable(least, HUGE, use.literal)
+    arguments = (result, use.amount, duration)
+    builder.add(tables.PRODUCT, arguments, (*arguments, use.literal))
+    return result
