@@ -38,15 +38,21 @@ def candidates(source: Source, filename: str | None) -> tuple[str, ...]:
         return (named,)
     head = source.text[:_HEAD_CHARACTERS]
     lines = [text for _, text in islice(content_lines(head), _HEAD_LINES)]
-    if not lines:
+    first = lines[0] if lines else ""
+    if not head.strip():
         raise InvalidInput.at("line 1", "the file is empty")
-    if lines[0].startswith(("{", "[", "/*")):
+    if first.startswith(("{", "[", "/*")):
         return ("json",)
-    if lines[0].startswith("<"):
+    if first.startswith("<"):
         return ("msproject",)
-    if _PSPLIB.search(head):
+    if any(map(_PSPLIB.match, lines)):
         return ("psplib",)
-    if is_numeric(lines[0]) and " " in " ".join(lines[0].split()):
+    # A table whose first column is titled `#` has a header that passes for a comment.
+    if (
+        is_numeric(first)
+        and len(first.split()) > 1
+        and not head.lstrip().startswith(("#\t", "#,", "#;"))
+    ):
         return _NUMERIC
     from solver.formats.sheets.csv_text import has_header
 

@@ -25,12 +25,12 @@ def read(source: Source) -> Document:
 
 
 def _operations(line: Line, machines: int) -> list[Document]:
-    operations: list[Document] = []
-    end_marks = len(_END) if line.words[-2:] == _END else 0
-    while line.left > end_marks or not operations:
-        machine = line.take("a machine", 0, machines - 1)
-        operations.append({"duration": line.take("a duration"), "requires": [f"M{machine}"]})
-    return operations
+    words = line.left - (len(_END) if line.words[-2:] == _END else 0)
+    take, last = line.take, machines - 1
+    return [
+        {"requires": [f"M{take('a machine', 0, last)}"], "duration": take("a duration")}
+        for _ in range(0, max(words, 1), 2)
+    ]
 
 
 def _check_last_job(source: Source, lines: Sequence[Line], machines: int) -> None:

@@ -9,7 +9,6 @@ from solver.schema.fields import LARGEST_NUMBER
 
 MOST_ITEMS = 1_000_000
 
-_COMMENT = re.compile(r"#.*|//.*|^\s*[%;].*")
 _NUMERIC = re.compile(r"[-+\[]*\d[-+\d.,\[\]\s]*", re.ASCII)
 _MOST_DIGITS = 30
 _WHOLE = re.compile(rf"([-+]?\d{{1,{_MOST_DIGITS}}})(?:\.0*)?", re.ASCII)
@@ -82,7 +81,8 @@ class Lines:
 def content_lines(text: str) -> Iterator[tuple[int, str]]:
     """Without comments and empty lines."""
     for number, line in enumerate(text.split("\n"), 1):
-        if content := _COMMENT.sub("", line).strip():
+        content = line.partition("#")[0].partition("//")[0].strip()
+        if content and content[0] not in "%;":
             yield number, content
 
 

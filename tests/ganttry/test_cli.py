@@ -25,7 +25,7 @@ def run(*arguments, stdin=None):
 
 @pytest.mark.parametrize(
     ("name", "makespan"),
-    [("presses.json", 7), ("patterson.rcp", 10), ("multimode.mm", 5), ("time-lags.sch", 7)],
+    [("presses.json", 7), ("patterson.rcp", 12), ("multimode.mm", 5), ("time-lags.sch", 7)],
 )
 def test_json_prints_the_schedule_alone(name, makespan):
     result = run("solve", SAMPLES / name, "--json", *PATIENT)

@@ -62,7 +62,8 @@ class Tasks:
         for owner, limits in owners:
             self.leaves[owner.text("UID")].append(task)
             for key, moment in limits.items():
-                task[key] = (max if key == "release" else min)(moment, task.get(key, moment))
+                both: list[str] = [moment, task.get(key, moment)]
+                task[key] = max(both) if key == "release" else min(both)
         self.plain[task["id"]] = task
         self.add(task, node)
 

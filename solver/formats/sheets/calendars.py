@@ -1,5 +1,6 @@
 """The sheets of shifts and holidays."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from solver.errors import suggestion
@@ -7,8 +8,10 @@ from solver.formats.sheets import dates
 from solver.formats.sheets.reader import At, Names, Parser, Reader, text
 from solver.formats.sheets.resources import Resources
 from solver.formats.sheets.table import Cell, Table
+from solver.formats.source import Document
 
 _UNNAMED = "standard"
+_HOURS = "working hours"
 _LONGEST_HOLIDAY = timedelta(days=366)
 
 
@@ -45,7 +48,7 @@ class Calendars:
             found = reader.fields(row, {"start": reader.day, "end": reader.day})
             if "start" not in found:
                 continue
-            first, last = found["start"].value, found.get("end", found["start"]).value
+            first, last = found["start"].value, found["end" if "end" in found else "start"].value
             if any(isinstance(day, datetime) and (day.hour or day.minute) for day in (first, last)):
                 reader.fault(row.place, "a holiday is a whole day; put hours on the sheet Downtime")
                 continue
@@ -55,6 +58,7 @@ class Calendars:
                 continue
             named = reader.parse(row.cell("calendar"), self._find)
             for calendar in [named] if named else self._by_id.values():
+                reader.spend(len(days), row.place)
                 holidays = calendar.value.setdefault("holidays", [])
                 holidays += [datetime.fromordinal(day).date().isoformat() for day in days]
 
@@ -63,6 +67,13 @@ class Calendars:
             return self._by_id[name]
         hint = suggestion(cell.text, self._by_id) or "; add its shifts"
         raise ValueError(f"there is no calendar {cell.text[:100]!r}{hint}")
+
+    def bind_all(self, tasks: Sequence[Document], resources: Resources) -> None:
+        """In a plan without resources, its one calendar holds for the tasks themselves."""
+        if len(self._by_id) == 1 and not resources.by_id:
+            resources.add(_HOURS, self.located()[0].place)
+            for task in tasks:
+                task["requires"] = [{"resource": _HOURS, "amount": 0}]
 
     def assign(self, resources: Resources) -> None:
         """A resource has the calendar that it names, or that is named after it, or the unnamed."""

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 from zipfile import ZipFile
 
@@ -63,15 +64,21 @@ class _Workbook:
         data = io.BytesIO(self._source.data)
         return load_workbook(data, read_only=True, data_only=results, keep_links=False)
 
+    @cached_property
+    def _with_formulas(self) -> Any:
+        return self._open(results=False)
+
     def grids(self) -> Iterator[Grid]:
-        with closing(self._open(results=True)) as book, closing(self._open(results=False)) as raw:
+        with closing(self._open(results=True)) as book:
             for sheet in book.worksheets:
                 grid = Grid(sheet.title, {})
                 if sheet.sheet_state != "visible":
                     self._source.warn(grid.place(), "this sheet is hidden, and was not used")
                     continue
                 xml = self._archive.read(sheet._worksheet_path)
-                self._fill(grid, sheet, raw[sheet.title] if _FORMULA.search(xml) else None)
+                self._fill(
+                    grid, sheet, self._with_formulas[sheet.title] if _FORMULA.search(xml) else None
+                )
                 self._spread_merged(grid, xml)
                 if _HIDDEN_ROW.search(xml):
                     self._source.warn(grid.place(), "its hidden rows were read like the others")

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cache
 from typing import NamedTuple
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
@@ -32,6 +33,7 @@ class Grid(NamedTuple):
         return ", ".join(parts)
 
 
+@cache
 def letters(column: int) -> str:
     before, last = divmod(column - 1, 26)
     return (letters(before) if before else "") + chr(ord("A") + last)
@@ -39,6 +41,8 @@ def letters(column: int) -> str:
 
 def tidy(text: str) -> str:
     """Without the differences that nobody sees in a spreadsheet."""
+    if text.isascii() and text.isalnum():
+        return text
     if not text.isascii():
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
     text = "\n".join(" ".join(line.split()) for line in text.strip().splitlines())

@@ -44,7 +44,7 @@ def flag(text: str) -> bool:
 
 def evident_mark(texts: Iterable[str]) -> str | None:
     """The decimal mark, if some numbers can be read in one way only, and all in the same."""
-    found = set()
+    found: set[str] = set()
     for text in texts:
         if not isinstance(text, Exact) and ("," in text or "." in text):
             for digits in _DIGITS.findall(text):

@@ -63,6 +63,7 @@ def _draft(reader: Reader, tables: Mapping[str, Table], setups: Sequence[Grid]) 
     calendars = Calendars(reader, tables.get("shifts"))
     if "holidays" in tables:
         calendars.add_holidays(tables["holidays"])
+    calendars.bind_all(tasks.tasks, resources)
     calendars.assign(resources)
 
     parts = {

@@ -9,12 +9,13 @@ from solver.errors import Fault
 from solver.formats.sheets import dates, numbers
 from solver.formats.sheets.grid import Unusable, folded, letters, narrowed
 from solver.formats.sheets.table import Cell, Row, Table
-from solver.formats.source import Document, Source
+from solver.formats.source import Document, Source, TooLarge
 from solver.schema.fields import DECIMAL_PLACES
 
 T = TypeVar("T")
 Parser = Callable[[Cell], Any]
 
+_MOST_ENTRIES = 2_000_000
 _POINTS = ("release", "due", "deadline", "fixed_start", "start", "end")
 _NUMBERS = ("duration", "weight", "cost", "setup", "time", "max_span", "capacity", "initial")
 _MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
@@ -90,6 +91,7 @@ class Reader:
         self.faults: list[Fault] = []
         self.lengths: list[At] = []
         self.moments: list[At] = []
+        self._entries_left = _MOST_ENTRIES
         self._warned: set[str] = set()
         self.mark = (
             self.setting("decimal", choice(_MARKS))
@@ -97,7 +99,7 @@ class Reader:
             or mark
         )
         self._order = self.setting("date_order", choice(_ORDERS)) or dates.evident_order(
-            text for table in tables for text in table.texts(*_POINTS)
+            text for table in tables for text in set(table.texts(*_POINTS))
         )
         self._numbers_are_dates = self._shows_dates_as_numbers(tables)
 
@@ -114,6 +116,12 @@ class Reader:
         texts = (text for table in tables for text in table.texts(*_POINTS))
         bare = [text for text in texts if numbers.is_bare(text) and not dates.is_date(text)]
         return is_dated and all(map(dates.from_number, bare)) and not any(c.unit for c in columns)
+
+    def spend(self, entries: int, place: str) -> None:
+        """For the cells that stand for many entries, such as a setup time for all machines."""
+        self._entries_left -= entries
+        if self._entries_left < 0:
+            raise TooLarge.at(place, f"the sheets expand to more than {_MOST_ENTRIES:,} entries")
 
     def fault(self, place: str, message: str) -> None:
         self.faults.append(Fault(path=place, message=message))

@@ -37,6 +37,11 @@ class Resources:
             resource["setup"] = {"default" if k == "setup" else k: v for k, v in setup.items()}
         return At(resource | reader.metadata(row), row.place) if "id" in resource else None
 
+    def add(self, name: str, place: str, **keys: str) -> None:
+        self.by_id[name] = {"id": At(name, place), **keys}
+        self.located.append(At(self.by_id[name], place))
+        self.names.add(name)
+
     def add_named(self, needs: Sequence[tuple[str, Need]]) -> None:
         """Without a sheet of resources, the tasks declare them."""
         if self._is_declared or not needs:
@@ -44,9 +49,7 @@ class Resources:
         for verb, need in needs:
             if need.resource not in self.by_id:
                 kind = {} if verb == "requires" else {"kind": "non_renewable"}
-                self.by_id[need.resource] = {"id": At(need.resource, need.place), **kind}
-                self.located.append(At(self.by_id[need.resource], need.place))
-                self.names.add(need.resource)
+                self.add(need.resource, need.place, **kind)
             resource = self.by_id[need.resource]
             if "kind" not in resource and need.amount > resource.get("capacity", 1):
                 resource["capacity"] = need.amount

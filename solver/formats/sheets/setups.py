@@ -52,6 +52,7 @@ class SetupSheet:
             length = self._reader.parse(cell, self._reader.length)
             named = row.cell("resource")
             machines = self._reader.parse(named, self._resources.find) if named else usual
+            self._reader.spend(len(machines or ()), cell.place)
             for machine in machines if machines and length else ():
                 setup = machine.setdefault("setup", {})
                 if before is None:

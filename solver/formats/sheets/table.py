@@ -18,6 +18,7 @@ HEADER_ROWS = 50
 _LONGEST_TITLE = 100
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LAST_WORD = re.compile(r"(.*?)[ _/,]+(?:in[ _])?([^\W\d_]+)\.?")
+_DURATION_UNITS = {"seconds", "minutes", "mins", "hours", "hrs", "days", "weeks", "workingdays"}
 _TOTALS = {"total", "totals", "sum", "subtotal", "grandtotal", "summe", "gesamt"}
 _NOTHING = {"-", "--", "\u2013", "\u2014", "n/a", "none", "null"}
 
@@ -58,7 +59,8 @@ class Row(NamedTuple):
         return [cell for column in self.table.keyed.get(key, ()) if (cell := self.at(column))]
 
     def cell(self, key: str) -> Cell | None:
-        return next(iter(self.cells(key)), None)
+        columns = self.table.keyed.get(key)
+        return self.at(columns[0]) if columns else None
 
     def place_of(self, key: str) -> str:
         """Also of an empty cell."""
@@ -176,7 +178,7 @@ def columns_of(titles: dict[int, str], layout: Layout) -> list[Column]:
     for key, listed in layout.columns.items():
         fitting = [c for name in _folded_names(listed) for c in by_name.get(name, ()) if not c.key]
         if key == "duration" and not fitting:
-            fitting = [c for c in columns if unit_in(c.title) and len(c.title) > 3]
+            fitting = [column for column in columns if folded(column.title) in _DURATION_UNITS]
         for column in fitting if key in REPEATABLE else fitting[:1]:
             column.key = key
     return columns

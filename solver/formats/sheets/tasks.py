@@ -154,12 +154,15 @@ class TaskSheet:
         steps: dict[str, dict[float, list[At]]] = defaultdict(lambda: defaultdict(list))
         for row, task in zip(self._table.rows, self.tasks, strict=True):
             step = self._reader.parse(row.cell("step"), self._reader.number)
-            if step is not None:
-                order = task["order"].value if "order" in task else ""
-                steps[order][step].append(At(task["id"].value, row.place_of("step")))
+            if step is not None and "order" in task:
+                steps[task["order"].value][step].append(At(task["id"].value, row.place_of("step")))
+            elif step is not None:
+                self._reader.warn_once(row.place_of("step"), "a step without an order was not used")
         for by_step in steps.values():
             for earlier, later in pairwise(sorted(by_step)):
-                for before, after in product(by_step[earlier], by_step[later]):
+                firsts, seconds = by_step[earlier], by_step[later]
+                self._reader.spend(len(firsts) * len(seconds), seconds[0].place)
+                for before, after in product(firsts, seconds):
                     self._add(Link(before.value), after.value, after.place)
         keyed = self._table.keyed.keys()
         is_unlinked = not keyed & {"step", "predecessors", "successors"}

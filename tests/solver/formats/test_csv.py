@@ -176,3 +176,14 @@ def test_every_fault_is_listed_at_its_cell():
 def test_faults(text, place, words):
     zone = {"timezone": "Europe/Berlin"} if "due" in text else {}
     assert words in faults(text, "csv", **zone)[place]
+
+
+@pytest.mark.parametrize("delimiter", ",;\t")
+def test_a_first_column_titled_with_a_hash_is_no_comment(delimiter):
+    text = "#,Duration\n1,3\n".replace(",", delimiter)
+    assert read(text).document == {"tasks": [{"id": "1", "duration": 3}]}
+
+
+def test_steps_that_would_make_millions_of_links_are_refused():
+    rows = "".join(f"{number},A,{number % 2},1\n" for number in range(3000))
+    assert "expand to more" in faults("id,order,step,duration\n" + rows)["row 3, column C (step)"]

@@ -183,3 +183,12 @@ def test_a_workbook_that_unpacks_past_the_limit_is_refused():
 def test_damaged_and_old_workbooks_are_refused():
     assert "no intact" in faults(sample("shop.xlsx")[:3000])[""]
     assert "as .xlsx" in faults(b"\xd0\xcf\x11\xe0" + bytes(100))[""]
+
+
+def test_shifts_hold_for_tasks_where_there_is_no_resource():
+    shifts = [("Days", "From", "To"), ("Mon-Fri", 8, 16)]
+    document = read(workbook(Tasks=[("Task", "Hours"), ("a", 12)], Shifts=shifts)).document
+    assert document["resources"] == [{"id": "working hours", "calendar": "standard"}]
+    assert document["tasks"] == [
+        {"id": "a", "duration": "720m", "requires": [{"resource": "working hours", "amount": 0}]}
+    ]
