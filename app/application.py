@@ -14,7 +14,7 @@ from app.http.observing import ObserveRequests
 from app.http.parameters import refuse_unknown_parameters
 from app.http.replies import answer_errors
 from app.operations.watching import JobWatcher
-from app.routes import health, jobs, problems, results
+from app.routes import exports, health, jobs, problems, replans, results
 from app.service import Service
 
 _DESCRIPTION = """Scheduling as a service.
@@ -23,7 +23,14 @@ _DESCRIPTION = """Scheduling as a service.
 2. `GET /v1/jobs/{job_id}?wait=30` until the job has ended.
 3. `GET /v1/jobs/{job_id}/schedule`.
 """
-_GUARDED = (problems.router, jobs.router, results.router, health.router)
+_GUARDED = (
+    problems.router,
+    jobs.router,
+    results.router,
+    exports.router,
+    replans.router,
+    health.router,
+)
 _COMMON_REFUSALS = (
     errors.Unauthorized,
     errors.Forbidden,

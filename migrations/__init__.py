@@ -10,14 +10,14 @@ if TYPE_CHECKING:
 _FOLDER = Path(__file__).parent
 
 
-def upgrade(connection: "Connection") -> None:
+def upgrade(connection: "Connection", revision: str = "head") -> None:
     """Brings the schema up to date, inside the connection's transaction."""
     from alembic import command
     from alembic.config import Config
 
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(_FOLDER).replace("%", "%%"))
-    command.upgrade(config, "head")
+    command.upgrade(config, revision)
 
 
 def is_behind(connection: "Connection") -> bool:

@@ -8,7 +8,9 @@ from functools import partial
 from typing import Any
 
 import psutil
-from celery import Celery, signals
+from celery import Celery
+from celery.platforms import EX_OK
+from celery.worker import state
 from kombu.transport.sqlalchemy import Transport
 
 from app.broker import RUN_QUEUED_JOBS
@@ -31,24 +33,22 @@ def run_worker(service: Service) -> None:
     """Until SIGTERM or SIGINT; then it hands its jobs back to the queue and returns."""
     stopping = threading.Event()
     runner = Runner(service, stopping)
-    worker = _celery_worker(service.broker.celery, service.settings, runner)
 
-    def stop(**_: Any) -> None:
+    def stop(*_: object) -> None:
         stopping.set()
+        state.should_stop = EX_OK
 
-    signals.worker_shutting_down.connect(stop)
-    # Celery installs its own handlers once it has started.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, stop)
+    signal.signal(signal.SIGINT, stop)
     try:
         # Started from here, the compiler is this process's to end.
         compile_in_background()
         preload("workers.warm")
         _start_chores(service, runner, stopping)
+        worker = _celery_worker(service.broker.celery, service.settings, runner)
         gc.freeze()
         log("worker.started", concurrency=service.settings.worker_concurrency)
         worker.start()
-    except KeyboardInterrupt:
-        pass
     finally:
         stopping.set()
         runner.close()
@@ -71,13 +71,10 @@ def _celery_worker(celery: Celery, settings: Settings, runner: Runner) -> Any:
     )
     # As a transport option this would reach `create_engine`, and fail.
     Transport.polling_interval = _POLL_SECONDS
-    # With a receiver for this signal, Celery leaves logging alone.
-    signals.setup_logging.connect(lambda **_: None, weak=False)
-    worker: Any = celery.Worker(
+    # Unlike `celery.Worker`, this leaves signals, logging and the terminal to us.
+    worker: Any = celery.WorkController(
         pool="threads",
         concurrency=settings.worker_concurrency,
-        quiet=True,
-        redirect_stdouts=False,
         without_gossip=True,
         without_mingle=True,
         without_heartbeat=True,

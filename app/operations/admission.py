@@ -45,6 +45,8 @@ class Submission(NamedTuple):
     """With `problem_id`: a document derived from that revision, which only this job has."""
     parent_id: str | None = None
     webhook_url: str | None = None
+    original: Document | None = None
+    """Without `problem_id`: the problem to store, from which `document` is derived."""
 
 
 class Faults:

@@ -55,6 +55,10 @@ def _add(connection: Connection, caller: Caller, submission: Submission) -> str:
 
 def _source(connection: Connection, tenant: str, submission: Submission) -> problems.Source:
     problem_id, revision, document = submission.problem_id, submission.revision, submission.document
+    if submission.original:
+        problem_id, revision, *_ = problems.add(
+            connection, tenant, submission.original, is_inline=True
+        )
     if document is None:
         assert problem_id is not None
         return problems.source(connection, tenant, problem_id, revision)

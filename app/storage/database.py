@@ -35,6 +35,8 @@ _POSTGRESQL_ARGUMENTS = {
     "connect_timeout": 3,
     "tcp_user_timeout": _WAIT_SECONDS * 1000,
     "keepalives_idle": _WAIT_SECONDS,
+    # A prepared plan would not know that few of all the jobs are queued.
+    "prepare_threshold": None,
 }
 
 

@@ -39,10 +39,10 @@ def test_a_tenant_sees_nothing_of_another_on_any_route(make_api, setup):
     with_ids = [(method, path) for method, path, _ in operations(api) if "_id}" in path]
     assert len(with_ids) > 10
     for method, path in with_ids:
-        url = path.format(
-            job_id=job["id"], other_id=job["id"], problem_id=job["problem_id"], format="csv"
-        )
-        assert api.request(method, url, json=TINY).status_code == 404, (method, path)
+        url = path.format(job_id=job["id"], problem_id=job["problem_id"])
+        query = {"format": "csv"} if path.endswith("export") else {}
+        body = {"now": 0} if path.endswith("replan") else TINY
+        assert api.request(method, url, params=query, json=body).status_code == 404, (method, path)
     assert api.get(f"/v1/jobs/{job['id']}", headers=owner).json()["state"] == "queued"
 
 

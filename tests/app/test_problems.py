@@ -74,7 +74,7 @@ def test_reader_settings_and_warnings(http):
     table = "Task;Duration;Colour\na;2;red\n"
     saved = http.post("/v1/problems?format=csv&name=Week+1", content=table).json()
     assert saved["name"] == "Week 1"
-    assert any("Colour" in warning["message"] for warning in saved["warnings"])
+    assert any("Colour" in warning["path"] for warning in saved["warnings"])
     job = http.post("/v1/jobs", json={"problem_id": saved["id"]}).json()
     assert job["warnings"] == saved["warnings"]
     ended(http, job["id"])

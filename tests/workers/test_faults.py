@@ -90,6 +90,7 @@ def test_worker_stopped(stack, number):
 def test_api_killed(stack):
     victim = Victim(stack)
     signal_and_see_all_go(psutil.Process(stack.api.pid), signal.SIGKILL)
+    stack.api.wait()
     stack.start_api()
     if stack.is_embedded:
         victim.goes_on_from_its_best()
