@@ -30,6 +30,8 @@ class Run:
     """Whether a lone worker keeps a linear relaxation: it finds bounds on sums, but is slower."""
     quick: bool = False
     """Spends little on presolve, for one of many small models."""
+    branches_on_order: bool = False
+    """Proves plain shops several times sooner. With `quick`, CP-SAT 9.15 can abort on it."""
     enough_seconds: float = math.inf
     """After this long, any solution will do."""
     on_solution: Callable[[ValueOf], None] | None = None
@@ -81,9 +83,7 @@ def _solver(run: Run) -> cp_model.CpSolver:
         settings.max_number_of_conflicts = run.max_nodes
     if run.workers == 1:
         settings.linearization_level = 2 if run.relaxation else 0
-        # Branching on the order of two tasks proves shops several times sooner than on starts.
-        settings.use_dynamic_precedence_in_disjunctive = True
-        settings.use_strong_propagation_in_disjunctive = not run.quick
+        settings.use_dynamic_precedence_in_disjunctive = run.branches_on_order
     if run.quick:
         settings.cp_model_probing_level = 0
         settings.symmetry_level = 0

@@ -13,11 +13,7 @@ import psutil
 from solver.kernels.cache import cache_folder
 
 _ROOT = Path(__file__).parent.parent
-PACKAGES = [
-    p
-    for p in ("list_search", "sequence_search", "propagate")
-    if (_ROOT / p / "__init__.py").exists()
-]
+PACKAGES = ("list_search", "sequence_search", "propagate")
 _starting = threading.Lock()
 _compilers: list[subprocess.Popen[bytes]] = []
 

@@ -7,12 +7,22 @@ from collections.abc import Callable
 from solver.cpsat.model import Model, ValueOf
 from solver.cpsat.run import Outcome, Run, complete_hint, solve_model
 from solver.cpsat.scope import is_exhaustive, whole_scope
+from solver.instance import Instance
 from solver.portfolio.board import Board, Incumbent
 from solver.solution import Hints, Values, hints_from
 
 NAME = "cp-sat"
 _SHARE_OF_A_LEVEL = 0.6
 _SHORTEST_ROUND_IN_BUILDS = 5
+
+
+def _is_plain_shop(instance: Instance) -> bool:
+    machines = instance.renewables.values()
+    return (
+        all(each.is_machine and not (each.sequenced or each.downtime) for each in machines)
+        and not (instance.stocks or instance.constraints)
+        and all(m.min_duration == m.max_duration for task in instance.tasks for m in task.modes)
+    )
 
 
 class Prover:
@@ -118,6 +128,7 @@ class Prover:
         run = self._run(seconds - built, is_over, model)
         run.on_bound = tell_bound
         run.relaxation = any(term.name != "makespan" for term in instance.levels[level].terms)
+        run.branches_on_order = not run.relaxation and _is_plain_shop(instance)
         if self._workers > 1:
             run.seconds = complete_hint(model, run.seconds, run.should_stop)
         is_proved, value_of, *_ = self._solve(model, run)

@@ -36,9 +36,9 @@ class ChosenUsage(Output):
     amount: Annotated[int | None, SPARSE] = None
     profile: Annotated[list[int] | None, SPARSE] = None
     at: Annotated[Literal["start", "end"] | None, SPARSE] = None
-    """As in the problem, where it was given."""
+    """As in the problem, where it is not the default."""
     per_tick: Annotated[bool | None, SPARSE] = None
-    """As in the problem, where it was given."""
+    """As in the problem, where it is not the default."""
 
 
 class AbsentTask(Output):

@@ -25,6 +25,7 @@ class Ticks {
   point = number;
   length = number;
   tickOf = (value) => value;
+  caption = () => "ticks";
 
   marks(from, to, leastStep) {
     const ticks = roundMarks(from, to, roundStep(Math.max(1, leastStep)));
@@ -38,6 +39,7 @@ class Dates {
   // `known` is a scheduled task: its `start_at` ties ticks to the calendar.
   constructor({ unit = "minute", timezone = "UTC" }, known) {
     this.unit = UNITS[unit];
+    this.unitName = `${unit}s`;
     // Ticks of a day or more follow the wall clock, which UTC does too.
     const isDaily = this.unit >= DAY;
     this.origin = Date.parse(isDaily ? `${known.start_at.slice(0, 19)}Z` : known.start_at) - known.start * this.unit;
@@ -66,6 +68,7 @@ class Dates {
   // The wall clock's reading at a moment, as if it were UTC.
   wall = (moment) => Date.parse(`${this.formats.sortable.format(moment).replace(" ", "T")}Z`);
 
+  caption = (tick) => this.formats.date.format(this.origin + tick * this.unit);
   local = (tick) => new Date(this.wall(this.origin + tick * this.unit)).toISOString().slice(0, 16);
 
   moment(wall) {

@@ -82,7 +82,9 @@ export function work(pen, x, y, width, height, hue = 0) {
   pen.fillStyle = FILLS[hue % FILLS.length];
   pen.fillRect(x, y, Math.max(1, width), height);
   if (width < 5) return;
-  Object.assign(pen, { strokeStyle: "#1c243066", lineWidth: 1 }).strokeRect(x + 0.5, y + 0.5, width - 1, height - 1);
+  // A dark edge parts neighbours of one colour, and costs far less than an outline.
+  pen.fillStyle = "#1c243080";
+  pen.fillRect(x, y, 1, height);
 }
 
 export const pause = (pen, x, y, width, height) =>

@@ -22,7 +22,7 @@ export function paintGantt(pen, scene) {
   if (scene.selected?.due != null) marks.due(pen, view.x(scene.selected.due), AXIS_HEIGHT, 0, height);
   pen.clearRect(0, 0, view.left, height);
   for (const row of rows) paintLabel(pen, view, row);
-  paintAxis(pen, view, axis);
+  paintAxis(pen, view, axis, plan.time.caption(Math.max(0, view.from)));
 }
 
 export function paintGrid(pen, view, axis, height) {
@@ -40,14 +40,16 @@ export function paintDowntime(pen, view, resource, y, height) {
   }
 }
 
-function paintAxis(pen, view, axis) {
+function paintAxis(pen, view, axis, caption) {
   pen.clearRect(0, 0, view.width, AXIS_HEIGHT);
+  marks.text(pen, marks.INK, caption, 8, 11);
+  const captionEnd = pen.measureText(caption).width + 14;
   for (const { tick, label, isMajor } of axis) {
     const x = Math.round(view.x(tick)) + 0.5;
     marks.line(pen, marks.MUTED, [[x, AXIS_HEIGHT - 6], [x, AXIS_HEIGHT]]);
     pen.font = isMajor ? `600 ${marks.FONT}` : marks.FONT;
     const half = pen.measureText(label).width / 2;
-    if (x + half < view.width) marks.text(pen, isMajor ? marks.INK : marks.MUTED, label, x - half, 11);
+    if (x - half > captionEnd && x + half < view.width) marks.text(pen, isMajor ? marks.INK : marks.MUTED, label, x - half, 11);
   }
   marks.line(pen, marks.MUTED, [[0, AXIS_HEIGHT - 0.5], [view.width, AXIS_HEIGHT - 0.5]]);
 }
@@ -93,7 +95,7 @@ function paintTask(pen, { view, matches }, task, y, height) {
     if (x + width - left > widest.width) widest = { x: left, width: x + width - left };
   });
   const room = widest.width - 6;
-  if (height > 12 && room > 6 && (room > 44 || pen.measureText(task.label).width <= room)) {
+  if (height > 12 && room > 6 && (room > 30 || pen.measureText(task.label).width <= room)) {
     marks.text(pen, marks.INK, task.label, widest.x + 3, y + height / 2, room);
   }
 }

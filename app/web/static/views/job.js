@@ -37,16 +37,17 @@ export async function jobView(page, id, left) {
   }
 }
 
-function levelName(objective) {
+function levelName(objective, time) {
   const terms = objective.minimize ?? objective.maximize;
   const name = terms.length === 1 ? (terms[0].measure ?? terms[0]) : null;
-  return typeof name === "string" ? words(name) : "Weighted sum";
+  const unit = time.isDated && /makespan|time|ness|completion|shift/.test(name) ? ` in ${time.unitName}` : "";
+  return typeof name === "string" ? words(name) + unit : "Weighted sum";
 }
 
 class JobPage {
   errors = h("div");
   #state = h("span", { role: "status" });
-  #actions = h("div", { class: "zoom" });
+  #actions = h("div", { class: "aside" });
   #figures = h("div");
   #progress = h("canvas", { role: "img", "aria-label": "Value and bound over time" });
   #summary = h("section", { class: "card columns", hidden: true }, this.#figures, h("div", {}, this.#progress));
@@ -56,6 +57,7 @@ class JobPage {
   #changes = h("div");
   #replan = h("div");
   #schedule = null;
+  #time = null;
   #shownVersion = 0;
   #points = [];
 
@@ -87,6 +89,7 @@ class JobPage {
     const comparing = job.parent_id && get(`${this.path}/comparison`);
     const [usage, comparison] = await Promise.all([get(`${this.path}/usage`), comparing]);
     const plan = new Plan(this.stored.problem, schedule, usage, comparison);
+    this.#time = plan.time;
     this.#scheduleView.update(plan);
     if (comparison) fill(this.#changes, changes(comparison, plan, (id) => this.#scheduleView.goTo(id)));
     if (!hasEnded(job)) return null;
@@ -105,25 +108,26 @@ class JobPage {
 
   #showFigures(job) {
     const schedule = this.#schedule;
-    if (!schedule?.tasks.length) return;
+    if (!this.#time) return;
     const bound = (level) => (level.bound === level.value ? "best possible" : level.bound == null ? "" : `bound ${number(level.bound)}`);
     const levels = job.objectives.map((level, index) => [
-      levelName(this.objectives[index]),
+      levelName(this.objectives[index], this.#time),
       [number(level.value), " ", h("span", { class: "muted" }, bound(level))],
     ]);
     const late = schedule.orders.filter((order) => order.tardiness).length;
     const lateOrders = schedule.orders.some((order) => order.due != null) ? `${number(late)} of ${number(schedule.orders.length)}` : null;
     const { history, seconds: solved } = schedule.statistics;
     const seconds = hasEnded(job) ? solved : Math.max(solved, (Date.now() - Date.parse(job.started_at)) / 1000);
-    fill(this.#figures, facts([...levels, ["Late orders", lateOrders], ["Solving time", `${seconds.toFixed(seconds < 1 ? 2 : 1)} s`]], "figures"));
+    fill(this.#figures, facts([...levels, ["All done", this.#time.isDated ? this.#time.point(schedule.makespan) : null], ["Late orders", lateOrders], ["Solving time", `${seconds.toFixed(seconds < 1 ? 2 : 1)} s`]], "figures"));
     this.#summary.hidden = false;
     this.#points = job.objectives.length ? [...history, { ...job.objectives[0], seconds }] : [];
     this.#plot();
   }
 
   #plot() {
-    this.#progress.hidden = !this.#points.length;
-    if (this.#points.length) paintProgress(this.#progress, this.#points);
+    // One value throughout makes no plot.
+    this.#progress.hidden = new Set(this.#points.flatMap(({ value, bound }) => [value, bound ?? value])).size < 2;
+    if (!this.#progress.hidden) paintProgress(this.#progress, this.#points);
   }
 
   #exports(plan) {

@@ -32,7 +32,7 @@ export class ScheduleView {
   #chart = h("div", {}, this.#gantt.element, this.#legend, this.#details, this.#loadField, this.#gantt.loadCanvas);
   #zoom = h(
     "div",
-    { class: "zoom" },
+    { class: "aside" },
     button("−", () => this.#gantt.view.zoom(1 / ZOOM_STEP), { "aria-label": "Zoom out" }),
     button("+", () => this.#gantt.view.zoom(ZOOM_STEP, this.#gantt.selected?.start), { "aria-label": "Zoom in" }),
     button("Fit", this.#gantt.view.fit),

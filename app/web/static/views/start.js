@@ -70,7 +70,7 @@ export async function startView(page) {
 
   fill(
     page,
-    h("h1", {}, "Make a schedule"),
+    h("div", { class: "toolbar" }, h("h1", {}, "Make a schedule"), h("div", { class: "aside" }, limit.element)),
     errors,
     h(
       "div",
@@ -92,7 +92,7 @@ export async function startView(page) {
         ),
       ),
     ),
-    h("form", { class: "card", onsubmit: run }, h("h2", {}, "From JSON"), editor, h("div", { class: "toolbar" }, limit.element, start)),
+    h("form", { class: "card", onsubmit: run }, h("h2", {}, "From JSON"), editor, start),
   );
 }
 
