@@ -62,7 +62,7 @@ class Tasks:
         for owner, limits in owners:
             self.leaves[owner.text("UID")].append(task)
             for key, moment in limits.items():
-                both: list[str] = [moment, task.get(key, moment)]
+                both = [moment, task[key]] if key in task else [moment]
                 task[key] = max(both) if key == "release" else min(both)
         self.plain[task["id"]] = task
         self.add(task, node)

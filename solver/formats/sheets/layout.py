@@ -47,7 +47,7 @@ TASKS = Layout(
         "successors": "successors, successor, nachfolger",
         "requires": f"resources, {_RESOURCE}, requires, resource names, resource name, machines, "
         "equipment, workstation, station, operator, tool, assigned to, ressource, ressourcen",
-        "amount": "amount, resource amount, units",
+        "amount": "amount, resource amount, resource units",
         "consumes": "consumes, consumption",
         "produces": "produces",
         "family": "family, setup family, product family, setup group, familie",

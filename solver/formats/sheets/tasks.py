@@ -1,13 +1,14 @@
 """The sheet of tasks."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import partial
 from itertools import pairwise, product
 
 from solver.formats.sheets.links import Link, links
-from solver.formats.sheets.reader import At, Names, Parser, Reader, flag, text, without_point
+from solver.formats.sheets.reader import At, Names, Parser, Reader, flag, text
 from solver.formats.sheets.table import Column, Row, Table
+from solver.formats.sheets.task_ids import TaskIds
 from solver.formats.sheets.usages import Need, Usages, usage_fields
 from solver.formats.source import Document
 
@@ -31,20 +32,14 @@ class TaskSheet:
         self.families_on: dict[str, set[str]] = defaultdict(set)
         self.precedences: list[At] = []
 
-        self._id_key = self._choose_id_key()
-        self._ids = self._make_ids()
-        self._known = Names(at.value for at in self._ids)
-        names = Counter(table.texts("name"))
-        self._by_name = {
-            cell.text.casefold(): at.value
-            for row, at in zip(table.rows, self._ids, strict=True)
-            if (cell := row.cell("name")) and names[cell.text] == 1
-        }
-        self.tasks = [self._task(row, at) for row, at in zip(table.rows, self._ids, strict=True)]
+        self._ids = TaskIds(reader, table, orders)
+        rows = zip(table.rows, self._ids.located, strict=True)
+        self.tasks = [self._task(row, id) for row, id in rows]
         self._by_id = {task["id"].value: task for task in self.tasks}
         for row, task in zip(table.rows, self.tasks, strict=True):
             self._link(row, task)
         self._chain_steps()
+        self._warn_of_loose_orders()
 
     def _claim_amount_columns(self, resources: Names) -> list[tuple[Column, str]]:
         """A column that has a resource for its title holds amounts of it."""
@@ -52,35 +47,6 @@ class TaskSheet:
         for column, _ in claimed:
             self._table.spare.remove(column)
         return claimed
-
-    def _choose_id_key(self) -> str | None:
-        keyed = self._table.keyed
-        if "id" not in keyed and "order" in keyed and "step" in keyed:
-            names = list(self._table.texts("name"))
-            return "name" if len(set(names)) == len(self._table.rows) else "step"
-        if "id" not in keyed and "name" not in keyed:
-            return (
-                "order" if len(set(self._table.texts("order"))) == len(self._table.rows) else None
-            )
-        return "id" if "id" in keyed else "name"
-
-    def _make_ids(self) -> list[At]:
-        """Names and steps that recur in several orders get the order in front: `A1-10`."""
-        rows, key = self._table.rows, self._id_key
-        if key is None:
-            return [At(str(number), row.place) for number, row in enumerate(rows, 1)]
-        recur = key == "step" or (key == "name" and len(set(self._table.texts(key))) < len(rows))
-        are_numbers = all(without_point(name).isdecimal() for name in self._table.texts(key))
-        ids = []
-        for row in rows:
-            if not (cell := row.cell(key)):
-                self._reader.fault(row.place_of(key), "is empty; the task needs an id")
-            name = self._reader.parse(cell, text) or f"row {row.number}"
-            name = without_point(name) if are_numbers else name
-            if recur and (order := row.cell("order")):
-                name = f"{self._orders.spelling(order.text)}-{name}"
-            ids.append(At(name, row.place_of(key)))
-        return ids
 
     def _task(self, row: Row, id: At) -> Document:
         reader = self._reader
@@ -93,10 +59,12 @@ class TaskSheet:
             "interruptible": flag,
             "max_span": reader.length,
         }
-        if (cell := row.cell(self._id_key or "id")) and cell.text == id.value:
-            parsers.pop(self._id_key or "id", None)
+        # A name or an order that serves as the id says nothing more.
+        if (key := self._ids.key) and (cell := row.cell(key)) and cell.text == id.value:
+            parsers.pop(key, None)
         task = {"id": id, **reader.fields(row, parsers)}
-        family = task["family"].value if "family" in task else self.families.spelling(id.value)
+        family = task["family"].value if "family" in task else id.value
+        self.families.add(family)
         for verb in _VERBS:
             groups = self._groups(row, verb)
             task |= usage_fields(reader, verb, groups)
@@ -124,15 +92,8 @@ class TaskSheet:
                 groups.append([Need(resource, amount, None, cell.place)])
         return groups
 
-    def _find(self, order: str | None, name: str) -> str | None:
-        return (
-            (self._known.find(f"{order}-{name}") if order and self._id_key != "id" else None)
-            or self._known.find(name)
-            or self._by_name.get(name.casefold())
-        )
-
     def _link(self, row: Row, task: Document) -> None:
-        find = partial(self._find, task["order"].value if "order" in task else None)
+        find = partial(self._ids.find, task["order"].value if "order" in task else None)
         parser, own = partial(links, self._reader, find=find), task["id"].value
         for cell in row.cells("predecessors"):
             for link in self._reader.parse(cell, parser) or ():
@@ -164,11 +125,11 @@ class TaskSheet:
                 self._reader.spend(len(firsts) * len(seconds), seconds[0].place)
                 for before, after in product(firsts, seconds):
                     self._add(Link(before.value), after.value, after.place)
-        keyed = self._table.keyed.keys()
-        is_unlinked = not keyed & {"step", "predecessors", "successors"}
-        if is_unlinked and len(set(self._table.texts("order"))) < len(
-            list(self._table.texts("order"))
-        ):
+
+    def _warn_of_loose_orders(self) -> None:
+        orders = list(self._table.texts("order"))
+        is_linked = self._table.keyed.keys() & {"step", "predecessors", "successors"}
+        if not is_linked and len(set(orders)) < len(orders):
             self._reader.source.warn(
                 self._table.grid.place(self._table.header),
                 "the tasks of an order may run in any sequence; to chain them, add a column Step",

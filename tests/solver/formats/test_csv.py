@@ -187,3 +187,9 @@ def test_a_first_column_titled_with_a_hash_is_no_comment(delimiter):
 def test_steps_that_would_make_millions_of_links_are_refused():
     rows = "".join(f"{number},A,{number % 2},1\n" for number in range(3000))
     assert "expand to more" in faults("id,order,step,duration\n" + rows)["row 3, column C (step)"]
+
+
+def test_an_order_without_links_is_reported():
+    found = read("Job,Operation,Duration\nA,cut,1\nA,weld,2\n")
+    assert [task["id"] for task in found.document["tasks"]] == ["cut", "weld"]
+    assert "add a column Step" in said(found)
