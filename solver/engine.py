@@ -17,6 +17,7 @@ from solver.schema.schedule import ObjectiveValue
 
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.4
+_WINDING_UP_SECONDS = 3
 _FIRST_SCHEDULE_SECONDS_PER_TASK = 1e-4
 _SHARE_OF_REPORTING = 0.05
 _THREAD_NAME = "ganttry-solve"
@@ -110,7 +111,7 @@ def _supervise(
             board.stop()
             ended_at, extra = min(ended_at, now), 0
         elif board.best and board.should_stop():
-            ended_at = min(ended_at, now + _GRACE_SECONDS + 4 * board.check_seconds)
+            ended_at = min(ended_at, now + _WINDING_UP_SECONDS + 4 * board.check_seconds)
         if now > ended_at + _GRACE_SECONDS + (0 if board.best else extra):
             return
         reporter.report()

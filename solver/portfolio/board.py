@@ -1,6 +1,7 @@
 """What all searchers share: the best checked schedule, the bounds, and when to stop."""
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Iterator
@@ -53,7 +54,7 @@ class Board:
         self._solutions = 0
         self._refuted = False
         self._is_settled = False
-        self._stopped = False
+        self.is_stopped = False
 
     @property
     def remaining(self) -> float:
@@ -65,14 +66,14 @@ class Board:
         return self.remaining - 4 * self.check_seconds
 
     def stop(self) -> None:
-        self._stopped = True
+        self.is_stopped = True
 
     def is_out_of_time(self) -> bool:
-        return self._stopped or self.remaining <= 0
+        return self.is_stopped or self.remaining <= 0
 
     def should_stop(self) -> bool:
         """Whether searching is over."""
-        if self._stopped or self._is_settled or self.search_seconds <= 0:
+        if self.is_stopped or self._is_settled or self.search_seconds <= 0:
             return True
         patience = self.options.no_improvement_limit
         return bool(self.best and patience and time.monotonic() - self.improved_at >= patience)
@@ -156,6 +157,17 @@ class Board:
                 for level, (value, bound) in pairs
                 if bound is None or value - bound > self.options.gap * abs(value)
             ]
+
+    def gap(self) -> float:
+        """That of the first open level, as a share of its value."""
+        with self._lock:
+            for level in self.open_levels():
+                bound = self.bounds()[level]
+                if self.best is None or bound is None:
+                    return math.inf
+                value = self.best.values[level]
+                return (value - bound) / max(abs(value), 1)
+        return 0
 
     def _settle(self) -> None:
         if self.best is None:

@@ -12,6 +12,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
 
 from solver.cpsat.size import is_affordable, model_parts
+from solver.instance import Instance
 from solver.portfolio.board import Board
 from solver.portfolio.local import LocalImprover, Searchers
 from solver.solution import Hints
@@ -21,10 +22,14 @@ if TYPE_CHECKING:
 
 _THREADS_FOR_A_STANDING_PROVER = 4
 _MOST_TASKS_FOR_A_STANDING_PROVER = 2000
-_TASKS_WORTH_A_SECOND = 170
-_CUMULATIVE_DIFFICULTY = 3.5
-_SEEDS_APART = 1009
 _FEWEST_TASKS_FOR_BATCHES = 100
+_SHOP_TASKS_WORTH_A_SECOND, _OTHER_TASKS_WORTH_A_SECOND = 190, 45
+_SMALL_PATIENCE = 1.0
+_HOPELESS_GAP = 0.25
+_SHARE_OF_A_HOPELESS_PROOF, _SHARE_OF_A_LONE_THREAD = 0.15, 0.7
+_LAST_RESORT_EFFORT = 4
+_SEEDS_APART = 1009
+_IDLE_SECONDS = 0.01
 
 
 class Improver(Protocol):
@@ -35,33 +40,40 @@ class Improver(Protocol):
     def flush(self) -> None: ...
 
 
+def _patience(instance: Instance) -> float:
+    """How many seconds improving may stall before a proof is tried."""
+    is_shop = (
+        not instance.stocks
+        and all(each.is_machine and not each.sequenced for each in instance.renewables.values())
+        and all(term.name == "makespan" for level in instance.levels[:1] for term in level.terms)
+    )
+    scale = _SHOP_TASKS_WORTH_A_SECOND if is_shop else _OTHER_TASKS_WORTH_A_SECOND
+    return (len(instance.tasks) / scale) ** 3
+
+
 class Lanes:
     def __init__(self, board: Board, searchers: Searchers, hints: Hints | None, threads: int):
         self.board, self.searchers, self.hints, self.threads = board, searchers, hints, threads
-        instance = board.instance
-        is_cumulative = bool(instance.stocks) or not all(
-            r.is_machine for r in instance.renewables.values()
-        )
-        difficulty = len(instance.tasks) * (_CUMULATIVE_DIFFICULTY if is_cumulative else 1)
-        self.patience = (difficulty / _TASKS_WORTH_A_SECOND) ** 2
-        """How long improving may stall before a proof is tried."""
+        self.patience = _patience(board.instance)
         self.has_standing_prover = (
             threads >= _THREADS_FOR_A_STANDING_PROVER
-            and len(instance.tasks) <= _MOST_TASKS_FOR_A_STANDING_PROVER
-            and self.can_build_whole
+            and len(board.instance.tasks) <= _MOST_TASKS_FOR_A_STANDING_PROVER
+            and is_affordable(self.parts, board.options.time_limit)
         )
         self.prover_workers = threads // 2 if self.has_standing_prover else 1
+        self.count = threads - self.prover_workers + 1
+        self.busy = set(range(self.count))
+        """The lanes that may still bring a first schedule for the others to work on."""
 
     @cached_property
-    def can_build_whole(self) -> bool:
-        return is_affordable(model_parts(self.board.instance), self.board.options.time_limit)
+    def parts(self) -> int:
+        return model_parts(self.board.instance)
 
     def run(self) -> None:
-        others = range(1, self.threads - self.prover_workers + 1)
-        with ThreadPoolExecutor(self.threads, thread_name_prefix="ganttry-lane") as pool:
-            running = [pool.submit(_Lane(self, number).run) for number in others]
+        with ThreadPoolExecutor(self.count, thread_name_prefix="ganttry-lane") as pool:
+            others = [pool.submit(_Lane(self, number).run) for number in range(1, self.count)]
             _Lane(self, 0).run()
-        for lane in running:
+        for lane in others:
             lane.result()
 
 
@@ -70,38 +82,45 @@ class _Lane:
         self._lanes, self._board, self._number = lanes, lanes.board, number
         self._seed = lanes.board.options.seed * _SEEDS_APART + number
         self._improver: Improver | None = None
-        self._is_last = number == lanes.threads - lanes.prover_workers
-        self._tried_batches = len(lanes.board.instance.tasks) < _FEWEST_TASKS_FOR_BATCHES
+        is_large = len(lanes.board.instance.tasks) >= _FEWEST_TASKS_FOR_BATCHES
+        self._may_batch = is_large and number == lanes.count - 1
+        self._is_last_resort = False
+        self._began = time.monotonic()
         self._proving_seconds = 0.0
-        self._improving_seconds = 0.0
 
     def run(self) -> None:
+        board, busy = self._board, self._lanes.busy
         try:
-            while not self._board.should_stop() and self._step():
-                pass
+            while not board.should_stop():
+                had_schedule = board.best is not None
+                if self._step():
+                    continue
+                busy.discard(self._number)
+                if had_schedule or not (busy or board.best):
+                    break
+                time.sleep(_IDLE_SECONDS)
             if self._improver:
                 self._improver.flush()
         except BaseException:
-            self._board.stop()
+            board.stop()
             raise
 
     def _step(self) -> bool:
-        """Whether there is anything left to do."""
-        board = self._board
+        """Whether there was anything to do."""
         improver = self._current_improver()
-        if board.best is None and self._is_last and not self._tried_batches and improver is None:
+        if self._may_batch and self._board.best is None and improver is None:
             from solver.portfolio.batches import construct_in_batches
 
-            self._tried_batches = True
-            construct_in_batches(board, self._lanes.hints)
-        elif self._should_prove(can_improve=improver is not None):
-            self._prove(is_alone=improver is None)
-        elif improver is not None:
+            self._may_batch, self._is_last_resort = False, True
+            construct_in_batches(self._board, self._lanes.hints)
+        elif seconds := self._seconds_for_proving(is_alone=improver is None):
+            if improver:
+                improver.flush()
             began = time.monotonic()
+            self._prover.run_round(seconds, contrary=self._number > 0)
+            self._proving_seconds += time.monotonic() - began
+        elif improver:
             improver.step()
-            self._improving_seconds += time.monotonic() - began
-        elif board.best is None and self._number > 1 and board.options.max_nodes is None:
-            time.sleep(0.01)
         else:
             return False
         return True
@@ -125,25 +144,30 @@ class _Lane:
         workers = self._lanes.prover_workers if self._number == 0 else 1
         return Prover(self._board, workers, self._seed, self._lanes.hints)
 
-    def _should_prove(self, can_improve: bool) -> bool:
+    def _seconds_for_proving(self, is_alone: bool) -> float:
+        """0 where it is not CP-SAT's turn."""
         lanes, board = self._lanes, self._board
-        if self._number > 0:
-            is_due = self._number == 1 and board.best is None and not can_improve
-        elif lanes.has_standing_prover or not can_improve:
-            is_due = True
-        elif lanes.threads == 1 and self._proving_seconds > 2 * self._improving_seconds:
-            is_due = False
-        else:
-            is_due = board.best is None or time.monotonic() - board.improved_at >= lanes.patience
-        return is_due and lanes.can_build_whole and self._prover.can_go_on()
+        is_stranded = board.best is None and is_alone
+        if self._number > 0 and not (is_stranded and (self._number == 1 or self._is_last_resort)):
+            return 0
+        seconds = board.search_seconds
+        if not (lanes.has_standing_prover or is_alone):
+            seconds = min(seconds, self._turn())
+        effort = _LAST_RESORT_EFFORT if is_stranded and self._is_last_resort else 1
+        is_possible = seconds > 0 and is_affordable(lanes.parts, effort * board.options.time_limit)
+        return seconds if is_possible and self._prover.can_go_on() else 0
 
-    def _prove(self, is_alone: bool) -> None:
-        seconds = self._board.search_seconds
-        if self._lanes.threads == 1 and not is_alone:
-            # Rounds grow, so that a long proof gets its turn.
-            seconds = min(seconds, max(1.0, 3 * self._proving_seconds))
-        if self._improver:
-            self._improver.flush()
-        began = time.monotonic()
-        self._prover.run_round(seconds, contrary=self._number > 0)
-        self._proving_seconds += time.monotonic() - began
+    def _turn(self) -> float:
+        """How long CP-SAT may take this lane from an improver."""
+        lanes, board, now = self._lanes, self._board, time.monotonic()
+        if board.best and now - board.improved_at < lanes.patience:
+            return 0
+        share = _SHARE_OF_A_LONE_THREAD if lanes.threads == 1 else 1
+        if board.best and lanes.patience > _SMALL_PATIENCE and board.gap() > _HOPELESS_GAP:
+            share = _SHARE_OF_A_HOPELESS_PROOF
+        if share == 1:
+            return board.search_seconds
+        if self._proving_seconds > share * (now - self._began):
+            return 0
+        # Rounds grow, so that a long proof gets its turn.
+        return max(1.0, 3 * share * self._proving_seconds)

@@ -10,11 +10,11 @@ from solver.solution import Solution, hints_from
 NAME = "left shift"
 _MOST_TASKS_IN_ANY_ORDER = 40
 _MOST_TASKS_IN_KEPT_ORDER = 2000
-_SECONDS, _SECONDS_PAST_THE_LIMIT = 1.0, 0.25
+_SECONDS, _SECONDS_PAST_THE_LIMIT = 1.0, 0.2
 
 
 def shift_left(board: Board, searchers: Searchers) -> None:
-    if board.best is None or _is_at_earliest(board, board.best.solution):
+    if board.best is None or board.is_stopped or _is_at_earliest(board, board.best.solution):
         return
     count = len(board.instance.tasks)
     with board.timed(NAME):
@@ -60,5 +60,5 @@ def _by_cpsat(board: Board, best: Incumbent, keeps_order: bool) -> None:
     if not keeps_order:
         model.hint(hints_from(best.solution))
     seconds = min(_SECONDS, max(board.remaining, _SECONDS_PAST_THE_LIMIT))
-    if value_of := solve_model(model, Run(seconds, lambda: False, quick=True)).value_of:
+    if value_of := solve_model(model, Run(seconds, lambda: board.is_stopped, quick=True)).value_of:
         board.tidy(model.solution(value_of))

@@ -17,9 +17,10 @@ const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, mil
 
 export async function jobView(page, id, left) {
   let job = await get(`jobs/${id}`);
-  const stored = await get(`problems/${job.problem_id}?revision=${job.revision}`);
-  // A re-plan solves a derived problem, with levels for change.
-  const solved = job.parent_id ? await get(`jobs/${id}/problem`) : stored.problem;
+  // A job outlives its problem, and a re-plan solves a derived one, with levels for change.
+  const found = await get(`problems/${job.problem_id}?revision=${job.revision}`).catch(() => null);
+  const solved = job.parent_id || !found ? await get(`jobs/${id}/problem`) : found.problem;
+  const stored = found ?? { problem: solved, warnings: [] };
   const view = new JobPage(page, job, stored, solved.objectives ?? [{ minimize: ["makespan"] }]);
   while (!left.aborted) {
     const began = performance.now();

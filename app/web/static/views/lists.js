@@ -54,7 +54,7 @@ export async function problemView(page, id) {
     attempt(errors, () => solve(id, limit.options()));
   };
   const discard = async () => {
-    if (!confirm("Delete this problem and its jobs?")) return;
+    if (!confirm("Delete this problem? Its jobs stay.")) return;
     await remove(`problems/${id}`);
     location.hash = "#/problems";
   };
