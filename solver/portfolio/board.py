@@ -92,13 +92,16 @@ class Board:
             self.rejected += 1
             _log.error("%s: %s", source, verify(self.instance, solution).violations[0].message)
         with self._lock:
-            has_enough = self._solutions == self.options.max_solutions
-            if values is not None and not has_enough and self.is_better(values):
+            if values is not None and self.is_better(values):
                 self._take(Incumbent(solution, values, source))
         return values
 
     def is_better(self, values: Values) -> bool:
-        return self.best is None or values < self.best.values
+        return not self._has_enough and (self.best is None or values < self.best.values)
+
+    @property
+    def _has_enough(self) -> bool:
+        return self._solutions == self.options.max_solutions
 
     def _take(self, incumbent: Incumbent) -> None:
         self.best, self.improved_at = incumbent, time.monotonic()
@@ -173,8 +176,7 @@ class Board:
         if self.best is None:
             self._is_settled = self._refuted
         else:
-            has_enough = self._solutions == self.options.max_solutions
-            self._is_settled = has_enough or not self.open_levels()
+            self._is_settled = self._has_enough or not self.open_levels()
 
     def status(self) -> Status:
         with self._lock:
