@@ -3,7 +3,7 @@ from itertools import count
 
 import pytest
 
-from tests.services import SETUPS, client_of, migrated_service, running_service
+from tests.services import SETUPS, cancel, client_of, migrated_service, running_service
 
 
 @pytest.fixture(scope="session", params=SETUPS)
@@ -15,7 +15,11 @@ def stack(request, tmp_path_factory):
 
 @pytest.fixture
 def http(stack):
-    return stack.http
+    yield stack.http
+    # A job that is left behind would keep the one worker from the next test.
+    for state in ("queued", "running"):
+        for job in stack.http.get("/v1/jobs", params={"state": state}).json()["items"]:
+            cancel(stack.http, job["id"])
 
 
 @pytest.fixture

@@ -5,25 +5,31 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.services import cancel
+import pytest
+
+from tests.services import TINY, solve
 
 SCHEMATHESIS = Path(sys.executable).with_name("schemathesis")
 CHECKS = (
     "not_a_server_error,status_code_conformance,content_type_conformance,"
     "response_headers_conformance,response_schema_conformance"
 )
+# Real ids lead past the 404s, and must not be deleted on the way.
+CONFIGURATION = """
+[[operations]]
+exclude-method = "DELETE"
+parameters = {{ "path.job_id" = "{id}", "path.problem_id" = "{problem_id}" }}
+"""
 
 
+@pytest.mark.usefixtures("http")
 def test_generated_requests_meet_no_500_and_no_reply_outside_the_schema(stack, tmp_path):
-    # Generated jobs may be long, and nothing here is to wait for one.
-    (tmp_path / "schemathesis.toml").write_text('[parameters]\n"query.wait" = 0\n')
+    job = solve(stack.http, TINY)
+    (tmp_path / "schemathesis.toml").write_text(CONFIGURATION.format(**job))
     command = [SCHEMATHESIS, "run", f"{stack.url}/openapi.json", "--checks", CHECKS]
     command += ["--seed", "1", "--max-examples", "8", "--phases", "examples,fuzzing"]
     command += ["--suppress-health-check", "all", "--generation-database", "none"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=900)
-    for state in ("queued", "running"):
-        for job in stack.http.get("/v1/jobs", params={"state": state}).json()["items"]:
-            cancel(stack.http, job["id"])
     assert run.returncode == 0, run.stdout + run.stderr
     assert not stack.events("request.crashed")
 

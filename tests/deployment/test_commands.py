@@ -1,13 +1,16 @@
 """The commands that an operator runs."""
 
 import logging
+import re
 import signal
 import socket
 
 import pytest
 from click.testing import CliRunner
 
+from app.settings import Settings, variable
 from ganttry.cli import main
+from tests.cases import ROOT
 from tests.services import client_of, migrated_service
 
 
@@ -87,3 +90,11 @@ def test_bad_setting(ganttry, settings, words):
 
 def test_misspelt_setting(ganttry):
     assert "did you mean 'GANTTRY_MAX_TASKS'" in ganttry("migrate", max_task="1").stderr
+
+
+def test_the_manual_has_each_setting_with_its_default():
+    manual = (ROOT / "docs" / "operations.md").read_text()
+    listed = dict(re.findall(r"^\| `(GANTTRY_\w+)` \| ?`?([^ `|]*)", manual, re.MULTILINE))
+    assert listed.keys() == {*map(variable, Settings.model_fields), "GANTTRY_CACHE_DIR"}
+    for name, field in Settings.model_fields.items():
+        assert not field.default or listed[variable(name)] == str(field.default)

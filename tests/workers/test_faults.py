@@ -42,12 +42,12 @@ class Victim:
         self.worker = self.solver.parent().parent()
 
     def goes_on_from_its_best(self):
-        http = self.stack.http
-        until(lambda: poll(http, self.id)["attempts"] > self.attempt)
-        version = poll(http, self.id)["schedule_version"]
-        until(lambda: poll(http, self.id)["schedule_version"] > version)
-        history = schedule_of(http, self.id)["statistics"]["history"]
-        assert any("warm" in step["source"] and step["value"] <= self.makespan for step in history)
+        def warm_starts():
+            history = schedule_of(self.stack.http, self.id)["statistics"]["history"]
+            return [step["value"] for step in history if step["source"] == "warm start"]
+
+        assert min(until(warm_starts)) <= self.makespan
+        assert poll(self.stack.http, self.id)["attempts"] > self.attempt
 
     def ends_once(self):
         assert cancel(self.stack.http, self.id)["state"] == "cancelled"
