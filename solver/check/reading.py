@@ -40,13 +40,14 @@ class Reader:
 
     def _stated(self, entry: GivenTask, path: str) -> _Stated:
         duration = self.context.length(entry.duration, f"{path}/duration", up=True)
-        start, end = (self._time(entry, key, path) for key in ("start", "end"))
+        start = self._time(entry.start, entry.start_at, f"{path}/start")
+        end = self._time(entry.end, entry.end_at, f"{path}/end")
         return _Stated(entry, path, start, end, duration)
 
-    def _time(self, entry: GivenTask, key: str, path: str) -> int | None:
-        if getattr(entry, key) is None:
-            key += "_at"
-        return self.context.point(getattr(entry, key), f"{path}/{key}", up=True)
+    def _time(self, value: int | str | None, date: str | None, path: str) -> int | None:
+        if value is None:
+            return self.context.point(date, f"{path}_at", up=True)
+        return self.context.point(value, path, up=True)
 
     def solution(self) -> Solution:
         """A task that is not listed is absent."""

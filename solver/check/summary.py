@@ -11,8 +11,9 @@ from solver.schema.objectives import Measure
 
 def all_measures(picture: Picture) -> schedule.Measures:
     instance, measures = picture.instance, Measures(picture)
-    sums = [*instance.levels, *(rule for rule in instance.constraints if isinstance(rule, Linear))]
-    asked = {term.name for each in sums for term in each.terms}
+    sums = [level.terms for level in instance.levels]
+    sums += [rule.terms for rule in instance.constraints if isinstance(rule, Linear)]
+    asked = {term.name for terms in sums for term in terms}
     has_dues = any(item.due is not None for item in instance.deliverables)
     has_baseline = any(task.baseline_start is not None for task in instance.tasks)
     applies: dict[Measure, bool] = {

@@ -1,5 +1,6 @@
 """The result of a solve."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -80,7 +81,7 @@ def _tasks(picture: Picture) -> Iterator[_Document]:
 
 
 def _listing(instance: Instance, usages: list[tuple[Usage, int]]) -> _Document:
-    listing: _Document = {verb.key: [] for verb in Verb}
+    listing: _Document = defaultdict(list)
     for usage, amount in usages:
         is_usual = usage.at_end == (usage.verb is Verb.PRODUCES)
         listing[usage.verb.key].append(

@@ -1,6 +1,5 @@
 """Each resource's load or level, as steps over time."""
 
-from collections import defaultdict
 from itertools import pairwise
 
 from solver.check.measures import Measures
@@ -72,24 +71,18 @@ def _load_steps(picture: Picture, number: int, makespan: int) -> list[LoadStep]:
         for start, end, amount, task in held
         for segment in picture.work_time.get(task, ALWAYS).segments(start, end)
     ]
-    capacity: dict[int, int] = defaultdict(int)
-    for (_, before), (time, after) in pairwise(
-        [(0, 0), *picture.instance.renewables[number].capacity]
-    ):
-        if time <= makespan:
-            capacity[time] = after - before
+    capacity = pairwise([(0, 0), *picture.instance.renewables[number].capacity])
     changes = {
-        "capacity": capacity,
+        "capacity": {time: new - old for (_, old), (time, new) in capacity if time <= makespan},
         "provided": net_changes((1, picture.provided.get(number, []))),
         "held": net_changes((1, held)),
         "working": net_changes((1, worked)),
     }
-    steps, now = [], dict.fromkeys(changes, 0)
+    steps: list[LoadStep] = []
+    before = dict.fromkeys(changes, 0)
     for time in sorted({time for series in changes.values() for time in series}):
-        before_now, now = (
-            now,
-            {name: now[name] + series.get(time, 0) for name, series in changes.items()},
-        )
-        if not steps or now != before_now:
+        now = {name: before[name] + series.get(time, 0) for name, series in changes.items()}
+        if not steps or now != before:
             steps.append(LoadStep(time=time, **now))
+        before = now
     return steps

@@ -1,8 +1,11 @@
 """The engine against the exhaustive solver. GANTTRY_TEST_PROBLEMS sets the size of the run."""
 
+import json
 import os
 from collections import Counter
+from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, given, settings
 
 import solver
@@ -13,6 +16,7 @@ from tests.solver.oracle.strategy import problems, seeded_mix
 from tests.solver.oracle.terms import spelled_out, weight
 
 PROBLEMS = int(os.environ.get("GANTTRY_TEST_PROBLEMS", "60"))
+FOUND = sorted((Path(__file__).parent / "oracle" / "found").glob("*.json"))
 
 
 def agreed_status(document, threads=1):
@@ -56,3 +60,9 @@ def test_seeded_problems_agree_with_and_without_a_horizon():
 @given(problems())
 def test_any_mix_of_features_agrees(document):
     agreed_status(document)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("path", FOUND, ids=lambda path: path.stem)
+def test_problems_that_once_made_the_engine_fail_agree(path, threads):
+    agreed_status(json.loads(path.read_text()), threads)

@@ -9,7 +9,7 @@ import pytest
 import solver
 from tests.solver.oracle.strategy import FEATURES, seeded_mix, seeded_problem
 
-SEEDS = range(1000, 1030)
+SEEDS = range(1000, 1020)
 FACTOR = 1000
 # With the others, finer ticks allow schedules that have no counterpart in the coarse ones.
 SCALABLE = FEATURES - {

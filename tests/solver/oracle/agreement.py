@@ -5,6 +5,8 @@ from tests.solver.oracle.schedules import plan_of
 
 # By the number of tasks: as far as the oracle can look in about a second.
 _GENEROUS_HORIZONS = {1: 40, 2: 36, 3: 24, 4: 18}
+_LIMITS = ("horizon", "release", "deadline", "fixed_start", "max_span", "interruptible", "no_gaps")
+_LISTS_OF_STATEMENTS = ("predecessors", "precedences", "constraints", "idle_times", "objectives")
 
 
 def assert_agrees(document, schedule):
@@ -17,6 +19,9 @@ def assert_agrees(document, schedule):
     assert schedule["status"] == ("infeasible" if optimum is None else "optimal")
     if optimum is None:
         _assert_explained(document, schedule["conflict"])
+        if "horizon" in document:
+            named = {statement["path"] for statement in schedule["conflict"]}
+            assert Oracle(_without_others(document, named), horizon + 2).optimum() is None, named
         return
     plan = plan_of(oracle, schedule)
     assert oracle.is_valid(plan)
@@ -33,6 +38,19 @@ def _assert_explained(document, conflict):
         place = document
         for part in statement["path"].split("/")[1:]:
             place = place[int(part) if isinstance(place, list) else part]
+
+
+def _without_others(value, named, path=""):
+    """The document without the objectives and those limits and links that are not named."""
+    if isinstance(value, dict):
+        keys = [key for key in value if key not in _LIMITS or f"{path}/{key}" in named]
+        return {key: _without_others(value[key], named, f"{path}/{key}") for key in keys}
+    if not isinstance(value, list):
+        return value
+    items = {f"{path}/{number}": item for number, item in enumerate(value)}
+    if path.endswith(_LISTS_OF_STATEMENTS):
+        return [item for place, item in items.items() if place in named]
+    return [_without_others(item, named, place) for place, item in items.items()]
 
 
 def _assert_bounds_were_valid(oracle, optimum, statistics):

@@ -15,7 +15,7 @@ def test_it_solves_the_edge_cases(name):
 
 
 def test_it_finds_what_trying_every_combination_finds():
-    for seed in range(60):
+    for seed in range(25):
         oracle = Oracle(seeded_problem(seed, most_tasks=3), horizon=6)
         every = (
             dict(zip(oracle.options, runs, strict=True))

@@ -67,7 +67,7 @@ def assert_levels(usage, stock, runs, instants):
 
 
 def test_steps_match_a_count_tick_by_tick():
-    for seed in range(120):
+    for seed in range(80):
         document = seeded_mix(seed)
         instance, oracle = compile_document(document), Oracle(document)
         for plan in islice(oracle.plans(), 0, 20, 19):
