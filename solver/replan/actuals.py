@@ -1,7 +1,7 @@
 """The tasks that the caller reports on."""
 
 import contextlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from solver.check.matching import Unmatched
 from solver.compile.context import Context
@@ -135,9 +135,7 @@ class Reports:
         self._context.fault(f"{path}/{place}", f"{actual.task} {fault}")
         return None
 
-    def _usages(
-        self, mode: Mode, duration: int, actual: Actual, planned: Mapping[str, object]
-    ) -> Usages:
+    def _usages(self, mode: Mode, duration: int, actual: Actual, planned: Usages) -> Usages:
         """Raises `Unmatched`. What the report leaves open is as planned, where that fits."""
         told = actual.model_dump(include={"requires"}, exclude_none=True)
         kept = {v.key: planned[v.key] for v in Verb if v.key in planned and has_choice(mode, v)}

@@ -49,8 +49,8 @@ def nearest_duration(mode: Mode, duration: int) -> int:
 
 def matched(instance: Instance, mode: Mode, duration: int, usages: Usages) -> Amounts:
     """Raises `Unmatched`. A verb that is left out stands for its usages that leave no choice."""
-    given = GivenTask.model_validate({"id": "task", "duration": duration, **usages})
-    return amounts_of(instance, mode, given)
+    given = GivenTask.model_validate({"id": "task", **usages})
+    return amounts_of(instance, mode, given, duration)
 
 
 def has_choice(mode: Mode, verb: Verb) -> bool:

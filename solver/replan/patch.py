@@ -31,7 +31,7 @@ def apply_patch(document: Mapping[str, Any], patch: Sequence[Mapping[str, Any]])
             raise InvalidInput.at(f"/{number}/{needed}", f"is required by `{step.op}`; add it")
         try:
             # Each copy can double the document.
-            copied += _size_at(changed, step.from_) if step.op == "copy" else 0
+            copied += _size_at(changed, given["from"]) if step.op == "copy" else 0
             if copied > _MOST_COPIED_BYTES:
                 raise InvalidInput.at(f"/{number}", "copies too much; send the whole problem")
             changed = JsonPatch([given]).apply(changed, in_place=True)
@@ -44,7 +44,7 @@ def apply_patch(document: Mapping[str, Any], patch: Sequence[Mapping[str, Any]])
     return changed
 
 
-def _size_at(document: object, path: str | None) -> int:
+def _size_at(document: object, path: str) -> int:
     return len(json.dumps(resolve_pointer(document, path)))
 
 

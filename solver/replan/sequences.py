@@ -82,13 +82,17 @@ def _close_gaps(
     following, ticks = future.sequences[machine], 0
     if following and resource.setup:
         ticks = resource.setup.between(tasks[last].family, tasks[following[0]].family)
-    waiting = (task for number, task in enumerate(tasks) if number not in past.placed)
-    if any(u.resource == machine for task in waiting for mode in task.modes for u in mode.usages):
-        gaps.append((counted.done(past.placed[last].end, ticks), draft.now))
+    gaps.append((counted.done(past.placed[last].end, ticks), draft.now))
+    is_awaited = bool(following) or any(
+        machine in (task.baseline_resources or ()) and (task.baseline_start or 0) < draft.now
+        for task in tasks
+    )
     given, stops = draft.resources[machine], []
     for start, end in gaps:
-        if uptime.resume(start) < end:
-            stops.append({"start": start, "end": end, "capacity": 0})
+        if uptime.resume(start) >= end:
+            continue
+        stops.append({"start": start, "end": end, "capacity": 0})
+        if is_awaited or start < past.placed[last].end:
             message = f"{resource.id} had a gap from {draft.when(start)} to {draft.when(end)}"
             draft.warn(f"/resources/{machine}/no_gaps", message)
     given["capacity_changes"] = [*given.get("capacity_changes", ()), *stops]

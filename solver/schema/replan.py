@@ -2,15 +2,10 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Field
+from pydantic import Field
 
-from solver.schema.fields import Flag, Id, Input, Length, Point, Weight, form
-from solver.schema.schedule import SPARSE, GivenUsage, Number, Output
-from solver.schema.tasks import id_or_usage
-
-_IdOrUsage = Annotated[
-    Annotated[Id, form("id")] | Annotated[GivenUsage, form("usage")], Discriminator(id_or_usage)
-]
+from solver.schema.fields import Flag, Id, Input, Length, Point, Weight
+from solver.schema.schedule import SPARSE, AnyGivenUsage, Number, Output
 
 
 class Actual(Input):
@@ -26,7 +21,7 @@ class Actual(Input):
     """The working time that a task under way still needs from `now` on."""
     mode: Id | None = None
     """The mode that it took."""
-    requires: list[_IdOrUsage] | None = None
+    requires: list[AnyGivenUsage] | None = None
     """All the renewable resources that it took."""
 
 
