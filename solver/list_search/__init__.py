@@ -7,16 +7,15 @@ from solver.list_search.search import ListSearch
 
 __all__ = ["ListSearch", "Model", "accepts", "construct", "left_shifted", "prepare", "warm_up"]
 
-_TINY = {
-    "resources": [{"id": "press"}, {"id": "money", "kind": "non_renewable", "initial": 1}],
-    "tasks": [{"id": "a", "duration": 1, "requires": ["press"], "consumes": ["money"]}],
-}
-
 
 def warm_up() -> None:
     """Compiles or loads every kernel."""
-    model = prepare(compile_document(_TINY))
-    construct(model, [None])
-    search = ListSearch(model, 0)
-    for _ in range(4):
-        search.advance(0, 0)
+    task = {"id": "a", "duration": 1, "requires": ["crew"], "consumes": ["money"]}
+    money = {"id": "money", "kind": "non_renewable", "initial": 1}
+    for capacity in (1, 2):  # A shop, then a project.
+        resources = [{"id": "crew", "capacity": capacity}, money]
+        model = prepare(compile_document({"resources": resources, "tasks": [task]}))
+        construct(model, [None])
+        search = ListSearch(model, 0)
+        for _ in range(2):  # To dispatch, then to improve.
+            search.advance(0, 0)

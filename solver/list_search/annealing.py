@@ -9,25 +9,28 @@ from typing import NamedTuple
 
 from solver.kernels.jit import Ints, lean_kernel
 from solver.kernels.random import RandomState, below, uniform
-from solver.list_search.appending import Shop, count_setups, keep_marks, rebuild, set_prices
+from solver.list_search.appending import count_setups, keep_marks, rebuild
 from solver.list_search.bare import bare, inlined_kernel, inner_kernel
 from solver.list_search.editing import Editor, copy_plan, sort_by_start
 from solver.list_search.inserting import book, insert, leap_for
 from solver.list_search.moves import move
+from solver.list_search.prices import set_prices
 from solver.list_search.scoring import first_difference, overspent, score
+from solver.list_search.shop import Shop
 from solver.list_search.tables import NONE, Goal, Plan, Record, Records, Tables, record_type
 from solver.list_search.timeline import Timeline, stock_shortage
 
 CONTROL = record_type(
-    "appends prunes focus cursor booked moves work priced_at is_repriced is_fresh is_best",
+    "appends prunes focus cursor booked moves work priced_at has_current_prices is_fresh is_best",
     "temperature uphill_share steering",
 )
 """`focus` is the level that may get worse; those before it may not. The timeline holds the first
 `booked` tasks of the kept plan. `work` counts the tasks placed. A fresh plan is yet to be built."""
-SECOND_MOVE_ODDS = 8
+FEWEST_SECOND_MOVE_ODDS = 3
 WORK_PER_MOVE = 10
 COLDEST, HOTTEST = 0.01, 1e19
 NEARBY = 8
+LEAST_AHEAD = 0.05
 
 
 class Annealer(NamedTuple):
@@ -44,7 +47,6 @@ class Annealer(NamedTuple):
     """The kinds of move, each as often as it is to be tried."""
     random: RandomState
     control: Records
-    stats: Ints
 
 
 @inner_kernel
@@ -110,26 +112,28 @@ def _keep(goal: Goal, state: Annealer, stop: int, is_worse: bool) -> None:
     if is_worse and control.is_best:
         copy_plan(kept, state.best, 0, len(plan.order))
         control.is_best = 0
-    control.is_repriced &= first_difference(plan.values, kept.values) == NONE
+    control.has_current_prices &= first_difference(plan.values, kept.values) == NONE
     copy_plan(plan, kept, first, stop)
     keep_marks(state.shop, first, stop)
     level = first_difference(kept.values, state.best.values)
     if level != NONE and kept.values[level] < state.best.values[level]:
         control.is_best = 1
     is_due = control.is_fresh or control.work - control.priced_at >= len(plan.order)
-    if control.prunes and is_due and not control.is_repriced:
+    if control.prunes and is_due and not control.has_current_prices:
         set_prices(goal, kept, state.shop.guides)
-        control.priced_at, control.is_repriced = control.work, 1
+        control.priced_at, control.has_current_prices = control.work, 1
 
 
 @inner_kernel
-def _try(tables: Tables, goal: Goal, state: Annealer) -> int:
+def _try(tables: Tables, goal: Goal, state: Annealer) -> None:
     """Builds the edited plan, and keeps it or takes the edit back."""
     plan, kept, control, edit = state.plan, state.kept, state.control[0], state.editor.edit[0]
     if control.focus and overspent(goal, plan.spent) > kept.values[0]:
         copy_plan(kept, plan, edit.first, edit.last + 1)
-        return 0
-    threshold = -control.temperature * math.log(uniform(state.random))
+        return
+    # More work waits for the head of the list, so changes there weigh more.
+    ahead = math.sqrt(1 - edit.first / len(plan.order) + LEAST_AHEAD)
+    threshold = -control.temperature * ahead * math.log(uniform(state.random))
     stop, is_whole = _build(tables, goal, state, _allowance(state, threshold))
     control.work += stop - edit.first
     level = first_difference(plan.values, kept.values) if is_whole else 1
@@ -141,12 +145,11 @@ def _try(tables: Tables, goal: Goal, state: Annealer) -> int:
         _steer(control, is_kept)
     if is_kept:
         _keep(goal, state, stop, is_worse)
-        return 1 if level == NONE else 2 if is_worse else 3
+        return
     if not control.appends:
         _rebook(tables, state.timeline, plan, control.booked, edit.first)
         control.booked = edit.first
     copy_plan(kept, plan, edit.first, stop)
-    return 0
 
 
 @inner_kernel
@@ -160,44 +163,44 @@ def _note_effects(state: Annealer) -> None:
             edit.last_effect = max(edit.last_effect, state.shop.guides[task].last_effect)
 
 
-@lean_kernel
-def anneal(tables: Tables, goal: Goal, state: Annealer, work: int) -> None:
-    _anneal(bare(tables), bare(goal), bare(state), work)
+@inner_kernel
+def _edit_plan(tables: Tables, goal: Goal, state: Annealer) -> None:
+    plan, random, control, edit = state.plan, state.random, state.control[0], state.editor.edit[0]
+    size = len(plan.order)
+    if control.is_fresh or control.cursor == size:
+        if not control.is_fresh:
+            sort_by_start(tables, plan, state.editor)
+        edit.first, edit.last, edit.last_effect, control.cursor = 0, size - 1, 0, 0
+        return
+    edit.first, edit.last, edit.last_effect = size, 0, 0
+    position = control.cursor
+    control.cursor += 1
+    control.moves += 1
+    while True:
+        kind = state.kinds[below(random, len(state.kinds))]
+        move(tables, goal, plan, state.editor, random, kind, plan.order[position])
+        # Moves in a row get a small plan over its ridges; in a large one they are mostly waste.
+        if below(random, FEWEST_SECOND_MOVE_ODDS + size // NEARBY):
+            break
+        position = max(0, min(size, control.cursor + NEARBY) - 1 - below(random, 2 * NEARBY))
+    _note_effects(state)
 
 
 @inner_kernel
 def _anneal(tables: Tables, goal: Goal, state: Annealer, work: int) -> None:
-    plan, random, control, edit = state.plan, state.random, state.control[0], state.editor.edit[0]
-    size = len(plan.order)
+    control, size = state.control[0], len(state.plan.order)
     until = control.work + work
     while control.work < until:
-        edit.first, edit.last, edit.last_effect = size, 0, 0
-        kind = 15
-        if control.is_fresh or control.cursor == size:
-            if not control.is_fresh:
-                sort_by_start(tables, plan, state.editor)
-            edit.first, edit.last, control.cursor = 0, size - 1, 0
-        else:
-            task = plan.order[control.cursor]
-            control.cursor += 1
-            control.moves += 1
-            while True:
-                kind = state.kinds[below(random, len(state.kinds))]
-                move(tables, goal, plan, state.editor, random, kind, task)
-                if below(random, SECOND_MOVE_ODDS):
-                    break
-                task = plan.order[
-                    max(0, min(size, control.cursor + NEARBY) - 1 - below(random, 2 * NEARBY))
-                ]
-            _note_effects(state)
         control.work += WORK_PER_MOVE
-        if edit.first == size:
-            continue
-        w = control.work
-        r = _try(tables, goal, state)
-        state.stats[kind * 5 + r] += 1
-        state.stats[kind * 5 + 4] += control.work - w
+        _edit_plan(tables, goal, state)
+        if state.editor.edit[0].first < size:
+            _try(tables, goal, state)
         control.is_fresh = 0
     if control.is_best:
         copy_plan(state.kept, state.best, 0, size)
         control.is_best = 0
+
+
+@lean_kernel
+def anneal(tables: Tables, goal: Goal, state: Annealer, work: int) -> None:
+    _anneal(bare(tables), bare(goal), bare(state), work)

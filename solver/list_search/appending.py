@@ -5,113 +5,96 @@ even marks along the list. A rebuild begins at the mark before the first change.
 the state is as before, or where the delays so far already cost too much.
 """
 
-from typing import NamedTuple
-
-import numpy as np
-
 from solver.kernels.calendars import end_after, worked_by
 from solver.kernels.jit import Ints
 from solver.list_search.bare import inlined_kernel, inner_kernel
-from solver.list_search.model import Model
-from solver.list_search.scoring import last_of
+from solver.list_search.prices import delay_cost
+from solver.list_search.shop import Shop
 from solver.list_search.tables import (
     ABSENT,
     NEVER,
     NONE,
-    Goal,
     Plan,
     Record,
     Records,
     Tables,
-    record_type,
 )
 from solver.list_search.timing import setup_time, shift_from, working_span
 
-_UNIT = record_type("free task")
-_SHIFT = record_type("opens closes lost")
-_GUIDE = record_type("cause last_effect", "price")
-"""`price` is what a tick of delay at the task's end costs: the weight of all that is late and waits
-for it. `last_effect` is the last position of a task that passes this cost back to it."""
-SHORTEST_STRIDE = 8
 
-
-class Shop(NamedTuple):
-    units: Records
-    marks: Records
-    """Two saved states for each mark: that of the kept plan, and that of the trial."""
-    sides: Ints
-    """By mark: which of the two is kept."""
-    stride: int
-    shifts: Records
-    """By calendar: the stretch of working time last asked for."""
-    guides: Records
-
-
-def empty_shop(model: Model, needed: bool) -> Shop:
-    units = np.zeros(model.unit_count * needed, _UNIT)
-    units["task"] = NONE
-    stride = max(SHORTEST_STRIDE, len(units) // 2)
-    marks = model.size // stride + 2
-    calendars = model.tables.variants["calendar"].max() + 1
-    guides = np.zeros(model.size, _GUIDE)
-    guides["cause"] = NONE
-    sides = np.zeros(marks, np.int64)
-    return Shop(
-        units, np.tile(units, 2 * marks), sides, stride, np.zeros(calendars, _SHIFT), guides
-    )
+@inlined_kernel
+def _occupy(units: Records, hold: Record, task: int, family: int, start: int, end: int) -> None:
+    """Takes the units that fell free last before the start, which leaves the earliest to others."""
+    amount, stop = hold.amount, hold.units_end
+    index = hold.units + amount
+    while index < stop and units[index].free <= start:
+        index += 1
+    while index < stop and units[index].free < end:
+        units[index - amount] = units[index]
+        index += 1
+    for taken in range(index - amount, index):
+        units[taken].free, units[taken].task, units[taken].family = end, task, family
 
 
 @inlined_kernel
-def _occupy(units: Records, hold: Record, task: int, start: int, end: int) -> None:
-    """Takes the units that fell free last before the start, which leaves the earliest to others."""
-    index = hold.units + hold.amount
-    while index < hold.units_end and units[index].free <= start:
-        index += 1
-    while index < hold.units_end and units[index].free < end:
-        units[index - hold.amount] = units[index]
-        index += 1
-    for taken in range(index - hold.amount, index):
-        units[taken].free, units[taken].task = end, task
+def _free_from(tables: Tables, hold: Record, unit: Record, family: int) -> int:
+    if hold.setups == NONE:
+        return int(unit.free)
+    setup = setup_time(tables.setups, hold, unit.family, family)
+    if hold.setup_calendar == 0:
+        return int(unit.free + setup)
+    return end_after(tables.calendars, hold.setup_calendar, unit.free, setup)
 
 
 @inner_kernel
 def _append(tables: Tables, plan: Plan, shop: Shop, first: int, stop: int) -> None:
-    slots, units = plan.slots, shop.units
+    order, slots, units, holds = plan.order, plan.slots, shop.units, tables.holds
     for position in range(first, stop):
-        index = plan.order[position]
-        task, slot = tables.tasks[index], slots[index]
-        variant = tables.variants[slot.variant]
-        if variant.mode == NONE:
-            slot.start, slot.end, slot.worked, slot.cause = ABSENT, ABSENT, 0, NONE
-            continue
-        start, cause = task.release, NONE
-        for row in range(task.predecessors, task.predecessors_end):
+        index = order[position]
+        slot = slots[index]
+        brief = shop.briefs[slot.variant]
+        start, cause = slots[brief.before].end + brief.lag, brief.before
+        release = brief.anchor if slot.anchored else brief.release
+        cause = cause if start >= release else NONE
+        start = max(start, release)
+        for row in range(brief.predecessors, brief.predecessors_end):
             arc = tables.predecessors[row]
             time = (slots[arc.task].end if arc.from_end else slots[arc.task].start) + arc.lag
             cause = arc.task if time >= start else cause
             start = max(start, time)
-        for row in range(variant.holds, variant.holds_end):
-            hold = tables.holds[row]
-            unit = units[hold.units + hold.amount - 1]
-            time = unit.free
-            if hold.setups != NONE:
-                before = NONE if unit.task == NONE else tables.tasks[unit.task].family
-                setup = setup_time(tables.setups, hold, before, task.family)
-                if hold.setup_calendar:
-                    time = end_after(tables.calendars, hold.setup_calendar, time, setup)
-                else:
-                    time += setup
+        machine = units[brief.units]
+        time = _free_from(tables, brief, machine, brief.family)
+        cause = machine.task if time > start else cause
+        start = max(start, time)
+        for row in range(brief.holds, brief.holds_end):
+            unit = units[holds[row].units + holds[row].amount - 1]
+            time = _free_from(tables, holds[row], unit, brief.family)
             cause = unit.task if time > start else cause
             start = max(start, time)
-        start = min(start, NEVER)
-        end, shift = start + variant.duration, shop.shifts[variant.calendar]
-        if start < shift.opens or end > shift.closes:
-            start, end = working_span(tables.calendars, variant, start)
-            shift.opens, shift.closes = shift_from(tables.calendars, variant.calendar, end - 1)
-            shift.lost = end - worked_by(tables.calendars, variant.calendar, end)
+        end, shift = start + brief.duration, shop.shifts[brief.shift]
+        if start < shift.opens or end > shift.closes or not brief.has_machine:
+            start, end = _span(tables.calendars, shift, tables.variants[slot.variant], start)
         slot.start, slot.end, slot.worked, slot.cause = start, end, end - shift.lost, cause
-        for row in range(variant.holds, variant.holds_end):
-            _occupy(units, tables.holds[row], index, start, end)
+        machine.free, machine.task, machine.family = end * brief.has_machine, index, brief.family
+        for row in range(brief.holds, brief.holds_end):
+            _occupy(units, holds[row], index, brief.family, start, end)
+
+
+@inner_kernel
+def _span(calendars: Ints, shift: Record, variant: Record, start: int) -> tuple[int, int]:
+    """When a variant runs that is ready at `start`. Moves `shift` on to its end."""
+    if variant.mode == NONE:
+        return ABSENT, ABSENT
+    while start < NEVER:
+        start, end = working_span(calendars, variant, start)
+        resumes, stops = shift_from(calendars, variant.stops, start)
+        if resumes <= start and end <= stops:
+            opens, closes = shift_from(calendars, variant.calendar, end - 1)
+            shift.opens, shift.closes = max(opens, resumes), min(closes, stops, NEVER)
+            shift.lost = end - worked_by(calendars, variant.calendar, end)
+            return start, end
+        start = resumes if resumes > start else stops
+    return NEVER, NEVER
 
 
 @inner_kernel
@@ -119,10 +102,11 @@ def _save(shop: Shop, mark: int) -> bool:
     """Saves the trial's state. True where the kept plan's is the same."""
     count, same = len(shop.units), True
     kept, trial = (2 * mark + shop.sides[mark]) * count, (2 * mark + 1 - shop.sides[mark]) * count
+    units, marks = shop.units, shop.marks
     for index in range(count):
-        unit, old = shop.units[index], shop.marks[kept + index]
+        unit, old = units[index], marks[kept + index]
         same &= (unit.free == old.free) & (unit.task == old.task)
-        shop.marks[trial + index] = unit
+        marks[trial + index] = unit
     return same
 
 
@@ -130,28 +114,6 @@ def _save(shop: Shop, mark: int) -> bool:
 def keep_marks(shop: Shop, first: int, stop: int) -> None:
     for mark in range(first // shop.stride + 1, stop // shop.stride + 1):
         shop.sides[mark] ^= 1
-
-
-@inlined_kernel
-def _delay(slot: Record, old: Record) -> int:
-    return int(slot.worked - old.worked if slot.variant == old.variant else slot.end - old.end)
-
-
-@inner_kernel
-def _delay_cost(plan: Plan, kept: Records, guides: Records, first: int, stop: int) -> float:
-    """What these tasks add to the delays that they inherit, at their prices.
-
-    The paths that made work late are still there behind the change. So the sum up to any position
-    is close to a lower bound on what the whole rebuild would add to the first objective.
-    """
-    total = 0.0
-    for position in range(first, stop):
-        task = plan.order[position]
-        guide = guides[task]
-        cause = task if guide.cause == NONE else guide.cause
-        inherited = _delay(plan.slots[cause], kept[cause]) * (guide.cause != NONE)
-        total += guide.price * (_delay(plan.slots[task], kept[task]) - inherited)
-    return total
 
 
 @inner_kernel
@@ -187,37 +149,11 @@ def rebuild(
             if position > affected:
                 break
         if position > max(edit.last, edit.last_effect):
-            cost += _delay_cost(plan, kept, shop.guides, priced, position)
+            cost += delay_cost(plan, kept, shop.guides, priced, position)
             priced = position
             if cost > allowance:
                 return position, False
     return position, True
-
-
-@inner_kernel
-def set_prices(goal: Goal, plan: Plan, guides: Records) -> None:
-    """Follows the causes back from all that counts in the first objective."""
-    for task in range(len(guides)):
-        guides[task].price, guides[task].last_effect = 0.0, 0
-    weights = goal.weights[1]
-    last, _ = last_of(plan.slots, goal.finals, 0, len(goal.finals))
-    if last != NONE:
-        guides[last].price += weights.makespan
-    always = weights.total_completion + weights.total_flow_time
-    for index in range(len(goal.deliverables)):
-        item = goal.deliverables[index]
-        last, end = last_of(plan.slots, goal.members, item.members, item.members_end)
-        if last != NONE:
-            guides[last].price += item.weight * (
-                always + weights.total_tardiness * (end > item.due)
-            )
-    for position in range(len(guides) - 1, -1, -1):
-        guide = guides[plan.order[position]]
-        guide.cause = plan.slots[plan.order[position]].cause
-        if guide.cause != NONE and guide.price > 0:
-            earlier = guides[guide.cause]
-            earlier.price += guide.price
-            earlier.last_effect = max(earlier.last_effect, position)
 
 
 @inner_kernel

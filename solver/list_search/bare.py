@@ -6,9 +6,12 @@ Python calls strips its arguments with `bare`: a tuple becomes one pointer, and 
 dimension becomes rows that take no negative index. Both are good until that kernel returns.
 """
 
+# Numba's classes and decorators have no types.
+# mypy: disable-error-code="misc,untyped-decorator"
+
 import operator
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from numba import types
 from numba.core import cgutils
@@ -32,21 +35,21 @@ def bare(value: Value) -> Value:
 
 
 def inner_kernel(function: Function) -> Function:
-    """A kernel that only kernels call: it has no wrappers, and no copy for each constant argument."""
+    """A kernel that only kernels call. It has no wrappers, and no copies for constant arguments."""
     dispatcher: Any = lean_kernel(function)
     dispatcher.targetoptions.update(no_cpython_wrapper=True, no_cfunc_wrapper=True)
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: template(
         tuple(map(types.unliteral, args)), kws
     )
-    return dispatcher
+    return cast(Function, dispatcher)
 
 
 def inlined_kernel(function: Function) -> Function:
     """An inner kernel that is too small and too hot to be worth a call."""
     dispatcher: Any = inner_kernel(function)
     dispatcher.targetoptions.update(forceinline=True)
-    return dispatcher
+    return cast(Function, dispatcher)
 
 
 class _Rows(types.Type):
@@ -118,6 +121,7 @@ class _BundleAttributes(templates.AttributeTemplate):
 
 @lower_getattr_generic(_Bundle)
 def _member(context: Any, builder: Any, bundle: _Bundle, value: Any, name: str) -> Any:
+    # Loops over a task's few links or resources are slower unrolled, and much slower to compile.
     builder.function.attributes.add("optsize")
     return builder.load(cgutils.gep_inbounds(builder, value, 0, bundle.fields.index(name)))
 

@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.kernels.jit import Function, Ints, interpreted
+from solver.kernels.jit import Function, Ints
 from solver.kernels.random import random_state
 from solver.list_search.choosing import balance_budgets, follow_list
 from solver.list_search.dispatching import dispatch, empty_floor
 from solver.list_search.model import Model
+from solver.list_search.plain import in_plain_python
 from solver.list_search.plans import (
     VariantFinder,
     hint_of,
@@ -19,13 +20,13 @@ from solver.list_search.plans import (
     solution_of,
 )
 from solver.list_search.rules import Knobs, Rules, look_ahead, own_outlook
-from solver.list_search.tables import NONE, Plan
+from solver.list_search.tables import NONE, Plan, Records, least_variants, sums_of
 from solver.list_search.timeline import empty_timeline
 from solver.solution import Hints, Solution
 
 BREADTH = 24
 """How many tasks at the front of a queue are compared."""
-INTERPRETED_COMPARISONS = 10_000
+INTERPRETED_COMPARISONS = 5_000
 CAUTIOUS = Knobs(slack=50.0, wait=0.1, queueing=1.0, cost=0.001)
 """Nearly by deadline alone."""
 
@@ -93,7 +94,7 @@ class Builder:
             if matching := finder.matching(task, hint):
                 variants[task] = matching[0]
                 free[task] = len(matching) > 1
-                premiums[matching] -= model.tables.horizon
+                premiums[matching] -= model.tables.horizon  # Others are for where these fail.
         unknown = starts == NONE
         if unknown.any():
             guesses = self.dispatched(Knobs()).slots["start"]
@@ -114,14 +115,18 @@ class Builder:
         if not all(matches):
             return None
         starts = np.array([NONE if found is None else found.start for found in solution])
-        order = self.sorted_by(starts, model.order, fixed_first=False)
+        order = self.sorted_by(starts, model.order)
         plan = new_plan(model, order, np.array([variants[0] for variants in matches]))
         plan.slots["anchored"] &= starts >= model.tables.tasks["baseline"]
+        return self.built(plan)
+
+    def built(self, plan: Plan) -> Plan:
+        model = self._model
         none_free = np.zeros(model.size, np.int64)
         follow_list(model.tables, model.goal, empty_timeline(model), plan, np.zeros(0), none_free)
         return plan
 
-    def sorted_by(self, starts: Ints, order: Ints, fixed_first: bool) -> Ints:
+    def sorted_by(self, starts: Ints, order: Ints, fixed_first: bool = False) -> Ints:
         """The list in order of these starts, as far as precedences allow."""
         tasks, keys = self._model.tables.tasks, starts.copy()
         if fixed_first:
@@ -140,13 +145,17 @@ class Builder:
         return np.array(keys, np.int64)
 
     def _kernel(self, function: Function) -> Function:
-        return function if self._compiled else interpreted(function)
+        return function if self._compiled else in_plain_python(function)
+
+    @cached_property
+    def outlook(self) -> Records:
+        outlook = own_outlook(self._model)
+        self._kernel(look_ahead)(self._model.tables, self._model.order, outlook)
+        return outlook
 
     @cached_property
     def _rules(self) -> Rules:
-        outlook = own_outlook(self._model)
-        self._kernel(look_ahead)(self._model.tables, self._model.order, outlook)
-        return Rules(self._model, outlook)
+        return Rules(self._model, self.outlook)
 
     @cached_property
     def _thrifty_variants(self) -> Ints:
@@ -156,9 +165,7 @@ class Builder:
         if not len(budgets):
             return tables.tasks["variants"].copy()
         shares = tables.expenses["amount"] / np.maximum(1, budgets[tables.expenses["budget"]])
-        summed = np.concatenate([[0], np.cumsum(shares)])
-        spending = summed[tables.variants["expenses_end"]] - summed[tables.variants["expenses"]]
-        cheapest = np.lexsort((spending, tables.variants["task"]))[tables.tasks["variants"]]
+        cheapest = least_variants(tables, sums_of(tables.variants, "expenses", shares))
         plan = new_plan(model, model.order, cheapest)
         self._kernel(balance_budgets)(tables, model.goal, plan, random_state(0))
         return plan.slots["variant"].copy()

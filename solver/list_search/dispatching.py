@@ -32,11 +32,13 @@ from solver.list_search.timeline import Timeline, stock_shortage
 from solver.list_search.timing import ready_time
 
 PRIORITY = record_type("", "rank urgent_from")
-"""A task costs its rank, plus the slack until it is urgent, plus the wait for it. Least is first."""
+"""A task costs its rank, its slack until it is urgent, and the wait for it. Least is first."""
 _QUEUE = record_type("root free_from is_due last_task")
 _PROGRESS = record_type("events placed parked placed_at_retry")
-_PLACED = -1
+_TAKEN = -1
 RETRIES_PER_TASK = 4
+PARKED_PER_FORCED = 16
+"""Where nothing else can be placed, one in so many parked tasks overdraws its stocks."""
 
 
 class Rule(NamedTuple):
@@ -56,7 +58,7 @@ class Floor(NamedTuple):
     """One for each task's arrival, each queue's turn, and each variant's place in a queue."""
     queues: Records
     waiting: Ints
-    """By task: its predecessors yet to be placed, or `_PLACED`."""
+    """By task: its predecessors yet to be placed, or `_TAKEN` once it is placed or parked."""
     parked: Ints
     """Tasks that wait for a stock."""
     front: Ints
@@ -165,7 +167,7 @@ def _place(
 ) -> None:
     insert(tables, timeline, plan.slots, task, now)
     slot, progress = plan.slots[task], floor.progress[0]
-    floor.waiting[task] = _PLACED
+    floor.waiting[task] = _TAKEN
     plan.order[progress.placed] = task
     progress.placed += 1
     variant = tables.variants[slot.variant]
@@ -223,14 +225,13 @@ def _dispatch(
         if floor.waiting[task] == 0:
             _expect(tables, plan, rule, floor, task)
     stop = min(size, progress.placed + count)
-    retries = now = 0
+    retries = forced = now = 0
     while progress.placed < stop:
-        queue, stuck = NONE, False
-        news = progress.placed - progress.placed_at_retry
-        if retries == 0 and progress.parked:
-            if progress.events == NONE or news * RETRIES_PER_TASK >= progress.parked:
-                stuck = news == 0
-                retries, progress.placed_at_retry = progress.parked, progress.placed
+        queue, news = NONE, progress.placed - progress.placed_at_retry
+        is_time = progress.events == NONE or news * RETRIES_PER_TASK >= progress.parked
+        if retries == 0 and progress.parked and is_time:
+            retries, progress.placed_at_retry = progress.parked, progress.placed
+            forced = 0 if news else 1 + retries // PARKED_PER_FORCED
         if retries:
             retries -= 1
             progress.parked -= 1
@@ -239,10 +240,11 @@ def _dispatch(
         else:
             task, now, queue = _next_task(tables, timeline, plan, rule, floor)
         if task != NONE:
-            if choose_variant(tables, goal, timeline, plan, rule.premiums, task, now) or stuck:
+            if choose_variant(tables, goal, timeline, plan, rule.premiums, task, now) or forced:
+                forced = max(0, forced - 1)
                 _place(tables, timeline, plan, rule, floor, task, now)
             else:
-                floor.waiting[task] = _PLACED
+                floor.waiting[task] = _TAKEN
                 floor.parked[progress.parked] = task
                 progress.parked += 1
         if queue != NONE:

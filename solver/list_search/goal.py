@@ -25,7 +25,7 @@ OF_DELIVERABLES = TIMED_MEASURES - {"makespan", "moved_tasks", "total_shift"}
 
 
 def build_goal(
-    instance: Instance, tables: Tables, shapes: Sequence[Shape], budgets: list[int]
+    instance: Instance, tables: Tables, shapes: Sequence[Shape], strays: Ints, budgets: list[int]
 ) -> Goal:
     """Terms that the search does not know are left out."""
     levels = len(instance.levels) + 1
@@ -43,7 +43,9 @@ def build_goal(
                 term.coefficient
             )
         elif term.task is None:
-            costs[:, level] += term.coefficient * _measure(instance, tables, shapes, term.name)
+            costs[:, level] += term.coefficient * _measure(
+                instance, tables.variants, strays, term.name
+            )
         elif term.name in ("start", "end"):
             timed.append((level, term.task, term.name == "end", term.coefficient))
         else:
@@ -69,23 +71,26 @@ def build_goal(
     )
 
 
-def _measure(instance: Instance, tables: Tables, shapes: Sequence[Shape], name: str) -> Ints:
+def strays_from_baseline(instance: Instance, variants: Records, shapes: Sequence[Shape]) -> Ints:
+    baselines = [task.baseline_resources for task in instance.tasks]
+    if baselines.count(None) == len(baselines):
+        return np.zeros(len(variants), np.int64)
+    required = [frozenset(shape.required()) for shape in shapes]
+    rows = variants[["task", "mode", "shape"]].tolist()
+    strays = [mode != NONE and baselines[t] not in (None, required[s]) for t, mode, s in rows]
+    return np.array(strays, np.int64)
+
+
+def _measure(instance: Instance, variants: Records, strays: Ints, name: str) -> Ints | int:
     """What each variant adds to a measure."""
-    fields = (tables.variants[field].tolist() for field in ("task", "mode", "shape"))
-    variants = ((instance.tasks[t], mode, shape) for t, mode, shape in zip(*fields, strict=True))
+    if name == "changed_resources":
+        return strays
+    tasks, rows = instance.tasks, variants[["task", "mode"]].tolist()
     if name == "total_cost":
-        values = [0 if mode == NONE else task.modes[mode].cost for task, mode, _ in variants]
-    elif name == "unscheduled":
-        values = [task.weight * (mode == NONE) for task, mode, _ in variants]
-    elif name == "changed_resources":
-        required = [frozenset(shape.required()) for shape in shapes]
-        values = [
-            mode != NONE and task.baseline_resources not in (None, required[shape])
-            for task, mode, shape in variants
-        ]
-    else:
-        values = [0] * len(tables.variants)
-    return np.array(values, np.int64)
+        return np.array([0 if m == NONE else tasks[t].modes[m].cost for t, m in rows], np.int64)
+    if name == "unscheduled":
+        return np.array([tasks[t].weight * (m == NONE) for t, m in rows], np.int64)
+    return 0
 
 
 def _attribute(tables: Tables, shapes: Sequence[Shape], index: int, term: Term) -> int:

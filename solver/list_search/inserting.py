@@ -92,7 +92,7 @@ def book(tables: Tables, timeline: Timeline, slot: Record, sign: int) -> None:
 
 @inner_kernel
 def insert(tables: Tables, timeline: Timeline, slots: Records, task: int, leap: int) -> None:
-    """Places a task. Where the stocks never allow it, it overdraws them: later tasks may mend it."""
+    """Places a task. Where the stocks never allow it, it overdraws them for others to mend."""
     slot = slots[task]
     variant = tables.variants[slot.variant]
     if variant.mode == NONE:

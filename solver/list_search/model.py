@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.instance import Instance
 from solver.kernels.jit import Ints
-from solver.list_search.goal import TIMED_MEASURES, build_goal
+from solver.list_search.goal import TIMED_MEASURES, build_goal, strays_from_baseline
 from solver.list_search.network import build_network, set_ranges, topological_order
 from solver.list_search.options import Options
 from solver.list_search.resources import Resources, setups_fit
@@ -39,6 +39,8 @@ class Model:
     tables: Tables
     goal: Goal
     shapes: Sequence[Shape]
+    strays: Ints
+    """By variant: 1 where it requires other resources than its task's baseline."""
     order: Ints
     """Each task after its predecessors."""
     lines: Records
@@ -47,7 +49,7 @@ class Model:
     resource_count: int
     unit_count: int
     steady: bool
-    """Capacities are small and constant, and so is what a task takes. No stock is refilled."""
+    """Small capacities that only stops change, constant amounts, and no stock but budgets."""
 
     @property
     def size(self) -> int:
@@ -101,9 +103,11 @@ def prepare(instance: Instance) -> Model:
     set_ranges(lines, "steps", np.array([len(steps) for steps in resources.lines], np.int64))
     for line, room in shapes.line_room(menu_uses).items():
         lines["room"][line] = room
+    strays = strays_from_baseline(instance, variants, shapes.shapes)
     return Model(
         tables=tables,
-        goal=build_goal(instance, tables, shapes.shapes, resources.budgets),
+        goal=build_goal(instance, tables, shapes.shapes, strays, resources.budgets),
+        strays=strays,
         shapes=shapes.shapes,
         order=order,
         lines=lines,

@@ -4,16 +4,19 @@ from solver.kernels.random import RandomState, below
 from solver.list_search.bare import inlined_kernel, inner_kernel
 from solver.list_search.editing import Editor, relocate, touch
 from solver.list_search.scoring import set_variant
-from solver.list_search.tables import NONE, Goal, Plan, Tables
+from solver.list_search.tables import NONE, RESOURCE_BITS, Goal, Plan, Tables
 
-SHIFT, SWAP, REASSIGN, TRADE, JOIN_FAMILY, SHIFT_BATCH, SHIFT_CHAIN, ANCHOR, ANYWHERE = range(9)
-LONGEST_CHAIN = 12
+SHIFT, SWAP, REASSIGN, TRADE, JOIN_FAMILY, ANCHOR, ANYWHERE = range(7)
+"""A rival is a task on the same resource. `SHIFT` moves a task past rivals, and `SWAP` exchanges it
+with one. `REASSIGN` and `TRADE` do the same after giving it, or both, another variant."""
+FURTHEST_FAMILY = 12
+"""In rivals."""
 
 
 @inlined_kernel
 def _few(random: RandomState) -> int:
-    """1 or more, mostly below 4."""
-    return 1 + below(random, 1 << below(random, 4))
+    """From 1 to 4, mostly 1."""
+    return 1 + below(random, 1 << below(random, 3))
 
 
 @inlined_kernel
@@ -34,16 +37,18 @@ def _some_resource(tables: Tables, plan: Plan, random: RandomState, task: int) -
 
 @inner_kernel
 def _rival(tables: Tables, plan: Plan, task: int, resource: int, steps: int) -> int:
-    """The holder of the resource so many before or after the task, or the furthest that there is."""
+    """The resource's holder so many before or after the task, or the furthest there is."""
     step = 1 if steps > 0 else -1
     position = plan.slots[task].position + step
+    if resource == NONE:
+        return int(plan.order[min(max(position - step + steps, 0), len(plan.order) - 1)])
+    bit = 1 << resource % RESOURCE_BITS
     while steps and 0 <= position < len(plan.order):
         variant = tables.variants[plan.slots[plan.order[position]].variant]
-        holds = resource == NONE
-        for row in range(variant.holds, variant.holds_end):
-            holds |= tables.holds[row].resource == resource
-        if holds:
-            task, steps = plan.order[position], steps - step
+        if variant.resource_bits & bit:
+            for row in range(variant.holds, variant.holds_end):
+                if tables.holds[row].resource == resource:
+                    task, steps = variant.task, steps - step
         position += step
     return task
 
@@ -74,7 +79,7 @@ def _join_family(
     """Moves a task beside the next batch of its family on the resource."""
     step, family = 1 if steps > 0 else -1, tables.tasks[task].family
     other, passed = task, False
-    for _ in range(LONGEST_CHAIN):
+    for _ in range(FURTHEST_FAMILY):
         following = _rival(tables, plan, other, resource, step)
         if following == other:
             return
@@ -84,41 +89,6 @@ def _join_family(
         elif passed:
             target = plan.slots[other].position - step * (steps & 1)
             relocate(tables, plan, editor, task, target)
-            return
-
-
-@inner_kernel
-def _shift_batch(
-    tables: Tables, plan: Plan, editor: Editor, task: int, resource: int, steps: int
-) -> None:
-    """Moves a task, and those of its family that follow it, past others on the resource."""
-    step, family = 1 if steps > 0 else -1, tables.tasks[task].family
-    other = _rival(tables, plan, task, resource, steps)
-    for _ in range(LONGEST_CHAIN if other != task else 0):
-        following = _rival(tables, plan, task, resource, -step)
-        if step * (plan.slots[other].position - plan.slots[task].position) > 0:
-            relocate(tables, plan, editor, task, plan.slots[other].position)
-        if following == task or tables.tasks[following].family != family:
-            return
-        task = following
-
-
-@inner_kernel
-def _shift_chain(
-    tables: Tables, plan: Plan, editor: Editor, random: RandomState, task: int, steps: int
-) -> None:
-    """Moves a task and a chain of its predecessors or successors, each past as many rivals."""
-    for _ in range(1 + below(random, LONGEST_CHAIN)):
-        other = _rival(tables, plan, task, _some_resource(tables, plan, random, task), steps)
-        relocate(tables, plan, editor, task, plan.slots[other].position)
-        links = tables.tasks[task]
-        if steps > 0 and links.successors < links.successors_end:
-            row = links.successors + below(random, links.successors_end - links.successors)
-            task = tables.successors[row]
-        elif steps < 0 and links.predecessors < links.predecessors_end:
-            row = links.predecessors + below(random, links.predecessors_end - links.predecessors)
-            task = tables.predecessors[row].task
-        else:
             return
 
 
@@ -148,10 +118,6 @@ def move(
     steps = _direction(random) * (_few(random) - (kind == REASSIGN))
     if kind == JOIN_FAMILY:
         _join_family(tables, plan, editor, task, resource, steps)
-    elif kind == SHIFT_BATCH:
-        _shift_batch(tables, plan, editor, task, resource, steps)
-    elif kind == SHIFT_CHAIN:
-        _shift_chain(tables, plan, editor, random, task, steps)
     else:
         other = _rival(tables, plan, task, resource, steps)
         if other == task:

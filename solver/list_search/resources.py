@@ -1,7 +1,7 @@
 """Lays the resources out as lines, units, budgets and setup times."""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from solver.instance import Instance, Renewable, Setup, Stock, Verb
 from solver.kernels.calendars import CalendarTable
 from solver.kernels.jit import Ints
 from solver.list_search.tables import NONE
-from solver.spans import merged
+from solver.spans import FOREVER, Span, merged
 
 MOST_SETUP_CELLS = 16_000_000
 MOST_UNITS = 1024
@@ -36,7 +36,9 @@ class Resources:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self.calendars = CalendarTable()
-        self._idle = {r: self.calendars.number(it.idle) for r, it in instance.renewables.items()}
+        self._breaks: dict[int, Sequence[Span]] = {}
+        self._idle = {r: self._number(it.idle) for r, it in instance.renewables.items()}
+        self._stops = {r: self._number(_stops(it)) for r, it in instance.renewables.items()}
         self._joint: dict[frozenset[int], int] = {}
 
         named = named_families(instance) if setups_fit(instance) else []
@@ -60,14 +62,24 @@ class Resources:
 
     def calendar(self, required: Sequence[int]) -> int:
         """The calendar of a task that pauses whenever one of these resources is idle."""
-        distinct = {self._idle[r]: r for r in required if self._idle[r]}
-        if len(distinct) < 2:
-            return next(iter(distinct), 0)
-        key = frozenset(distinct)
+        return self._union({self._idle[resource] for resource in required})
+
+    def stops(self, held: Sequence[int]) -> int:
+        """The calendar whose breaks are the times when one of these resources has capacity 0."""
+        return self._union({self._stops[resource] for resource in held})
+
+    def _union(self, calendars: set[int]) -> int:
+        key = frozenset(calendars - {0})
+        if len(key) < 2:
+            return max(key, default=0)
         if key not in self._joint:
-            breaks = (span for r in distinct.values() for span in self._instance.renewables[r].idle)
-            self._joint[key] = self.calendars.number(merged(breaks))
+            self._joint[key] = self._number(merged(span for c in key for span in self._breaks[c]))
         return self._joint[key]
+
+    def _number(self, breaks: Sequence[Span]) -> int:
+        number = self.calendars.number(breaks)
+        self._breaks[number] = breaks
+        return number
 
     def _hold_fields(self, resource: Renewable) -> tuple[int, ...]:
         first = self.unit_count
@@ -104,6 +116,11 @@ class Resources:
         if stock.capacity is not None:
             self.storage_line_of[index] = len(self.lines)
             self.lines.append([(time, stock.capacity - level) for time, level in levels])
+
+
+def _stops(resource: Renewable) -> tuple[Span, ...]:
+    steps = pairwise([*resource.capacity, (FOREVER, 0)])
+    return merged((start, end) for (start, capacity), (end, _) in steps if not capacity)
 
 
 def _produced(instance: Instance) -> set[int]:

@@ -4,7 +4,7 @@ It is the apparent tardiness cost rule with setups, in logarithms. For a makespa
 the longest path to the end.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -12,29 +12,37 @@ from solver.kernels.jit import Ints, lean_kernel
 from solver.list_search.choosing import LATE
 from solver.list_search.dispatching import PRIORITY, Rule
 from solver.list_search.model import Model
-from solver.list_search.tables import NONE, Floats, Records, Tables, record_type
+from solver.list_search.tables import NEVER, NONE, Floats, Records, Tables, record_type, sums_of
 from solver.spans import FOREVER
 
 OUTLOOK = record_type("", "duration tail due latest weight")
 """A task's shortest duration and the longest path from its start; the first due date and the
 latest start that bind it or its successors; and the most weight that waits for it."""
-DEADLINE_WEIGHT = 8.0
-"""A task with a deadline counts as so many times the heaviest."""
+RANKS_PER_SPAN = 4.0
+"""What slack, or a tail, as long as the whole schedule is worth."""
+DEADLINE_LEAD = 2.0
+"""By so much an urgent task with a deadline outranks all others."""
+LEAST_WEIGHT = 0.001
+"""Of the heaviest: the weight of a task that nothing waits for."""
+LEVEL_RATIO = 20.0
+"""How much more a cost counts than one of the next level."""
+STRAYING = 10.0
+"""In mean durations: the premium on leaving the baseline's resources."""
 
 
 class Knobs(NamedTuple):
-    """Positive numbers without a unit."""
+    """Positive factors, mostly on what their names say."""
 
-    slack: float = 1.0
+    slack: float = 0.8
     wait: float = 2.0
-    queueing: float = 2.0
+    queueing: float = 1.5
     """How many times its work a task is expected to take, with all waits."""
     weight: float = 1.0
     tail: float = 1.0
     thrift: float = 1.0
     """The dislike of a variant that ties up resources for longer."""
     cost: float = 1.0
-    foresight: float = 0.2
+    foresight: float = 0.4
 
 
 @lean_kernel
@@ -54,23 +62,20 @@ def look_ahead(tables: Tables, order: Ints, outlook: Records) -> None:
 
 def own_outlook(model: Model) -> Records:
     """Each task's outlook, its successors aside."""
-    tasks, variants, goal = model.tables.tasks, model.tables.variants, model.goal
+    tasks, goal = model.tables.tasks, model.goal
     outlook = np.zeros(model.size, OUTLOOK)
-    durations = np.where(variants["mode"] == NONE, FOREVER, variants["duration"])
-    shortest = np.minimum.reduceat(durations, tasks["variants"]) % FOREVER
+    shortest = _least(model, model.tables.variants["duration"])
     outlook["duration"] = outlook["tail"] = shortest
     outlook["latest"] = np.minimum(tasks["latest_start"], tasks["deadline"] - shortest)
     outlook["due"] = FOREVER
-    items = np.repeat(
-        goal.deliverables, goal.deliverables["members_end"] - goal.deliverables["members"]
-    )
-    dues = items["due"] if _first_concern(model) == "due" else 0
-    np.minimum.at(outlook["due"], goal.members, dues)
+    sizes = goal.deliverables["members_end"] - goal.deliverables["members"]
+    items = np.repeat(goal.deliverables, sizes)
+    np.minimum.at(outlook["due"], goal.members, items["due"] * (_first_concern(model) == "due"))
     np.add.at(outlook["weight"], goal.members, items["weight"])
     return outlook
 
 
-def _first_concern(model: Model) -> str:
+def _first_concern(model: Model) -> Literal["due", "completion", "makespan"]:
     for weights in model.goal.weights:
         if weights["total_tardiness"] or weights["max_tardiness"] or weights["tardy_count"]:
             return "due"
@@ -85,87 +90,80 @@ class Rules:
     def __init__(self, model: Model, outlook: Records) -> None:
         self._outlook = outlook
         self._for_makespan = _first_concern(model) == "makespan"
-        self._tick = max(1.0, float(outlook["duration"].mean()))
-        load = _loads(model)
-        self._load = _above_least(model, load)
-        busy = (load - self._load)[model.tables.tasks["variants"]].sum()
-        used = np.count_nonzero(np.bincount(model.tables.holds["resource"]))
-        self._span = max(self._tick, busy / max(1, used), float(outlook["tail"].max()))
-        self._costs, self._absence = _cost_premiums(model, self._tick)
+        self._duration = max(1.0, float(outlook["duration"].mean()))
+        loads = _loads(model)
+        resources = max(1, len(np.unique(model.tables.holds["resource"])))
+        busy = _least(model, loads).sum() / resources
+        self._span = max(self._duration, float(busy), float(outlook["tail"].max()))
+        self._loads = _above_least(model, loads)
+        self._costs = self._duration * _cost_premiums(model)
+        self._fixed = self._duration * STRAYING * model.strays + _absence_premiums(model)
 
     def rule(self, knobs: Knobs) -> Rule:
         outlook = self._outlook
         priorities = np.zeros(len(outlook), PRIORITY)
         work = outlook["tail"] * knobs.queueing
         if self._for_makespan:
-            priorities["rank"] = -outlook["tail"] * (knobs.tail * 4 / self._span)
-            urgent_from = np.zeros(len(outlook))
+            priorities["rank"] = -outlook["tail"] * (knobs.tail * RANKS_PER_SPAN / self._span)
         else:
-            weight = outlook["weight"] + outlook["weight"].max() / 1000 + 1e-9
-            priorities["rank"] = knobs.tail * np.log(outlook["tail"] + self._tick)
+            weight = np.maximum(outlook["weight"], LEAST_WEIGHT * max(1, outlook["weight"].max()))
+            priorities["rank"] = knobs.tail * np.log(outlook["tail"] + self._duration)
             priorities["rank"] -= knobs.weight * np.log(weight)
-            urgent_from = np.minimum(
-                outlook["due"] - work,
-                4 * self._span + outlook["due"][outlook["due"] < FOREVER].max(initial=0),
-            )
-        bound = outlook["latest"] < FOREVER / 2
-        priorities["rank"][bound] = priorities["rank"].min() - np.log(DEADLINE_WEIGHT)
-        priorities["urgent_from"] = np.where(bound, outlook["latest"] - work, urgent_from)
+            last_due = outlook["due"][outlook["due"] < NEVER].max(initial=0)
+            priorities["urgent_from"] = np.minimum(outlook["due"], last_due + self._span) - work
+        bound = outlook["latest"] < NEVER
+        priorities["rank"][bound] = priorities["rank"].min() - DEADLINE_LEAD
+        priorities["urgent_from"][bound] = (outlook["latest"] - work)[bound]
         return Rule(
             priorities=priorities,
-            premiums=knobs.thrift * self._load + knobs.cost * self._costs + self._absence,
-            slack_weight=knobs.slack * 4 / self._span,
-            wait_weight=knobs.wait / self._tick,
-            foresight=knobs.foresight * self._tick,
+            premiums=knobs.thrift * self._loads + knobs.cost * self._costs + self._fixed,
+            slack_weight=knobs.slack * RANKS_PER_SPAN / self._span,
+            wait_weight=knobs.wait / self._duration,
+            foresight=knobs.foresight * self._duration,
         )
 
 
 def _loads(model: Model) -> Floats:
-    """For how long each variant ties up a whole resource, in sum. An absent one has no say."""
+    """For how long each variant ties up a whole resource, summed over its resources."""
     holds, variants = model.tables.holds, model.tables.variants
     capacity = np.ones(model.resource_count)
-    np.maximum.at(
-        capacity,
-        holds["resource"],
-        np.maximum(holds["amount"], holds["units_end"] - holds["units"]),
-    )
-    shares = np.concatenate([[0], np.cumsum(holds["amount"] / capacity[holds["resource"]])])
-    loads: Floats = (shares[variants["holds_end"]] - shares[variants["holds"]]) * variants[
-        "duration"
-    ]
+    units = holds["units_end"] - holds["units"]
+    np.maximum.at(capacity, holds["resource"], np.maximum(holds["amount"], units))
+    shares = sums_of(variants, "holds", holds["amount"] / capacity[holds["resource"]])
+    loads: Floats = shares * variants["duration"]
     return loads
 
 
-def _above_least(model: Model, values: Floats) -> Floats:
-    """Each variant's value above the least of its task's present variants."""
-    tasks, variants = model.tables.tasks, model.tables.variants
-    present = variants["mode"] != NONE
-    least = np.minimum.reduceat(np.where(present, values, np.inf), tasks["variants"])
-    return np.where(present, values - least[variants["task"]], 0.0)
+def _least(model: Model, values: Floats | Ints) -> Floats:
+    """By task: the least value of a present variant, or 0 where it has none."""
+    present = np.where(model.tables.variants["mode"] == NONE, np.inf, values)
+    return np.nan_to_num(np.minimum.reduceat(present, model.tables.tasks["variants"]), posinf=0)
 
 
-def _cost_premiums(model: Model, tick: float) -> tuple[Floats, Floats]:
-    """The variants' costs in ticks, and what makes leaving a task out the first or last resort."""
+def _above_least(model: Model, values: Floats | Ints) -> Floats:
+    variants = model.tables.variants
+    return np.where(variants["mode"] == NONE, 0, values - _least(model, values)[variants["task"]])
+
+
+def _cost_premiums(model: Model) -> Floats:
+    """The variants' costs, scaled to about 1 at the first level that depends on time."""
+    levels = range(len(model.goal.weights))
+    timed = next(
+        (level for level in levels if any(model.goal.weights[level].tolist())), levels.stop
+    )
+    premiums = np.zeros(len(model.tables.variants))
+    for level in np.flatnonzero(model.goal.variant_costs.any(axis=0)):
+        extra = _above_least(model, model.goal.variant_costs[:, level])
+        if extra.any():
+            premiums += extra / extra[extra > 0].mean() * LEVEL_RATIO ** (timed - level)
+    return premiums
+
+
+def _absence_premiums(model: Model) -> Floats:
+    """Leaving a task out is the last resort where that costs something, and else the first."""
     tasks, variants = model.tables.tasks, model.tables.variants
-    absent = variants["mode"] == NONE
-    premiums, gain = np.zeros(len(variants)), np.zeros(len(variants))
-    importance = 100.0
-    for level, weights in enumerate(model.goal.weights):
-        costs = model.goal.variant_costs[:, level].astype(float)
-        timed = any(weights.tolist())
-        if costs.any():
-            extra = _above_least(model, costs)
-            if extra.any():
-                premiums += (
-                    extra
-                    * tick
-                    * (min(1, importance) if timed else importance)
-                    / extra[extra > 0].mean()
-                )
-            cheapest = np.minimum.reduceat(np.where(absent, np.inf, costs), tasks["variants"])
-            gain = np.where(gain == 0, costs - cheapest[variants["task"]], gain)
-        if timed or costs.any():
-            importance /= 100 if importance > 1 else 2
-            importance = min(importance, 0.5)
-    wanted = (gain > 0) | (tasks["baseline"][variants["task"]] != NONE)
-    return premiums, np.where(absent, np.where(wanted, LATE / 2, -LATE / 2), 0.0)
+    absent, loss = variants["mode"] == NONE, np.zeros(len(variants))
+    for costs in model.goal.variant_costs.T if absent.any() else ():
+        loss = np.where(loss, loss, costs - _least(model, costs)[variants["task"]])
+    wanted = (loss > 0) | (tasks["baseline"][variants["task"]] != NONE)
+    return np.where(absent, np.where(wanted, LATE / 2, -LATE / 2), 0.0)

@@ -4,98 +4,96 @@ import math
 from time import perf_counter
 
 from solver.list_search.building import Builder
+from solver.list_search.evolution import Evolution
 from solver.list_search.model import Model
 from solver.list_search.plans import rank_of, solution_of
+from solver.list_search.project import is_project
+from solver.list_search.shop import is_shop
 from solver.list_search.tables import Plan
 from solver.list_search.tuning import Tuner
-from solver.list_search.walk import P, Walk
+from solver.list_search.walk import Walk
 from solver.solution import Solution, Values
 
-FIRST_PACE = 5e6
-"""The work per second assumed until it is measured."""
-ADOPTIONS = 8
-"""A better schedule from elsewhere is taken up at most so often in the time that is left."""
+FIRST_PACE = 3e6
+"""The work per second assumed until it is measured. A unit of work is about one task placed."""
+ENOUGH_OF_A_SLICE = 0.8
+ADOPTION_PAUSE = 0.12
+"""Of the time that is left: how long after taking up a schedule the next has to wait."""
+PAUSE_PER_ADOPTION_SECOND = 20
 
 
 class ListSearch:
     """First tunes the dispatching rule, then searches on from its best schedule."""
 
     def __init__(self, model: Model, seed: int) -> None:
-        self._model = model
-        self._seed = seed
+        self._model, self._seed = model, seed
         self._builder = Builder(model)
-        self._tuner: Tuner | None = None
-        self._improver: Walk | None = None
+        self._evolves = not model.is_hopeless and is_project(model) and not is_shop(model)
+        self._tuner = Tuner(model, self._builder, seed)
+        self._improver: Walk | Evolution | None = None
         self._offer: tuple[Solution, Values] | None = None
-        self._next_adoption = math.inf
-        self._tune_until: float | None = None
+        self._next_adoption = -math.inf
         self._pace = FIRST_PACE
-        self._best: Plan | None = None
 
     @property
     def moves(self) -> int:
-        return (self._tuner.tries if self._tuner else 0) + (
-            self._improver.moves if self._improver else 0
-        )
+        return self._tuner.tries + (self._improver.moves if self._improver else 0)
 
     def advance(self, seconds: float, remaining: float) -> Values | None:
         if self._model.is_hopeless:
             return None
-        began = now = perf_counter()
+        began, spent = perf_counter(), 0.0
         while True:
-            spent = now - began
-            work = self._step(
-                int((seconds - spent) * self._pace) + 1, max(seconds, remaining) - spent
-            )
-            now, before = perf_counter(), now
-            weight = min(1.0, (now - before) / max(seconds, 1e-9)) / 2
-            self._pace += weight * (work / max(now - before, 1e-9) - self._pace)
-            if now - began >= 0.8 * seconds:
+            work = int((seconds - spent) * self._pace) + 1
+            work = self._step(work, max(seconds, remaining) - spent)
+            took = max(perf_counter() - began - spent, 1e-9)
+            self._pace += (work / took - self._pace) * took / max(took, seconds) / 2
+            spent += took
+            if spent >= ENOUGH_OF_A_SLICE * seconds:
                 break
-        if self._best is None or self._best.values[0]:
-            return None
-        return rank_of(self._best)[1:]
+        best = (self._improver or self._tuner).best
+        return None if best is None or best.values[0] else rank_of(best)[1:]
 
     def best(self) -> Solution:
-        assert self._best is not None
-        return solution_of(self._model, self._best)
+        best = (self._improver or self._tuner).best
+        if best is None:
+            raise LookupError("no schedule has been found yet")
+        return solution_of(self._model, best)
 
     def adopt(self, solution: Solution, values: Values) -> None:
         self._offer = solution, values
 
     def _step(self, work: int, remaining: float) -> int:
         if self._improver is None:
-            return self._tune(work, remaining)
-        if remaining <= self._next_adoption and (plan := self._take_offer()):
-            self._next_adoption = remaining * (1 - 1 / ADOPTIONS) - 0.1
+            return self._prepare(work, remaining * self._pace)
+        began = perf_counter()
+        if began >= self._next_adoption and (plan := self._take_offer(self._improver.best)):
             self._improver.adopt(plan)
-        done = self._improver.step(work, remaining * self._pace)
-        self._best = self._improver.best
-        return done
+            least = (perf_counter() - began) * PAUSE_PER_ADOPTION_SECOND
+            self._next_adoption = began + max(least, remaining * ADOPTION_PAUSE)
+        return self._improver.step(work, remaining * self._pace)
 
-    def _tune(self, work: int, remaining: float) -> int:
+    def _prepare(self, work: int, work_left: float) -> int:
         model, builder = self._model, self._builder
-        if self._tune_until is None:
-            self._tune_until = remaining * (1 - P["tune"])
         if len(model.goal.baselined):
-            self._best, done = builder.first_plan(), model.size
+            plan, work = builder.first_plan(), model.size
         else:
-            self._tuner = self._tuner or Tuner(builder, self._seed)
-            done = self._tuner.step(work)
-            self._best = self._tuner.best
-            has_hope = self._tuner.tries_in_vain < min(model.size, 200)
-            if self._best is None or (remaining > self._tune_until and has_hope):
-                return done
-        plan = self._take_offer() or self._best
-        order = builder.sorted_by(plan.slots["start"], plan.order, fixed_first=False)
-        self._improver = Walk(model, plan._replace(order=order), self._seed)
-        return done
+            work = self._tuner.step(work, work_left)
+            if self._tuner.best is None or not (self._evolves or self._tuner.is_done):
+                return work
+            plan = self._tuner.best
+        plan = self._take_offer(plan) or plan
+        plan = plan._replace(order=builder.sorted_by(plan.slots["start"], plan.order))
+        if self._evolves:
+            self._improver = Evolution(model, builder, plan, self._seed)
+        else:
+            self._improver = Walk(model, plan, self._seed)
+        return work
 
-    def _take_offer(self) -> Plan | None:
-        """The last schedule on offer as a plan, if it is better than the best here."""
+    def _take_offer(self, best: Plan) -> Plan | None:
+        """The last schedule on offer as a plan, if it is better than `best`."""
         offer, self._offer = self._offer, None
-        assert self._best is not None
-        if offer is None or (0, *offer[1]) >= rank_of(self._best):
+        if offer is None or (0, *offer[1]) >= rank_of(best):
             return None
         plan = self._builder.from_solution(offer[0])
-        return plan if plan is not None and rank_of(plan) < rank_of(self._best) else None
+        return plan if plan is not None and rank_of(plan) < rank_of(best) else None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from solver.instance import Instance, Mode, Usage, Verb
 from solver.list_search.options import Option, Options, depends_on_duration
 from solver.list_search.resources import MOST_UNITS, Resources
-from solver.list_search.tables import AT_END, NONE
+from solver.list_search.tables import AT_END, NONE, RESOURCE_BITS
 from solver.spans import FOREVER
 
 Changes = dict[int, int]
@@ -27,6 +27,23 @@ class Shape(NamedTuple):
         return [usage.resource for usage, _ in self.chosen() if usage.verb is Verb.REQUIRES]
 
 
+class Row(NamedTuple):
+    """A shape in numbers. From `calendar` on they are the last fields of a variant."""
+
+    duration: int = 0
+    """`NONE` where it is the mode's."""
+    provides: bool = False
+    calendar: int = 0
+    stops: int = 0
+    holds: int = 0
+    holds_end: int = 0
+    pieces: int = 0
+    pieces_end: int = 0
+    expenses: int = 0
+    expenses_end: int = 0
+    resource_bits: int = 0
+
+
 class Shapes:
     """Shape 0 is that of an absent task. A menu is the run of shapes that a mode can take."""
 
@@ -35,17 +52,22 @@ class Shapes:
         self._resources = resources
         self._options = options
         self._capacity = {r: found.max_capacity for r, found in instance.renewables.items()}
+        self._steady = {
+            r
+            for r, found in instance.renewables.items()
+            if {size for _, size in found.capacity} <= {0, min(self._capacity[r], MOST_UNITS)}
+            and not found.has_providers
+        }
         self._any_duration: dict[object, int] = {}
         self._own_duration: dict[object, int] = {}
         self.shapes = [Shape((), ())]
-        self.rows: list[tuple[int, ...]] = [(0,) * 9]
-        """Duration or `NONE` for the mode's, whether it provides, and the rest of a variant."""
+        self.rows = [Row()]
         self.menus = [(0, 1)]
         self.holds: list[tuple[int, ...]] = []
         self.pieces: list[tuple[int, ...]] = []
         self.expenses: list[tuple[int, ...]] = []
         self.all_steady = True
-        """Every shape takes a constant amount of resources with a small, constant capacity."""
+        """Every shape takes a constant amount of resources with one small capacity, stops aside."""
 
     def menu(self, mode: Mode) -> int:
         _, shortest, longest, _, usages, groups = mode
@@ -89,12 +111,19 @@ class Shapes:
                 self.holds.append((resource, peaks[resource], *fields))
         for resource, found in pieces.items():
             self._add_pieces(resource, found, end)
-        provides = any(usage.verb is Verb.PROVIDES for usage, _ in shape.chosen())
-        calendar = self._resources.calendar(shape.required()) if option.duration else 0
-        duration = NONE if any_duration else option.duration
-        ranges = holds, len(self.holds), first_piece, len(self.pieces), expenses, len(self.expenses)
+        held = [hold[0] for hold in self.holds[holds:]]
         self.shapes.append(shape)
-        self.rows.append((duration, provides, calendar, *ranges))
+        self.rows.append(
+            Row(
+                NONE if any_duration else option.duration,
+                any(usage.verb is Verb.PROVIDES for usage, _ in shape.chosen()),
+                self._resources.calendar(shape.required()) if option.duration else 0,
+                self._resources.stops(held),
+                *(holds, len(self.holds), first_piece, len(self.pieces)),
+                *(expenses, len(self.expenses)),
+                sum({1 << resource % RESOURCE_BITS for resource in held}),
+            )
+        )
 
     def _is_too_much(self, resource: int, peak: int) -> bool:
         provided = self._instance.renewables[resource].has_providers
@@ -107,13 +136,9 @@ class Shapes:
             self.expenses.append((self._resources.budget_of[resource], pieces[-1][2]))
             return
         renewable = self._instance.renewables.get(resource)
-        constant = renewable is not None and len(renewable.capacity) == 1
-        self.all_steady &= (
-            constant
-            and pieces[0][:2] == (0, end)
-            and 0 < pieces[0][2] <= self._capacity[resource] <= MOST_UNITS
-        )
-        if renewable is not None and constant and renewable.setup:
+        since, until, amount = pieces[0]
+        self.all_steady &= resource in self._steady and (since, until) == (0, end) and amount > 0
+        if renewable is not None and renewable.setup and len(renewable.capacity) == 1:
             return  # Its sequence says all.
         line, storage = self._resources.line_of[resource], self._resources.storage_line_of
         for since, until, amount in pieces:
@@ -127,7 +152,7 @@ class Shapes:
         for (first, count), times in zip(self.menus, uses, strict=True):
             most: dict[int, int] = {}
             for row in self.rows[first : first + count]:
-                lines = [piece[0] for piece in self.pieces[row[5] : row[6]]]
+                lines = [piece[0] for piece in self.pieces[row.pieces : row.pieces_end]]
                 for line in set(lines):
                     most[line] = max(most.get(line, 0), lines.count(line))
             for line, pieces in most.items():

@@ -42,10 +42,13 @@ TASK = record_type(
     "release latest_start deadline family baseline"
 )
 VARIANT = record_type(
-    "task mode duration max_span shape calendar "
-    "holds holds_end pieces pieces_end expenses expenses_end"
+    "task mode duration max_span shape calendar stops "
+    "holds holds_end pieces pieces_end expenses expenses_end resource_bits"
 )
-"""`mode` is `NONE` for the variant that leaves an optional task out."""
+"""`mode` is `NONE` for the variant that leaves an optional task out. `stops` is the calendar of
+the times when a resource that it holds has capacity 0. `resource_bits` has a bit for each of those
+resources; two that are `RESOURCE_BITS` apart share one."""
+RESOURCE_BITS = 63
 ARC = record_type("task lag from_end to_end")
 HOLD = record_type("resource amount units units_end setups default_setup setup_calendar")
 """The most that a variant takes of a renewable resource, the fullest first.
@@ -128,3 +131,16 @@ def uses_of(variants: Records, field: str, rows: int) -> Ints:
     """How many of these variants have each row of a table in their range."""
     opened, closed = (np.bincount(variants[f], minlength=rows + 1) for f in (field, f"{field}_end"))
     return np.cumsum(opened - closed)[:-1]
+
+
+def sums_of(variants: Records, field: str, values: Floats) -> Floats:
+    """For each variant, the sum of a table's values over its range."""
+    running = np.concatenate([[0.0], np.cumsum(values)])
+    sums: Floats = running[variants[f"{field}_end"]] - running[variants[field]]
+    return sums
+
+
+def least_variants(tables: Tables, values: Floats) -> Ints:
+    """For each task, its variant of least value."""
+    least: Ints = np.lexsort((values, tables.variants["task"]))[tables.tasks["variants"]]
+    return least

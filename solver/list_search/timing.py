@@ -63,4 +63,4 @@ def setup_time(setups: Ints, hold: Record, before: int, after: int) -> int:
     named = setups.shape[1]
     if before < named and after < named:
         return int(setups[hold.setups + 1 + before, after])
-    return 0 if before == after or before == NONE else int(hold.default_setup)
+    return int(hold.default_setup) if NONE != before != after else 0
