@@ -36,7 +36,7 @@ def run_worker(service: Service) -> None:
 
     def stop(*_: object) -> None:
         stopping.set()
-        state.should_stop = EX_OK
+        state.should_stop = EX_OK  # type: ignore[assignment]
 
     signal.signal(signal.SIGTERM, stop)
     signal.signal(signal.SIGINT, stop)

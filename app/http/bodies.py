@@ -141,7 +141,8 @@ def _form(body: bytes, boundary: str) -> tuple[bytes, dict[str, str]]:
     _, *parts = (b"\r\n" + body).split(b"\r\n--" + boundary.encode(), _MOST_FORM_PARTS)
     if not boundary or not parts or not parts.pop().startswith(b"--"):
         raise BadRequest("The body is not a whole multipart form.")
-    files, fields = [], {}
+    files: list[bytes] = []
+    fields: dict[str, str] = {}
     for part in parts:
         head, _, content = part.partition(b"\r\n\r\n")
         headers = HeaderParser().parsestr(head[:4096].decode(errors="replace").lstrip())

@@ -78,12 +78,12 @@ def get_with_warnings(connection: Connection, tenant: str, job_id: str) -> Accep
 
 
 def document(connection: Connection, tenant: str, job_id: str) -> Packed:
-    query = select(documents.c["data", "size"]).join(jobs).where(_IS_OWN)
+    query = select(*documents.c["data", "size"]).join(jobs).where(_IS_OWN)
     return Packed(*_own(connection, tenant, job_id, query))
 
 
 def result(connection: Connection, tenant: str, job_id: str) -> Packed:
-    query = select(job_results.c["data", "size"]).join(jobs).where(_IS_OWN)
+    query = select(*job_results.c["data", "size"]).join(jobs).where(_IS_OWN)
     return Packed(*_own(connection, tenant, job_id, query))
 
 
