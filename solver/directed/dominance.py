@@ -1,4 +1,4 @@
-"""Which starts a search may skip without losing an optimum. Both rules spare it single ticks."""
+"""Which starts a search may skip without losing an optimum."""
 
 import math
 from collections.abc import Iterator
@@ -19,6 +19,7 @@ _REGULAR = {"start", "end", "makespan", "total_completion", "total_flow_time"} |
     "max_tardiness",
     "tardy_count",
 }
+_RELATIVE = {"cycle_time", "total_setup_time", "peak_usage"}
 # Rounding times to the grid can only lower these, or they take a maximum of unlike slopes.
 _NOT_LINEAR = {"tardy_count", "moved_tasks", "peak_usage", "max_tardiness"}
 
@@ -79,6 +80,20 @@ def postponing(instance: Instance) -> Postponing:
     is_plain = all(link.from_end and not instance.tasks[link.before].optional for link in links)
     has_setups = any(resource.setup for resource in instance.renewables.values())
     return Postponing.WITH_GAP_RULE if is_plain and not has_setups else Postponing.ALLOWED
+
+
+def may_start_at_zero(instance: Instance) -> bool:
+    """Whether any schedule can move earlier as a whole, at no cost."""
+    terms = [*_objective_terms(instance), *_limited_terms(instance)]
+    return (
+        all(_is_regular(term) or term.name in _RELATIVE for term in terms)
+        and not any(task.release or task.fixed_start for task in instance.tasks)
+        and not any(stock.changes for stock in instance.stocks.values())
+        and not any(
+            resource.idle or resource.capacity[1:] or (resource.setup and resource.setup.initial)
+            for resource in instance.renewables.values()
+        )
+    )
 
 
 def grid_and_horizon(instance: Instance) -> tuple[int, int]:

@@ -5,17 +5,17 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from solver.directed.dominance import grid_and_horizon
+from solver.directed.dominance import grid_and_horizon, may_start_at_zero
 from solver.directed.selector import TaskSelector
 from solver.directed.strategy import Strategy
 from solver.directed.tree import Branch, Found, OutOfNodes, Tree
 from solver.instance import Instance
 from solver.propagate.network import Network, Stopped
-from solver.propagate.shaving import least_allowed
 from solver.schema.options import Branching
 from solver.solution import Solution, Values
 
 _IMPROVEMENTS_BEFORE_LEAPING = 32
+_NODES_PER_TASK_AT_THE_BOUND = 4
 
 
 class PhaseResult(NamedTuple):
@@ -34,6 +34,8 @@ class _Improver:
         self._tree, self._offer, self._last_node = tree, offer, last_node
         self._path: list[Branch] = []
         self.best = best
+        self.bounds: list[int] = []
+        """Lower bounds on the first level."""
 
     def improve(self) -> bool:
         """Finds the next better schedule, or proves that there is none."""
@@ -42,26 +44,38 @@ class _Improver:
         limit = None if self.best is None else (*self.best[:-1], self.best[-1] - 1)
         return self._keep(self._tree.search(self._path, limit, self._last_node))
 
-    def exhaust(self) -> None:
-        count, earlier, nodes = 0, self.best, 0
-        while self.improve():
-            count += 1
-            if earlier and self.best and count % _IMPROVEMENTS_BEFORE_LEAPING == 0:
-                self._leap(earlier, self.best, self._tree.nodes - nodes)
-                earlier, nodes = self.best, self._tree.nodes
-            earlier = earlier or self.best
+    def exhaust(self, tasks: int) -> None:
+        tree = self._tree
+        self.bounds += tree.first_level_bounds(shaving=False)
+        if self.best is None:
+            self.improve()
+        if tree.shaving and self.best:
+            self.bounds += tree.first_level_bounds(shaving=True)
+            # A shaved bound is often met, and the tree under it is small.
+            if max(self.bounds) < self.best[0] - 1:
+                self._try_for((max(self.bounds),), _NODES_PER_TASK_AT_THE_BOUND * tasks)
+        while earlier := self.best:
+            nodes = tree.nodes
+            if not all(self.improve() for _ in range(_IMPROVEMENTS_BEFORE_LEAPING)):
+                return
+            self._leap(earlier, tree.nodes - nodes)
 
-    def _leap(self, earlier: Values, best: Values, nodes: int) -> None:
-        """Asks new trees for ever larger gains, so that a value does not fall tick by tick."""
-        level = next(n for n, value in enumerate(best) if value != earlier[n])
-        gain, tree = earlier[level] - best[level], self._tree
-        with suppress(OutOfNodes):
-            while self.best and tree.nodes < self._last_node:
-                limit = (*self.best[:level], self.best[level] - gain)
-                tree.nodes += 1
-                if not self._keep(tree.search([], limit, min(self._last_node, tree.nodes + nodes))):
-                    return
-                gain *= 2
+    def _leap(self, earlier: Values, nodes: int) -> None:
+        """Asks for ever larger gains, so that a value does not fall tick by tick."""
+        assert self.best
+        level = next(n for n, value in enumerate(self.best) if value != earlier[n])
+        gain = earlier[level] - self.best[level]
+        while self._try_for((*self.best[:level], self.best[level] - gain), nodes):
+            gain *= 2
+
+    def _try_for(self, limit: Values, nodes: int) -> bool:
+        """Searches a new tree for a while."""
+        tree = self._tree
+        if tree.nodes < self._last_node:
+            tree.nodes += 1
+            with suppress(OutOfNodes):
+                return self._keep(tree.search([], limit, min(self._last_node, tree.nodes + nodes)))
+        return False
 
     def _keep(self, found: Found | None) -> bool:
         if found:
@@ -88,26 +102,28 @@ def run_phase(
         return PhaseResult(0, 0, False, None)
     grid, horizon = grid_and_horizon(instance)
     network = Network(
-        instance, should_stop, compiled=compiled, horizon=horizon, grid=grid, with_levels=True
+        instance,
+        should_stop,
+        compiled=compiled,
+        horizon=horizon,
+        grid=grid,
+        starts_at_zero=not first_only and may_start_at_zero(instance),
+        with_levels=True,
     )
-    bounds: list[int] = []
     try:
         if not network.settle():
             return PhaseResult(1, 1, True, None)
-        for level in network.levels[:1]:
-            bounds.append(network.bounds(level)[0])
-            bounds += () if first_only else least_allowed(network, level)
     except Stopped:
-        return PhaseResult(1, 0, False, max(bounds, default=None))
+        return PhaseResult(1, 0, False, None)
     strategy = Strategy(instance, network, branchings, selector, first_only)
     tree = Tree(instance, network, strategy, shaving)
     improver, exhausted = _Improver(tree, best(), offer, max_nodes or sys.maxsize), False
+    improver.bounds += [network.bounds(level)[0] for level in network.levels[:1]]
     with suppress(Stopped, OutOfNodes):
         if first_only:
             exhausted = not improver.improve()
         else:
-            improver.exhaust()
+            improver.exhaust(len(instance.tasks))
             exhausted = True
-    if exhausted:
-        bounds = list((improver.best or ())[:1])
+    bounds = (improver.best or ())[:1] if exhausted else improver.bounds
     return PhaseResult(tree.nodes, tree.failures, exhausted, max(bounds, default=None))

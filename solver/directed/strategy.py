@@ -22,7 +22,7 @@ from solver.schema.options import Branching, ValueOrder, Variable
 
 _SINGLE_STEPS = 3
 _WIDE = 100
-"""A range of more values than this is not searched one by one."""
+"""For a first schedule, a range of up to this many values is searched in strict order."""
 
 
 class Decision(NamedTuple):
@@ -55,7 +55,8 @@ class Strategy:
     ) -> None:
         self._network, self.domains = network, Domains(instance, network)
         self._postponing = postponing(instance) if network.is_exact else Postponing.NEVER
-        # A first schedule is to be the strategy's own, so there postponing is a last resort.
+        # A first schedule is to be the strategy's own, so there skipping is a last resort.
+        self._widest_kept = _WIDE if first_only else 1
         self._always_postpones = bool(self._postponing) and not first_only
         self._stages = [self._stage(instance, branching, selector) for branching in branchings]
         self._stages.append(_Stage(np.arange(len(instance.tasks)), self._leftover, Branching()))
@@ -143,7 +144,7 @@ class Strategy:
 
     def take(self, decision: Decision) -> bool:
         """This and `refuse` return False where propagation refutes the branch."""
-        if decision.tried > _WIDE and self._needed_search[decision.x]:
+        if decision.tried > self._widest_kept and self._needed_search[decision.x]:
             self._note(self._set_aside, decision.task, self._set_aside[decision.task] + 1)
         self._note(self._refusals, decision.x, 0)
         return self._network.at_most(decision.x, decision.value)

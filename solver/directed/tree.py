@@ -1,5 +1,6 @@
 """Depth-first search for the next schedule within a limit."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ from solver.check import verify
 from solver.directed.strategy import Decision, Strategy
 from solver.instance import Instance
 from solver.propagate.network import Network
-from solver.propagate.shaving import shave
+from solver.propagate.shaving import least_allowed, shave
 from solver.solution import Solution, Values
 
 
@@ -37,7 +38,7 @@ class Tree:
         self, instance: Instance, network: Network, strategy: Strategy, shaving: bool
     ) -> None:
         self._instance, self._network, self._strategy = instance, network, strategy
-        self._shaving, self._root = shaving, strategy.mark()
+        self.shaving, self._root = shaving, strategy.mark()
         self.nodes = 1
         self.failures = 0
 
@@ -67,10 +68,16 @@ class Tree:
             self.nodes += 1
             is_alive = self._enter(path[-1], limit)
 
+    def first_level_bounds(self, shaving: bool) -> Iterator[int]:
+        """Ever better lower bounds, from refuting values at the root."""
+        self._strategy.undo(self._root)
+        for level in self._network.levels[:1]:
+            yield from least_allowed(self._network, level, shaving)
+
     def _retrace(self, path: list[Branch], limit: Values | None) -> bool:
         """Walks down the path under the new limit, and cuts it where that fails."""
         self._strategy.undo(self._root)
-        if not (self._network.limit(limit or ()) and (not self._shaving or shave(self._network))):
+        if not (self._network.limit(limit or ()) and (not self.shaving or shave(self._network))):
             path.clear()
             return False
         for depth, branch in enumerate(path):
@@ -87,7 +94,7 @@ class Tree:
         else:
             is_alive = strategy.take(decision)
         # Without a limit the windows are too wide for shaving to pay.
-        return is_alive and (not self._shaving or limit is None or shave(self._network))
+        return is_alive and (not self.shaving or limit is None or shave(self._network))
 
     def _checked(self, limit: Values | None) -> Found | None:
         solution = self._strategy.domains.solution()

@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.instance import Instance
 from solver.kernels.jit import interpreted
+from solver.kernels.warm import is_cached
 from solver.memory import paused_collector
 from solver.propagate import tables
 from solver.propagate.builder import Builder, Member
@@ -25,7 +26,10 @@ class Stopped(Exception):
 
 
 class Network:
-    """Holds for the schedules that end by `horizon` and start tasks at multiples of `grid`."""
+    """Holds for the schedules that end by `horizon` and start tasks at multiples of `grid`.
+
+    Without `compiled` it runs as plain Python, until another process has filled the cache.
+    """
 
     def __init__(
         self,
@@ -35,6 +39,7 @@ class Network:
         compiled: bool,
         horizon: int,
         grid: int = 1,
+        starts_at_zero: bool = False,
         with_levels: bool = False,
     ) -> None:
         with paused_collector():
@@ -44,6 +49,8 @@ class Network:
             rules = Rules(builder, instance, self.tasks, resources)
             for constraint in instance.constraints:
                 rules.add(constraint)
+            if starts_at_zero:
+                rules.start_at_zero()
             self.makespan = rules.latest_end
             levels = instance.levels if with_levels else ()
             self.levels = [builder.total(rules.sum(level.terms)) for level in levels]
@@ -54,6 +61,10 @@ class Network:
         self.low, self.guards = self._store.low, self._store.cells[:, tables.GUARD]
         self.grid, self.is_exact = grid, resources.is_exact
         self._should_stop = should_stop
+        self._awaits_cache = not compiled and not is_cached("propagate")
+        self._use_kernels(compiled)
+
+    def _use_kernels(self, compiled: bool) -> None:
         self._fuel = _COMPILED_FUEL if compiled else _INTERPRETED_FUEL
         self._propagate = propagate if compiled else interpreted(propagate)
         self._undo = undo if compiled else interpreted(undo)
@@ -73,6 +84,9 @@ class Network:
         while outcome == PAUSED:
             if self._should_stop():
                 raise Stopped
+            if self._awaits_cache and is_cached("propagate"):
+                self._awaits_cache = False
+                self._use_kernels(compiled=True)
             outcome = self._propagate(self._model, self._store, x, value, self._fuel)
         return outcome == STABLE
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from solver.instance import Instance, Renewable, Stock, Verb
 from solver.propagate import tables
-from solver.propagate.builder import Builder, Sum
+from solver.propagate.builder import Builder, Member, Sum
 from solver.propagate.setup_table import SetupTable, setup_table
 from solver.propagate.tables import HUGE, LARGE_GROUP, TRUE
 from solver.propagate.task_model import TaskVariables, Use, add_product
@@ -72,7 +72,7 @@ class Resources:
 
     def _add_renewable(self, number: int, resource: Renewable) -> None:
         holds = [hold for task, use in self._uses[number] for hold in self._held(task, use)]
-        self._holds[number] = holds
+        self._holds[number] = holds = self._merged(holds)
         self.is_exact &= len(holds) <= LARGE_GROUP
         steps = [step for step in resource.capacity if step[0] <= self.horizon]
         group = ordered = self._group(holds, steps, resource)
@@ -86,8 +86,37 @@ class Resources:
         is_plain = steps == [(0, 1)] and all(hold.amount == TRUE for hold in holds)
         if not (pairs and chooses_pairs and is_plain and len(holds) <= LARGE_GROUP):
             self._add(tables.TIMETABLE, group)
-        if intervals and not resource.has_providers:
+        if intervals and resource.has_providers:
+            self._balance_energy(number, resource)
+        elif intervals:
             self._add(tables.INTERVALS, ordered)
+
+    def _merged(self, holds: list[Hold]) -> list[Hold]:
+        """Adds up a task's fixed amounts, as two that overlap would only clash once it is fixed."""
+        builder, merged = self._builder, holds[:1]
+        for hold in holds[1:]:
+            last = merged[-1]
+            is_twin = hold[:4] == last[:4] and hold.supplies == last.supplies
+            if is_twin and all(
+                builder.low[h.amount] == builder.high(h.amount) for h in (hold, last)
+            ):
+                total = builder.low[hold.amount] + builder.low[last.amount]
+                merged[-1] = last._replace(amount=builder.constant(total))
+            else:
+                merged.append(hold)
+        return merged
+
+    def _balance_energy(self, number: int, resource: Renewable) -> None:
+        """With providers, the one interval to check for overload is the whole horizon."""
+        builder, terms = self._builder, []
+        for task, use in self._uses[number]:
+            sign = -1 if use.usage.verb is Verb.PROVIDES else 1
+            if use.usage.profile is None:
+                energy = add_product(builder, use, self._tasks[task].duration, 0)
+                terms.append((sign, builder.maximum([Member(energy, condition=use.literal)])))
+            else:
+                terms.append((sign * sum(use.usage.profile), use.literal))
+        builder.at_most(terms, resource.max_capacity * self.horizon)
 
     def _wants_intervals(self, resource: Renewable, holds: list[Hold], capacity: int) -> bool:
         is_small = resource.propagation == "auto" and len(holds) <= _MOST_HOLDS_FOR_AUTO_INTERVALS

@@ -57,6 +57,12 @@ class Rules:
                     own = [(-1, literals[task])] if task in literals else []
                     builder.at_most([(1, anyone), (1, self._tasks[task].present), *own], 1)
 
+    def start_at_zero(self) -> None:
+        """Unless all tasks are absent, one starts at tick 0."""
+        builder, tasks = self._builder, self._tasks
+        is_met = builder.maximum(Member(task.start ^ 1, 1, 1, task.present) for task in tasks)
+        builder.at_most([(1, builder.any_of(task.present for task in tasks)), (-1, is_met)], 0)
+
     def sum(self, terms: tuple[Term, ...]) -> Sum:
         return [(term.coefficient * f, x) for term in terms for f, x in self._raw(term)]
 

@@ -132,7 +132,8 @@ def _add_uses(builder: Builder, mode: Mode, chosen: int, duration: int) -> list[
 
 def add_product(builder: Builder, use: Use, duration: int, least: int) -> int:
     """The amount times the duration."""
-    result = builder.variable(least, HUGE, use.literal)
+    most = min(HUGE, use.usage.max_amount * builder.high(duration))
+    result = builder.variable(least, most, use.literal)
     arguments = (result, use.amount, duration)
     builder.add(tables.PRODUCT, arguments, (*arguments, use.literal))
     return result
