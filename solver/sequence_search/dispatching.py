@@ -3,12 +3,15 @@
 It overlooks setups and calendars: the graph gives the sequences their true times.
 """
 
+from collections.abc import Generator
+
 import numpy as np
 
 from solver.kernels.jit import Ints, lean_kernel
-from solver.sequence_search.records import NEVER, Graph, Indices, Links, Records
+from solver.sequence_search.records import NEVER, Graph, Indices, Links, Records, as_int
 
 _WEIGHT_OF_WORK = 3
+_TASKS_PER_STEP = 10_000
 _EMPTY = -1
 _ENTRY = np.dtype(
     [
@@ -19,6 +22,7 @@ _ENTRY = np.dtype(
             "right",
             "waits_for",  # A task's open predecessors.
             "ready",
+            "priority",
             "queue",  # A machine's heap of waiting tasks.
             "booked_until",
             "is_awake",
@@ -29,18 +33,24 @@ _ENTRY = np.dtype(
 
 def dispatch(
     graph: Graph, links: Links, releases: Ints, priorities: Ints
-) -> tuple[Indices, Indices, Ints]:
+) -> Generator[None, None, tuple[Indices, Indices, Ints]]:
     """The tasks in order of start, their options and their ends. The highest priority goes first.
 
     `links` are the successors, or the predecessors for a schedule that runs back in time.
+    It yields wherever a slice may end.
     """
+    count = len(graph.order)
     entries = np.zeros(len(graph.nodes), _ENTRY)
     entries["queue"] = _EMPTY
     entries["waits_for"] = np.bincount(links.task, minlength=len(entries))
-    entries["ready"][: len(releases)] = releases
+    entries["ready"][:count], entries["priority"][:count] = releases, priorities
     order, options = np.empty_like(graph.order), np.empty_like(graph.order)
-    _simulate(graph, links, entries, priorities, order, options)
-    return order, options, entries["ready"][: len(order)] + graph.options["duration"][options]
+    events = _first_events(entries, count)
+    for first in range(0, count, _TASKS_PER_STEP):
+        part = order[first : first + _TASKS_PER_STEP]
+        events = _simulate(graph, links, entries, events, part, options)
+        yield
+    return order, options, entries["ready"][:count] + graph.options["duration"][options]
 
 
 @lean_kernel
@@ -75,33 +85,35 @@ def _quickest_option(graph: Graph, entries: Records, task: int) -> int:
         cost = max(entries[task].ready, entries[option.anchor].booked_until)
         cost += _WEIGHT_OF_WORK * option.duration
         if cost < least:
-            best, least = number + 0, cost
+            best, least = as_int(number), cost
     return best
 
 
 @lean_kernel
-def _simulate(
-    graph: Graph,
-    links: Links,
-    entries: Records,
-    priorities: Ints,
-    order: Indices,
-    options: Indices,
-) -> None:
+def _first_events(entries: Records, count: int) -> int:
     """An event's key is twice its time, plus 1 for a machine: arrivals come before choices."""
-    events, started = np.int64(_EMPTY), 0
-    for task in range(len(order)):
+    events = as_int(_EMPTY)
+    for task in range(count):
         if entries[task].waits_for == 0:
             events = _push(entries, events, task, 2 * entries[task].ready)
-    while events != _EMPTY:
+    return int(events)
+
+
+@lean_kernel
+def _simulate(
+    graph: Graph, links: Links, entries: Records, events: int, order: Indices, options: Indices
+) -> int:
+    """Goes on until `order` is filled with started tasks, and gives the heap of events left."""
+    started = 0
+    while started < len(order):
         number, entry = events, entries[events]
         now = entry.key >> 1
         events = _merge(entries, entry.left, entry.right)
-        if number < len(order):
+        if number < len(options):
             options[number] = _quickest_option(graph, entries, number)
             option = graph.options[options[number]]
             machine = entries[option.anchor]
-            machine.queue = _push(entries, machine.queue, number, -priorities[number])
+            machine.queue = _push(entries, machine.queue, number, -entry.priority)
             machine.booked_until = max(machine.booked_until, now) + option.duration
             if not machine.is_awake:
                 machine.is_awake = True
@@ -116,6 +128,7 @@ def _simulate(
             end = now + graph.options[options[task]].duration
             events = _push(entries, events, number, 2 * end + 1)
             events = _release_successors(links, entries, events, task, end)
+    return events
 
 
 @lean_kernel
@@ -125,7 +138,7 @@ def _release_successors(links: Links, entries: Records, events: int, task: int, 
         successor.ready = max(successor.ready, end + links.lag[link])
         successor.waits_for -= 1
         if successor.waits_for == 0:
-            events = _push(entries, events, links.task[link] + 0, 2 * successor.ready)
+            events = _push(entries, events, as_int(links.task[link]), 2 * successor.ready)
     return events
 
 

@@ -1,7 +1,7 @@
 """Changes the machine sequences, and keeps the topological order and the times true."""
 
 from solver.kernels.jit import lean_kernel
-from solver.sequence_search.records import Graph, Indices, Links, Record, Rules
+from solver.sequence_search.records import Graph, Indices, Links, Record, Rules, as_int
 from solver.sequence_search.timing import (
     end_from,
     job_ready,
@@ -17,14 +17,14 @@ from solver.sequence_search.timing import (
 def load(graph: Graph, rules: Rules | None, order: Indices, options: Indices) -> None:
     """Each machine takes its tasks in that order, which must keep the precedences."""
     nodes = graph.nodes
-    for anchor in range(len(order), len(nodes)):
-        nodes[anchor].before = nodes[anchor].after = anchor
+    for machine in graph.options[graph.first_option[-1] :]:
+        nodes[machine.anchor].before = nodes[machine.anchor].after = machine.anchor
     for rank in range(len(order)):
         node = nodes[order[rank]]
         _place(graph, node, rank)
         option = options[node.number]
         _link(graph, node, option, nodes[nodes[graph.options[option].anchor].before])
-    _retime(graph, rules, 0, len(order) - 1)
+    _retime(graph, rules, as_int(0), len(order) - 1)
 
 
 @lean_kernel
@@ -35,13 +35,13 @@ def move(graph: Graph, rules: Rules | None, node: Record, option: int, target: R
     nodes[node.after].before = node.before
     _link(graph, node, option, target)
     following = nodes[node.after]
-    low = high = node.rank + 0
+    low = high = as_int(node.rank)
     if target.number < count and target.rank > high:
-        high = target.rank + 0
-        _reorder(graph, rules, low, high, 1)
+        high = as_int(target.rank)
+        _reorder(graph, rules, low, high)
     elif following.number < count and following.rank < low:
-        low = following.rank + 0
-        _reorder(graph, rules, high, low, -1)
+        low = as_int(following.rank)
+        _reorder(graph, rules, high, low)
     _retime(graph, rules, low, high)
 
 
@@ -60,9 +60,9 @@ def _place(graph: Graph, node: Record, rank: int) -> None:
 
 
 @lean_kernel
-def _reorder(graph: Graph, rules: Rules | None, origin: int, goal: int, step: int) -> None:
+def _reorder(graph: Graph, rules: Rules | None, origin: int, goal: int) -> None:
     """Carries the task at rank `origin` past rank `goal`, with all between that hang on it."""
-    nodes, carried = graph.nodes, graph.spare
+    nodes, carried, step = graph.nodes, graph.spare, 1 if goal > origin else -1
     carried[0], count, free = graph.order[origin], 1, origin
     nodes[carried[0]].is_marked = 1
     for rank in range(origin + step, goal + step, step):
@@ -82,7 +82,7 @@ def _reorder(graph: Graph, rules: Rules | None, origin: int, goal: int, step: in
 @lean_kernel
 def _hangs_on_marked(graph: Graph, rules: Rules | None, node: Record, is_forward: bool) -> int:
     nodes = graph.nodes
-    marks: int = nodes[node.before if is_forward else node.after].is_marked + 0
+    marks: int = as_int(nodes[node.before if is_forward else node.after].is_marked)
     if rules is None:
         marks |= nodes[node.job_before if is_forward else node.job_after].is_marked
     else:
@@ -104,7 +104,7 @@ def _retime(graph: Graph, rules: Rules | None, low: int, high: int) -> None:
         node.start, node.end = start, end_from(graph, rules, node.option, start, node.duration)
     makespan = 0
     for anchor in nodes[len(order) :]:
-        makespan = max(makespan, nodes[anchor.before].end)
+        makespan = max(makespan, nodes[anchor.before].end + anchor.tail)
     if rules is not None and rules.has_calendars and makespan != graph.makespan[0]:
         high = len(order) - 1
     graph.makespan[0] = makespan

@@ -9,7 +9,7 @@ from solver.instance import Instance, Task
 from solver.kernels.calendars import CalendarTable
 from solver.sequence_search.plans import Draft, Plan
 from solver.sequence_search.pool import Pool
-from solver.sequence_search.records import NODE, OPTION, Graph, Links, Records, Rules
+from solver.sequence_search.records import NODE, OPTION, Graph, Links, Records, Rules, new_graph
 from solver.sequence_search.scope import precedence_order
 from solver.sequence_search.setups import SetupTables
 from solver.solution import Placement, Solution
@@ -61,9 +61,9 @@ class Model:
 
     def _options(self, setups: SetupTables, calendars: CalendarTable) -> Records:
         timing = []
-        for machine in self.instance.renewables.values():
-            calendar = calendars.number(machine.idle)
-            setup_pauses = machine.setup and not machine.setup.during_downtime
+        for resource in self.instance.renewables.values():
+            calendar = calendars.number(resource.idle)
+            setup_pauses = resource.setup and not resource.setup.during_downtime
             timing.append((calendar, calendar if setup_pauses else 0))
 
         def option(duration: int, machine: int, family: int | None) -> tuple[int, ...]:
@@ -117,8 +117,7 @@ class Model:
             linked = np.flatnonzero(np.diff(links.first))
             nodes[field] = count
             nodes[field][linked] = links.task[links.first[linked]]
-        order, spare = np.zeros(count, np.uint32), np.zeros(count, np.uint32)
-        return Graph(nodes, order, spare, np.zeros(1, np.int64), self.options, self.first_option)
+        return new_graph(nodes, self.options, self.first_option)
 
     def draft(self, solution: Solution) -> Draft:
         """The sequences and options of a valid schedule."""

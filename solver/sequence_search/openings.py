@@ -14,8 +14,11 @@ _ROUND_TRIPS = 4
 _NOISE = 0.3
 
 
-def openings(model: Model, graph: Graph, random: np.random.Generator) -> Iterator[Draft]:
-    """Most work remaining first, then back and forth by the ends of the pass before."""
+def openings(model: Model, graph: Graph, random: np.random.Generator) -> Iterator[Draft | None]:
+    """Most work remaining first, then back and forth by the ends of the pass before.
+
+    None only marks where a slice may end.
+    """
     rules = model.all_rules
     durations = model.options["duration"][: model.first_option[-1]]
     work = np.minimum.reduceat(durations, model.first_option[:-1].astype(np.int64))
@@ -23,9 +26,13 @@ def openings(model: Model, graph: Graph, random: np.random.Generator) -> Iterato
     priorities = _work_from(model, np.rint(work * noise).astype(np.int64))
     no_releases = np.zeros_like(rules.releases)
     for _ in range(_ROUND_TRIPS):
-        order, options, ends = dispatch(graph, rules.successors, rules.releases, priorities)
+        order, options, ends = yield from dispatch(
+            graph, rules.successors, rules.releases, priorities
+        )
         yield order, options
-        order, options, priorities = dispatch(graph, rules.predecessors, no_releases, ends)
+        order, options, priorities = yield from dispatch(
+            graph, rules.predecessors, no_releases, ends
+        )
         yield order[::-1].copy(), options
     yield _in_step(model, model.options["duration"][options]), options
 

@@ -20,20 +20,24 @@ _FIRST_SPACING = 0.4
 class Pool:
     def __init__(self) -> None:
         self.best: Plan | None = None
-        """The best that any copy has seen, member or not."""
+        """The best that any copy has seen, member or not; the latest among equals."""
+        self.seconds = 0.0
+        """How long the whole search has."""
         self._lock = threading.Lock()
         self._members: list[Plan] = []
         self._distances = np.full((_MOST_MEMBERS + 1, _MOST_MEMBERS + 1), NEVER)
         """In the row of the worse of two members, or of the older among equals."""
         self._spread: float | None = None
         """None while it fills."""
-        self._seconds = self._remaining = 0.0
+        self._remaining = 0.0
 
-    def report(self, best: Plan | None, remaining: float) -> None:
+    def note_time(self, remaining: float) -> None:
+        self.seconds, self._remaining = max(self.seconds, remaining), remaining
+
+    def note_plan(self, plan: Plan) -> None:
         with self._lock:
-            self._seconds, self._remaining = max(self._seconds, remaining), remaining
-            if best and (self.best is None or best.makespan < self.best.makespan):
-                self.best = best
+            if self.best is None or plan.makespan <= self.best.makespan:
+                self.best = plan
 
     def parents(self, random: np.random.Generator) -> tuple[Plan, Plan] | None:
         """None while it wants fresh starts."""
@@ -58,7 +62,7 @@ class Pool:
                 self._spread = float(distances[distances < NEVER].mean())
 
     def _share_left(self) -> float:
-        return self._remaining / self._seconds if self._seconds else 0
+        return self._remaining / self.seconds if self.seconds else 0
 
     def _is_full(self) -> bool:
         is_late = self._share_left() < 1 - _SHARE_OF_FILLING

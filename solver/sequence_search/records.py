@@ -1,7 +1,8 @@
 """The arrays that the kernels work on.
 
 The graph has a node for each task, then an anchor for each machine. A machine's sequence is a
-ring through its anchor, whose times are all 0. A task that holds no machine has a private one.
+ring through its anchor, whose times are 0 except in a window.
+A task that holds no machine has a private one.
 """
 
 from typing import Any, NamedTuple
@@ -17,6 +18,10 @@ Indices = NDArray[np.uint32]
 """Unsigned, which spares each look-up the test for a negative index."""
 
 NEVER = 2**62
+
+# Casts for kernels: an argument of another width, or a literal, compiles the callee once more.
+as_index: Any = np.uint32
+as_int: Any = np.int64
 
 NODE = np.dtype(
     [
@@ -86,3 +91,9 @@ class Graph(NamedTuple):
     options: Records
     first_option: Indices
     """Task `t` has the options from `first_option[t]` to `first_option[t + 1]`."""
+
+
+def new_graph(nodes: Records, options: Records, first_option: Indices) -> Graph:
+    """It holds no schedule until one is loaded."""
+    order, spare = np.zeros((2, len(first_option) - 1), np.uint32)
+    return Graph(nodes, order, spare, np.zeros(1, np.int64), options, first_option)

@@ -1,28 +1,32 @@
-"""One thread's search: tabu runs from openings, then from between members of the pool."""
+"""One thread's search: tabu runs from openings, then from between members of the pool.
+
+A large shop is first improved window by window, for as long as that pays.
+"""
 
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
+from functools import partial
 
 import numpy as np
 
 from solver.sequence_search.graph import load
-from solver.sequence_search.memory import new_memory
 from solver.sequence_search.model import Model
 from solver.sequence_search.openings import openings
 from solver.sequence_search.plans import Draft, Plan, distance, relinked, timed
-from solver.sequence_search.records import NEVER
-from solver.sequence_search.walk import walk
+from solver.sequence_search.run import Run
+from solver.sequence_search.windows import Window
 from solver.solution import Solution, Values
 
-_PATIENCE_PER_TASK = 25
-_PAIR_TENURES = 3, 7
-_OPTION_TENURES = 8, 30
-_WORK_WEIGHTS = 2, 16
-"""Each run draws its settings from these ranges, as no one value suits all shops."""
+_PATIENCE_PER_TASK = 3.5
+"""For a search of one second. It grows with the root of the time, as does the number of runs."""
 _RELINKED_SHARES = 0.3, 0.5
 _KICKS = 20
 """Random moves that stand in for relinking where the parents are closer than that."""
-_NODES_PER_SHORTEST_STEP = 20_000
+_FEWEST_TASKS_FOR_WINDOWS = 1500
+_SMALLEST_WINDOW = 1200
+_WINDOW_PATIENCE = 1000
+_WINDOW_GROWTH, _WINDOW_SHRINKAGE = 1.3, 0.85
+_MOVES_BETWEEN_NOTES = 200
 
 
 class SequenceSearch:
@@ -32,22 +36,18 @@ class SequenceSearch:
         self.moves = 0
         self._model = model
         self._graph, self._spare_graph = model.new_graph(), model.new_graph()
-        self._memory = new_memory(self._graph, seed)
-        self._state = self._memory.state[0]
         self._random = np.random.default_rng(seed)
         self._best: Plan | None = None
         self._adopted: Plan | None = None
         self._slice_end = 0.0
-        self._moves_a_second = 0.0
         self._steps = self._work()
 
     def advance(self, seconds: float, remaining: float) -> Values | None:
         self._slice_end = time.monotonic() + seconds
-        self._model.pool.report(self._best, remaining)
+        self._model.pool.note_time(remaining)
         next(self._steps)
         while time.monotonic() < self._slice_end:
             next(self._steps)
-        self._model.pool.report(self._best, remaining)
         if self._best is None or self._best.makespan > self._model.instance.horizon:
             return None
         return (self._best.makespan * self._model.coefficient,)
@@ -66,59 +66,81 @@ class SequenceSearch:
 
     def _noted(self, draft: Draft) -> Plan:
         plan = timed(self._spare_graph, self._model.rules, draft)
+        self._model.pool.note_plan(plan)
         if self._best is None or plan.makespan < self._best.makespan:
             self._best = plan
         return plan
 
     def _work(self) -> Iterator[None]:
         """Yields wherever a slice may end."""
-        pool = self._model.pool
+        model = self._model
+        plan = yield from self._best_opening()
+        if model.rules is None and model.task_count >= _FEWEST_TASKS_FOR_WINDOWS:
+            plan = yield from self._improve_windows()
+        yield from self._breed((plan.order, plan.options))
         while True:
-            kicks, parents = 0, pool.parents(self._random)
+            parents = model.pool.parents(self._random)
             if parents and not self._adopted:
                 draft = relinked(*parents, self._random.uniform(*_RELINKED_SHARES), self._random)
-                kicks = _KICKS if distance(*parents) < _KICKS else 0
+                yield from self._breed(draft, _KICKS if distance(*parents) < _KICKS else 0)
             else:
-                draft = yield from self._best_opening()
-            self._begin_run(draft, kicks)
-            while self._step() and not self._adopted:
-                yield
-            if self._state["best"] < NEVER:
-                pool.add(self._noted((self._memory.best_order, self._memory.best_options)))
-            yield
+                plan = yield from self._best_opening()
+                yield from self._breed((plan.order, plan.options))
 
-    def _best_opening(self) -> Generator[None, None, Draft]:
+    def _best_opening(self) -> Generator[None, None, Plan]:
         """An adopted schedule competes with them."""
         plans = []
         for draft in openings(self._model, self._graph, self._random):
-            plans.append(self._noted(draft))
+            if draft:
+                plans.append(self._noted(draft))
             yield
         if self._adopted:
             plans.append(self._adopted)
             self._adopted = None
-        best = min(plans, key=lambda plan: plan.makespan)
-        return best.order, best.options
+        return min(plans, key=lambda plan: plan.makespan)
 
-    def _begin_run(self, draft: Draft, kicks: int) -> None:
-        load(self._graph, self._model.rules, *draft)
-        state, draw = self._state, self._random.integers
-        state["best"], state["kicks"] = NEVER, kicks
-        state["patience"] = _PATIENCE_PER_TASK * self._model.task_count
-        state["pair_tenure"] = draw(*_PAIR_TENURES)
-        state["option_tenure"] = draw(*_OPTION_TENURES)
-        state["work_weight"] = draw(*_WORK_WEIGHTS)
+    def _breed(self, draft: Draft, kicks: int = 0) -> Iterator[None]:
+        model = self._model
+        patience = int(_PATIENCE_PER_TASK * model.task_count * max(1, model.pool.seconds) ** 0.5)
+        run = Run(self._graph, model.rules, draft, self._random, patience, kicks)
+        model.pool.add((yield from self._finish(run, lambda draft: draft)))
+        yield
 
-    def _step(self) -> bool:
-        """Whether the run goes on. A step fills the slice, as getting the GIL back can be slow."""
-        state, memory = self._state, self._memory
-        began, before = time.monotonic(), int(state["iteration"])
-        fewest = 1 + _NODES_PER_SHORTEST_STEP // len(self._graph.options)
-        iterations = max(fewest, int((self._slice_end - began) * self._moves_a_second))
-        goes_on = walk(self._graph, self._model.rules, memory, iterations)
-        made, seconds = int(state["iteration"]) - before, time.monotonic() - began
-        self.moves += made
-        if seconds > 0:
-            self._moves_a_second = made / seconds
-        if state["best"] < (self._best.makespan if self._best else NEVER):
-            self._noted((memory.best_order, memory.best_options))
-        return goes_on
+    def _improve_windows(self) -> Generator[None, None, Plan]:
+        """All copies work on the pool's best. Windows grow while they fail, up to the whole."""
+        size, count = _SMALLEST_WINDOW, self._model.task_count
+        while True:
+            plan, self._adopted = self._shared_best(), None
+            load(self._graph, None, plan.order, plan.options)
+            yield
+            window = Window(self._graph, plan, min(size, count), self._random)
+            yield
+            run = Run(window.graph, None, window.draft, self._random, _WINDOW_PATIENCE)
+            found = yield from self._finish(run, partial(self._spliced, window))
+            if found.makespan < plan.makespan:
+                size = max(_SMALLEST_WINDOW, int(size * _WINDOW_SHRINKAGE))
+            elif size < count:
+                size = int(size * _WINDOW_GROWTH)
+            else:
+                return self._shared_best()
+            yield
+
+    def _shared_best(self) -> Plan:
+        assert self._model.pool.best is not None
+        return self._model.pool.best
+
+    def _spliced(self, window: Window, draft: Draft) -> Draft:
+        return window.spliced(draft, self._shared_best())
+
+    def _finish(self, run: Run, whole: Callable[[Draft], Draft]) -> Generator[None, None, Plan]:
+        """Takes a run to its end or to an adoption. `whole` makes its drafts the whole shop's."""
+        noted_makespan, noted_at = self._shared_best().makespan, self.moves
+        while not self._adopted:
+            self.moves += run.step(self._slice_end)
+            if run.is_over:
+                break
+            if run.makespan < noted_makespan and self.moves >= noted_at + _MOVES_BETWEEN_NOTES:
+                noted_makespan, noted_at = run.makespan, self.moves
+                self._noted(whole(run.best))
+            yield
+        return self._noted(whole(run.best))

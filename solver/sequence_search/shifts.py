@@ -26,7 +26,8 @@ _REACH = 48
 def propose_shifts(graph: Graph, rules: Rules | None, memory: Memory, low: int, high: int) -> None:
     """For the block that `memory.path` holds, last task first, from `low` to `high`.
 
-    Without setups, only a change of its first or last task can shorten the path.
+    Without setups, only a change of its first or last task can shorten the path. So the tasks
+    at its ends sweep through it, and the others leap to an end.
     """
     nodes, path, state = graph.nodes, memory.path, memory.state[0]
     first, last = nodes[path[high]], nodes[path[low]]
@@ -35,22 +36,14 @@ def propose_shifts(graph: Graph, rules: Rules | None, memory: Memory, low: int, 
     new_last_helps = anywhere or last.end < graph.makespan[0]
     for index in range(low, high + 1):
         node, ahead, behind = nodes[path[index]], high - index, index - low
-        if behind and (anywhere or (not ahead and new_first_helps)):
-            _try_later(graph, rules, memory, node, 1, min(behind, _REACH))
-        elif (
-            0 < behind <= _REACH
-            and new_last_helps
-            and last.end + job_rest(graph, rules, node) <= state.score
-        ):
-            _try_later(graph, rules, memory, node, behind, behind)
-        if ahead and (anywhere or (not behind and new_last_helps)):
-            _try_earlier(graph, rules, memory, node, 1, min(ahead, _REACH))
-        elif (
-            0 < ahead <= _REACH
-            and new_first_helps
-            and first.tail + job_ready(graph, rules, node) <= state.score
-        ):
-            _try_earlier(graph, rules, memory, node, ahead, ahead)
+        sweeps = anywhere or (ahead == 0 and new_first_helps)
+        leaps = new_last_helps and behind <= _REACH
+        if sweeps or (leaps and last.end + job_rest(graph, rules, node) <= state.score):
+            _try_later(graph, rules, memory, node, min(behind, _REACH), sweeps)
+        sweeps = anywhere or (behind == 0 and new_last_helps)
+        leaps = new_first_helps and ahead <= _REACH
+        if sweeps or (leaps and first.tail + job_ready(graph, rules, node) <= state.score):
+            _try_earlier(graph, rules, memory, node, min(ahead, _REACH), sweeps)
 
 
 @lean_kernel
@@ -62,9 +55,9 @@ def path_through(
 
 @lean_kernel
 def _try_later(
-    graph: Graph, rules: Rules | None, memory: Memory, node: Record, fewest: int, most: int
+    graph: Graph, rules: Rules | None, memory: Memory, node: Record, most: int, sweeps: bool
 ) -> None:
-    """Proposes to put the task behind the next `fewest` to `most` of its machine."""
+    """Proposes to put the task `most` places later, and if it `sweeps`, each place on the way."""
     nodes, state = graph.nodes, memory.state[0]
     own_ready, own_rest = job_ready(graph, rules, node), job_rest(graph, rules, node)
     passed, other = nodes[node.before], nodes[node.after]
@@ -80,7 +73,7 @@ def _try_later(
         if longest > limit or not can_follow(graph, rules, node, other):
             return
         passed, other = other, nodes[other.after]
-        if count >= fewest:
+        if sweeps or count == most:
             ready = max(own_ready, machine_ready(graph, rules, end, passed.option, node.option))
             rest = max(own_rest, machine_rest(graph, rules, other.tail, node.option, other.option))
             own = path_through(graph, rules, node.option, node.duration, ready, rest)
@@ -90,7 +83,7 @@ def _try_later(
 
 @lean_kernel
 def _try_earlier(
-    graph: Graph, rules: Rules | None, memory: Memory, node: Record, fewest: int, most: int
+    graph: Graph, rules: Rules | None, memory: Memory, node: Record, most: int, sweeps: bool
 ) -> None:
     """The mirror image of `_try_later`, which works on tails where that works on ends."""
     nodes, state = graph.nodes, memory.state[0]
@@ -108,7 +101,7 @@ def _try_earlier(
         if longest > limit or not can_precede(graph, rules, node, other):
             return
         passed, other = other, nodes[other.before]
-        if count >= fewest:
+        if sweeps or count == most:
             ready = max(
                 own_ready, machine_ready(graph, rules, other.end, other.option, node.option)
             )

@@ -13,11 +13,10 @@ from solver.sequence_search.setups import UNNAMED
 @lean_kernel
 def job_ready(graph: Graph, rules: Rules | None, node: Record) -> int:
     """When its release and its predecessors let the task start."""
-    ready: int
     if rules is None:
-        ready = graph.nodes[node.job_before].end
+        ready = int(graph.nodes[node.job_before].end)
     else:
-        links, ready = rules.predecessors, rules.releases[node.number]
+        links, ready = rules.predecessors, int(rules.releases[node.number])
         for link in range(links.first[node.number], links.first[node.number + 1]):
             ready = max(ready, graph.nodes[links.task[link]].end + links.lag[link])
     return ready

@@ -1,10 +1,9 @@
 """Moves of a task to another of its options, after Mastrolilli and Gambardella."""
 
-import numpy as np
 
 from solver.kernels.jit import lean_kernel
 from solver.sequence_search.memory import WEIGHT_UNIT, Memory, propose
-from solver.sequence_search.records import Graph, Record, Rules
+from solver.sequence_search.records import Graph, Record, Rules, as_index
 from solver.sequence_search.shifts import path_through
 from solver.sequence_search.timing import job_ready, job_rest, machine_ready, machine_rest
 
@@ -21,7 +20,7 @@ def earliest_target(graph: Graph, memory: Memory, node: Record, option: int, rea
     target = nodes[memory.last_target[option]]
     if graph.options[target.option].anchor != anchor:
         target = nodes[anchor]
-    while target.end > ready:
+    while target.number != anchor and target.end > ready:
         target = nodes[target.before]
     while target.after != anchor and nodes[target.after].end <= ready:
         target = nodes[target.after]
@@ -40,7 +39,7 @@ def propose_transfers(graph: Graph, rules: Rules | None, memory: Memory, node: R
     before, after = nodes[node.before], nodes[node.after]
     gap_closed = machine_ready(graph, rules, before.end, before.option, after.option) + after.tail
     for number in range(graph.first_option[node.number], graph.first_option[node.number + 1]):
-        option = np.uint32(number)
+        option = as_index(number)
         duration = graph.options[option].duration
         added_work = (duration - node.duration) * state.work_weight // WEIGHT_UNIT
         limit = state.score - added_work
@@ -56,6 +55,7 @@ def propose_transfers(graph: Graph, rules: Rules | None, memory: Memory, node: R
             length = path_through(graph, rules, option, duration, ready, max(rest, own_rest))
             if length <= limit:
                 propose(memory, max(length, gap_closed) + added_work, node, option, target.number)
-            if following.tail <= own_rest or target.after == node.number:
+            is_last = following.number >= len(graph.order) or target.after == node.number
+            if is_last or following.tail <= own_rest:
                 break
             target = following

@@ -1,12 +1,11 @@
 """The tabu search's loop: trace a critical path, and make the best move on it that is allowed."""
 
-import numpy as np
 
 from solver.kernels.jit import lean_kernel
 from solver.kernels.random import below
 from solver.sequence_search.graph import can_follow, move
 from solver.sequence_search.memory import Memory, pair_slot, propose
-from solver.sequence_search.records import NEVER, Graph, Record, Rules
+from solver.sequence_search.records import NEVER, Graph, Record, Rules, as_index, as_int
 from solver.sequence_search.shifts import propose_shifts
 from solver.sequence_search.timing import job_ready, machine_ready
 from solver.sequence_search.transfers import earliest_target, propose_transfers
@@ -19,7 +18,7 @@ def walk(graph: Graph, rules: Rules | None, memory: Memory, iterations: int) -> 
     """Whether the run goes on after that many iterations."""
     state = memory.state[0]
     for _ in range(iterations):
-        if state.kicks == 0 and graph.makespan[0] < state.best:
+        if state.kicks == 0 and graph.makespan[0] <= state.best:
             _keep_as_best(graph, memory)
         if state.kicks == 0 and state.iteration - state.improved_at >= state.patience:
             return False
@@ -35,14 +34,16 @@ def walk(graph: Graph, rules: Rules | None, memory: Memory, iterations: int) -> 
         if state.ties > 0:
             node, target = graph.nodes[state.task], graph.nodes[state.target]
             _forbid_undoing(graph, memory, node, target)
-            move(graph, rules, node, np.uint32(state.option), target)
+            move(graph, rules, node, as_index(state.option), target)
     return True
 
 
 @lean_kernel
 def _keep_as_best(graph: Graph, memory: Memory) -> None:
+    """Also where it only equals the best: the next run then begins elsewhere on the plateau."""
     state = memory.state[0]
-    state.best, state.improved_at = graph.makespan[0], state.iteration
+    if graph.makespan[0] < state.best:
+        state.best, state.improved_at = graph.makespan[0], state.iteration
     for index in range(len(graph.order)):
         memory.best_order[index] = graph.order[index]
     for index in range(len(graph.order)):
@@ -55,7 +56,7 @@ def _trace_path(graph: Graph, rules: Rules | None, memory: Memory) -> int:
     nodes, count = graph.nodes, len(graph.order)
     node, ties = nodes[count], 0
     for anchor in nodes[count:]:
-        if nodes[anchor.before].end == graph.makespan[0]:
+        if nodes[anchor.before].end + anchor.tail == graph.makespan[0]:
             ties += 1
             if below(memory.random, ties) == 0:
                 node = nodes[anchor.before]
@@ -87,7 +88,7 @@ def _predecessor_ready_at(graph: Graph, rules: Rules | None, node: Record, time:
 
 @lean_kernel
 def _propose_all(graph: Graph, rules: Rules | None, memory: Memory, length: int) -> None:
-    path, low = memory.path, np.int64(0)
+    path, low = memory.path, as_int(0)
     for high in range(length):
         if high + 1 == length or graph.nodes[path[high]].before != path[high + 1]:
             if high > low:
@@ -104,10 +105,8 @@ def _propose_any(graph: Graph, rules: Rules | None, memory: Memory, length: int)
     """A random move on the path, forbidden or not."""
     for _ in range(min(length * _RANDOM_TRIES, _RANDOM_TRIES**2)):
         node = graph.nodes[memory.path[below(memory.random, length)]]
-        first = graph.first_option[node.number] + 0
-        option = np.uint32(
-            first + below(memory.random, graph.first_option[node.number + 1] - first)
-        )
+        first = as_int(graph.first_option[node.number])
+        option = as_index(first + below(memory.random, graph.first_option[node.number + 1] - first))
         target = graph.nodes[node.after]
         if option != node.option:
             target = earliest_target(graph, memory, node, option, job_ready(graph, rules, node))
