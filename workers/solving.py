@@ -98,5 +98,5 @@ class _Record:
         return len(values) == len(self._costs) and self._minimised(values) <= self._costs
 
     def is_reached(self, schedule: Schedule) -> bool:
-        has_tasks = schedule.status in ("optimal", "feasible")
-        return self._costs is None or (has_tasks and self.is_reached_by(schedule.objectives))
+        has_schedule = schedule.status in ("optimal", "feasible")
+        return self._costs is None or (has_schedule and self.is_reached_by(schedule.objectives))

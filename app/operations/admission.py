@@ -149,7 +149,11 @@ def admit_job(
             check_url(request.webhook_url, settings)
     faults.raise_any()
     return Submission(
-        request.kind, options, request.problem_id, None, document, None, request.webhook_url
+        request.kind,
+        options,
+        request.problem_id,
+        document=document,
+        webhook_url=request.webhook_url,
     )
 
 
