@@ -22,7 +22,10 @@ class Domains:
     def __init__(self, instance: Instance, network: Network) -> None:
         self._instance, self._network, self._low = instance, network, network.low
         columns = np.array([task[:4] for task in network.tasks], np.int64).reshape(-1, 4).T
-        self.starts, self._ends, self._durations, self._presences = np.ascontiguousarray(columns)
+        self.starts: Ints = columns[0]
+        self._ends: Ints = columns[1]
+        self._durations: Ints = columns[2]
+        self._presences: Ints = columns[3]
         self._choices = [self._choices_of(task) for task in network.tasks]
         self._all_choices = np.array([x for found in self._choices for x in found], np.int64)
         self._choosers = np.repeat(np.arange(len(network.tasks)), list(map(len, self._choices)))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
+from solver.compile.magnitude import LARGEST_SUM, largest_sum
 from solver.directed.dominance import grid_and_horizon, may_start_at_zero
 from solver.directed.selector import TaskSelector
 from solver.directed.strategy import Strategy
@@ -84,6 +85,16 @@ class _Improver:
         return found is not None
 
 
+def _stated_horizon(instance: Instance) -> int:
+    """A first schedule's latest starts count from the problem's own horizon, not the engine's.
+
+    That is, unless calendars are not unrolled that far or an objective would overflow.
+    """
+    horizon = instance.given_horizon or 0
+    sums = (largest_sum(instance, level.terms, horizon) for level in instance.levels)
+    return 0 if instance.problem.calendars or max(sums, default=0) > LARGEST_SUM else horizon
+
+
 def run_phase(
     instance: Instance,
     branchings: Sequence[Branching],
@@ -101,6 +112,8 @@ def run_phase(
     if should_stop():
         return PhaseResult(0, 0, False, None)
     grid, horizon = grid_and_horizon(instance)
+    if first_only:
+        horizon = max(horizon, _stated_horizon(instance))
     network = Network(
         instance,
         should_stop,

@@ -23,6 +23,7 @@ from solver.schema.options import Branching, ValueOrder, Variable
 _SINGLE_STEPS = 3
 _WIDE = 100
 """For a first schedule, a range of up to this many values is searched in strict order."""
+_WIDE_IN_A_PROOF = 4
 
 
 class Decision(NamedTuple):
@@ -56,7 +57,7 @@ class Strategy:
         self._network, self.domains = network, Domains(instance, network)
         self._postponing = postponing(instance) if network.is_exact else Postponing.NEVER
         # A first schedule is to be the strategy's own, so there skipping is a last resort.
-        self._widest_kept = _WIDE if first_only else 1
+        self._widest_kept = _WIDE if first_only else _WIDE_IN_A_PROOF
         self._always_postpones = bool(self._postponing) and not first_only
         self._stages = [self._stage(instance, branching, selector) for branching in branchings]
         self._stages.append(_Stage(np.arange(len(instance.tasks)), self._leftover, Branching()))

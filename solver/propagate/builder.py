@@ -137,8 +137,14 @@ class Builder:
         model = Model(
             _table(self._propagators)[order],
             np.concatenate(([0], np.cumsum(sizes))),
-            *map(_table, (self._members, self.tasks, self.modes, self.pauses, self.holds)),
-            *map(_table, (self.groups, self.steps, self.setups)),
+            members=_table(self._members),
+            tasks=_table(self.tasks),
+            modes=_table(self.modes),
+            pauses=_table(self.pauses),
+            holds=_table(self.holds),
+            groups=_table(self.groups),
+            steps=_table(self.steps),
+            setups=_table(self.setups),
             calendars=self._calendars.array(),
             scratch=np.zeros((tables.CALENDARS + 1, width), np.int64),
         )

@@ -162,7 +162,7 @@ class Resources:
             shortest = max(1, min(builder.modes[use.mode][tables.SHORTEST] for use in uses))
             family = families.setdefault(self._instance.tasks[index].family, len(families))
             holds.append(
-                Hold(*task[:3], literal, TRUE, shortest, family=family if machine.setup else 0)
+                Hold(*task[:3], literal, TRUE, shortest, False, family if machine.setup else 0)
             )
         if machine.setup is None:
             return self._group(holds, [(0, 1)], machine)

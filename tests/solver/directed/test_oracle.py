@@ -54,6 +54,7 @@ def test_search_reaches_the_optimum(seed, monkeypatch):
     if seed % 3 == 0:
         # What is meant for wide windows, on those that the oracle can search.
         monkeypatch.setattr(strategy, "_WIDE", 1)
+        monkeypatch.setattr(strategy, "_WIDE_IN_A_PROOF", 1)
         monkeypatch.setattr(strategy, "_SINGLE_STEPS", 0)
     assert_reaches_the_optimum(seeded_mix(seed), seed)
 
