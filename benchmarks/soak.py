@@ -11,6 +11,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 import click
+import psutil
 from prometheus_client.parser import text_string_to_metric_families
 
 from benchmarks.generate import job_shop
@@ -18,19 +19,25 @@ from benchmarks.stack import OwnRedis, Stack, scratch_database
 
 _SECONDS_BETWEEN_FAULTS = (2, 8)
 _SECONDS_BETWEEN_JOBS = 0.08
-_STUCK_SECONDS = 45
+_STUCK_SECONDS = 60
 
 
 class Havoc:
     def __init__(self, stack: Stack, broker: OwnRedis, workers: int, chance: random.Random) -> None:
         self._stack, self._broker, self._chance = stack, broker, chance
         self._workers = [stack.start_worker() for _ in range(workers)]
-        self._due = time.monotonic() + _SECONDS_BETWEEN_FAULTS[1]
+        self._due = time.monotonic()
         self._is_broker_down = False
         self.faults: Counter[str] = Counter()
 
+    def _has_recovered(self) -> bool:
+        """On a slow machine, workers could otherwise be killed faster than they start."""
+        ready = {entry["pid"] for entry in self._stack.events("solver.ready")}
+        newest = psutil.Process(self._workers[-1].pid)
+        return any(process.pid in ready for process in newest.children(recursive=True))
+
     def strike_if_due(self) -> None:
-        if time.monotonic() < self._due:
+        if time.monotonic() < self._due or not self._has_recovered():
             return
         if self._is_broker_down:
             self._broker.start()
