@@ -4,10 +4,12 @@ from solver.instance import Instance, Mode, Precedence, Renewable, Stock, Task, 
 from solver.sequence_search.setups import table_cells
 
 _MOST_SETUP_CELLS = 8_000_000
+_MOST_TASKS_WITH_SETUPS_AND_CALENDARS = 300
+"""With both, judging moves is so slow that the list search does better on larger shops."""
 
 
 def accepts(instance: Instance) -> bool:
-    """Whether the search knows every rule and the objective."""
+    """Whether the search knows every rule and the objective, and suits the problem."""
     return (
         bool(instance.tasks)
         and not instance.constraints
@@ -15,7 +17,7 @@ def accepts(instance: Instance) -> bool:
         and all(map(_is_steady_machine, instance.resources))
         and all(map(_is_simple_link, instance.precedences))
         and all(_is_simple_task(instance, task) for task in instance.tasks)
-        and table_cells(instance) <= _MOST_SETUP_CELLS
+        and _is_affordable(instance)
         and precedence_order(instance) is not None
     )
 
@@ -39,6 +41,13 @@ def precedence_order(instance: Instance) -> list[int] | None:
 def _minimises_makespan(instance: Instance) -> bool:
     terms = [[(t.name, t.coefficient > 0) for t in level.terms] for level in instance.levels]
     return terms == [[("makespan", True)]]
+
+
+def _is_affordable(instance: Instance) -> bool:
+    machines = instance.renewables.values()
+    has_both = any(m.setup for m in machines) and any(m.idle for m in machines)
+    is_small = len(instance.tasks) <= _MOST_TASKS_WITH_SETUPS_AND_CALENDARS
+    return (is_small or not has_both) and table_cells(instance) <= _MOST_SETUP_CELLS
 
 
 def _is_steady_machine(resource: Renewable | Stock) -> bool:

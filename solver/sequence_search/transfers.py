@@ -1,6 +1,5 @@
 """Moves of a task to another of its options, after Mastrolilli and Gambardella."""
 
-
 from solver.kernels.jit import lean_kernel
 from solver.sequence_search.memory import WEIGHT_UNIT, Memory, propose
 from solver.sequence_search.records import Graph, Record, Rules, as_index

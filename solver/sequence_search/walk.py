@@ -1,6 +1,5 @@
 """The tabu search's loop: trace a critical path, and make the best move on it that is allowed."""
 
-
 from solver.kernels.jit import lean_kernel
 from solver.kernels.random import below
 from solver.sequence_search.graph import can_follow, move

@@ -165,6 +165,12 @@ def test_an_adopted_schedule_loses_its_idle_time_and_the_weight_counts():
     assert_valid(instance, search, run(search, 30))
 
 
+def test_a_large_shop_with_both_setups_and_calendars_is_left_to_the_list_search():
+    kinds = [{"setups"}, {"idle_times"}, {"setups", "idle_times"}]
+    shops = [compile_document(mixed_shop(0, 600, features)) for features in kinds]
+    assert [accepts(shop) for shop in shops] == [True, True, False]
+
+
 def test_a_cycle_of_milestones_is_declined():
     tasks = [{"id": name, "duration": 0} for name in "ab"]
     links = [{"before": before, "after": after} for before, after in ("ab", "ba")]
