@@ -7,7 +7,8 @@ from itertools import pairwise
 from solver.check.picture import Holding, Picture, net_changes
 from solver.replan.draft import Draft
 from solver.replan.hours import availability, without
-from solver.spans import FOREVER, merged
+from solver.replan.runs import passing_stops
+from solver.spans import FOREVER, complement, merged
 
 _Window = tuple[int, int, int]
 """Start, end and capacity."""
@@ -23,7 +24,9 @@ def cover_overloads(draft: Draft, past: Picture, future: Picture) -> None:
         provided = [*past.provided.get(number, ()), *future.provided.get(number, ())]
         if needed := list(_overloads(resource.capacity, held, provided)):
             _raise_capacity(draft, number, needed)
-            for start, end in merged(window[:2] for window in needed):
+            # A task that waits out a stop has its own warning.
+            pauses = without(passing_stops(resource), complement(resource.idle, FOREVER))
+            for start, end in without(merged(window[:2] for window in needed), pauses):
                 message = (
                     f"from {draft.when(start)} to {draft.when(end)}, started tasks hold more of "
                     f"{resource.id} than it has; it has just enough for them there"

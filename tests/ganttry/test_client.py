@@ -50,16 +50,14 @@ def times(workbook):
 def test_the_week_in_a_two_shift_shop(run_page):
     names = run_page("replanning.md")
     before, after = times("plan.xlsx"), times("new-plan.xlsx")
-    now, mended = datetime(2027, 3, 30, 7), datetime(2027, 3, 30, 18)
-    assert names["new_plan"].status == "optimal" and len(after) == 16
+    assert names["plan"].status == names["new_plan"].status == "optimal"
     for start, end in (*before.values(), *after.values()):
         assert {start.day, end.day} <= {26, 30, 31} and 6 <= start.hour < 22
-    moved = {task for task in before if before[task][0] != after[task][0]}
-    assert moved == {task.id for task in names["comparison"].tasks if "moved" in task.changes}
-    assert "D-paint" in moved and all(task.endswith(("paint", "pack")) for task in moved)
-    assert all(min(before[task][0], after[task][0]) >= now for task in moved)
-    assert before["D-mill"][0] > now
-    assert not any(now <= after[f"{order}-paint"][0] < mended for order in "ABCD")
+    moved = {task for task in before if before[task] != after[task]}
+    assert moved == {"D-cut", "D-mill", "D-paint", "D-pack"}
+    assert moved == {task.id for task in names["comparison"].tasks}
+    assert after["D-cut"] == (datetime(2027, 3, 31, 6), datetime(2027, 3, 31, 7, 30))
+    assert after["C-pack"][0] > datetime(2027, 3, 30, 6)
 
 
 def test_the_page_on_the_client(run_page):

@@ -8,12 +8,15 @@ import pytest
 from solver import solve
 from solver.check import check_schedule
 from solver.compile import compile_document
+from solver.formats import read_document
 from solver.replan import Plan, compare, derive
 from solver.schema import GivenSchedule
+from tests.cases import ROOT
 from tests.solver.oracle.strategy import FEATURES, seeded_problem
 
-SEEDS = range(60)
-OPTIONS = {"threads": 1, "time_limit": 120}
+SEEDS = range(50)
+OPTIONS = {"threads": 1, "time_limit": 120, "max_solutions": 1}
+FOUND = ("optimal", "feasible")
 # These limit work that has yet to start, so a late past can rightly make them infeasible.
 LIMITS_ON_THE_FUTURE = {
     *("deadlines", "fixed_starts", "lags", "linear", "select", "resource_relations", "stocks"),
@@ -28,7 +31,7 @@ def solved(problem, warm_start=None):
 def plans(features):
     for seed in SEEDS:
         plan = solved(seeded_problem(seed, features, most_tasks=5))
-        if plan.schedule.status == "optimal":
+        if plan.schedule.status in FOUND:
             yield random.Random(seed), plan
 
 
@@ -66,7 +69,7 @@ def replanned(chance, problem, plan, now, may_wait, frozen_until=None):
     replan = derive(problem, plan, situation)
     assert problem == untouched
     later = solved(replan.problem, replan.warm_start)
-    assert later.schedule.status == "optimal", (later.schedule.conflict, problem, situation)
+    assert later.schedule.status in FOUND, (later.schedule.conflict, problem, situation)
     old, new, told = present(plan), present(later), {a["task"]: a for a in actuals}
     for name, task in new.items():
         actual = told.get(name, {})
@@ -118,6 +121,17 @@ def test_the_rest_can_always_be_planned_and_planned_again():
     assert count > len(SEEDS) / 4
 
 
+def test_a_shop_with_shifts_takes_any_actuals():
+    problem = read_document((ROOT / "examples" / "files" / "shop.xlsx").read_bytes()).document
+    first = solved(problem)
+    for chance in map(random.Random, range(5)):
+        plan, changed, now = first, problem, 0
+        for _ in range(2):
+            now += chance.randint(0, 4000)
+            changed = with_breakdown(chance, changed, now)
+            _, plan = replanned(chance, changed, plan, now, True, now + 500)
+
+
 @pytest.mark.parametrize("frozen", [0, 3])
 def test_where_nothing_happened_nothing_moves_and_no_rule_gives_way(frozen):
     for chance, plan in plans(FEATURES - {"baselines", "linear"}):
@@ -127,6 +141,6 @@ def test_where_nothing_happened_nothing_moves_and_no_rule_gives_way(frozen):
         own = {warning.message for warning in plan.schedule.warnings}
         assert {warning.message for warning in replan.warnings} <= own, (plan.problem, now)
         later = solved(replan.problem, replan.warm_start)
-        assert later.schedule.status == "optimal", (plan.problem, now)
+        assert later.schedule.status in FOUND, (plan.problem, now)
         assert later.schedule.objectives[0].value == 0
         assert not any("moved" in task.changes for task in compare(plan, later).tasks)

@@ -51,7 +51,7 @@ def test_a_task_under_way_waits_out_a_breakdown():
     found = Outcome(line(), stopped(4, 8), now=4)
     assert found.tasks["b"].segments == [(3, 4), (8, 10)]
     assert found.spans == {"a": (0, 3), "b": (3, 10), "c": (10, 13)}
-    assert "b pauses on press until its stop ends at 8" in found.warnings
+    assert found.warnings == "/problem/tasks/1: b pauses on press until its stop ends at 8"
 
 
 def test_work_through_a_breakdown_stays_and_the_rest_of_the_stop_binds():
