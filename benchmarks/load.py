@@ -121,6 +121,9 @@ def _fill(stack: Stack, total: int) -> None:
         stored = connection.execute(select(jobs).order_by(jobs.c.id)).mappings().all()
         copies = [{**stored[0], "id": new_id()} for _ in range(total - len(stored))]
         connection.execute(insert(jobs), copies)
+        if not stack.is_embedded:
+            # Autovacuum would have done so, had the jobs come one by one.
+            connection.exec_driver_sql("ANALYZE jobs")
 
 
 async def _with_stored_jobs(stack: Stack, job: str, total: int, seconds: float) -> None:
