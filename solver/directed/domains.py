@@ -65,13 +65,13 @@ class Domains:
             case "est":
                 return low[self.starts[tasks]]
             case "lst":
-                return -low[self.starts[tasks] ^ 1]
+                return self._high(self.starts[tasks])
             case "ect":
                 return low[self._ends[tasks]]
             case "lct":
-                return -low[self._ends[tasks] ^ 1]
+                return self._high(self._ends[tasks])
             case "domain":
-                return 1 - low[self.starts[tasks] ^ 1] - low[self.starts[tasks]]
+                return self._high(self.starts[tasks]) - low[self.starts[tasks]] + 1
             case "duration":
                 return low[self._durations[tasks]]
             case "demand":
@@ -80,6 +80,9 @@ class Domains:
                 return self._dues[tasks]
             case "weight":
                 return self._weights[tasks]
+
+    def _high(self, variables: Ints) -> Ints:
+        return -self._low[np.bitwise_xor(variables, 1)]
 
     def _demands(self) -> Ints:
         """The least that each task requires in all, over the modes that it can still take."""

@@ -160,10 +160,9 @@ class Resources:
             taken = builder.any_of(builder.is_positive(use.amount, use.literal) for use in uses)
             literal = builder.is_positive(task.duration, taken)
             shortest = max(1, min(builder.modes[use.mode][tables.SHORTEST] for use in uses))
+            hold = Hold(task.start, task.end, task.duration, literal, TRUE, shortest)
             family = families.setdefault(self._instance.tasks[index].family, len(families))
-            holds.append(
-                Hold(*task[:3], literal, TRUE, shortest, False, family if machine.setup else 0)
-            )
+            holds.append(hold._replace(family=family) if machine.setup else hold)
         if machine.setup is None:
             return self._group(holds, [(0, 1)], machine)
         table = setup_table(machine.setup, list(families))
