@@ -16,7 +16,7 @@ SECONDS: dict[Unit, int] = {
     "day": 86_400,
     "week": 604_800,
 }
-UNIT_WORDS = {
+_UNIT_WORDS = {
     word: seconds for unit, seconds in SECONDS.items() for word in (unit, unit + "s", unit[0])
 } | {"sec": 1, "secs": 1, "min": 60, "mins": 60, "hr": 3600, "hrs": 3600, "wk": 604_800}
 _NUMBER = r"\d+(?:\.\d+)?"
@@ -37,9 +37,9 @@ def length_in_seconds(text: str) -> Fraction:
     if _ISO_LENGTH.fullmatch(body):
         body = body[1:].replace("t", "")
     parts = _PART.findall(body)
-    if not parts or _PART.sub("", body) or any(word not in UNIT_WORDS for _, word in parts):
+    if not parts or _PART.sub("", body) or any(word not in _UNIT_WORDS for _, word in parts):
         raise ValueError(f"{text!r} is no length; write ticks, or '90m', '1.5h', '3d' or 'PT1H30M'")
-    return sign * sum((Fraction(number) * UNIT_WORDS[word] for number, word in parts), Fraction())
+    return sign * sum((Fraction(number) * _UNIT_WORDS[word] for number, word in parts), Fraction())
 
 
 @cache

@@ -62,22 +62,31 @@ class Paths:
         return Times(starts, ends)
 
 
+def precedence_order(instance: Instance) -> list[int]:
+    """Each task after its predecessors. Those on or behind a cycle are left out."""
+    count = len(instance.tasks)
+    if all(link.before < link.after for link in instance.precedences):
+        return list(range(count))
+    successors: list[list[int]] = [[] for _ in range(count)]
+    waiting = [0] * count
+    for link in instance.precedences:
+        successors[link.before].append(link.after)
+        waiting[link.after] += 1
+    order = [task for task in range(count) if not waiting[task]]
+    for task in order:
+        for successor in successors[task]:
+            waiting[successor] -= 1
+            if not waiting[successor]:
+                order.append(successor)
+    return order
+
+
 def _in_order(instance: Instance) -> list[Precedence]:
     """The links, each after those that lead to it. Links on or behind a cycle come last."""
-    leaving: list[list[Precedence]] = [[] for _ in instance.tasks]
-    waiting = [0] * len(instance.tasks)
-    for link in instance.precedences:
-        leaving[link.before].append(link)
-        waiting[link.after] += 1
-    ready = [task for task, count in enumerate(waiting) if not count]
-    links = []
-    for task in ready:
-        for link in leaving[task]:
-            links.append(link)
-            waiting[link.after] -= 1
-            if not waiting[link.after]:
-                ready.append(link.after)
-    return links + [link for link in instance.precedences if waiting[link.before]]
+    ranks = [len(instance.tasks)] * len(instance.tasks)
+    for rank, task in enumerate(precedence_order(instance)):
+        ranks[task] = rank
+    return sorted(instance.precedences, key=lambda link: ranks[link.before])
 
 
 _known: WeakKeyDictionary[Instance, Paths] = WeakKeyDictionary()

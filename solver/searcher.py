@@ -8,8 +8,9 @@ from solver.solution import Solution, Values
 class LocalSearch(Protocol):
     """Improves schedules in short slices. One thread uses it at a time; many may run at once."""
 
-    moves: int
-    """How many moves it has tried."""
+    @property
+    def moves(self) -> int:
+        """How many moves it has tried."""
 
     def advance(self, seconds: float, remaining: float) -> Values | None:
         """Searches for about `seconds`, of `remaining` in all, and gives its best values so far."""

@@ -142,9 +142,7 @@ class MachineSequence:
         logic, first, second = self._logic, self.members[before], self.members[after]
         both = logic.all_of(first.active, second.active)
         if self.circuit:
-            logic.model.add_implication(
-                both, self.circuit.follows.get((before, after), logic.false)
-            )
+            logic.require(self.circuit.follows.get((before, after), 0) == 1, both)
         else:
             gap = logic.stretch(first.task.end, second.task.start, second.task.window[1], both)
             logic.model.add_no_overlap([gap, *(hold.interval for hold in self.whole_holds)])

@@ -183,7 +183,7 @@ class Terms:
         logic, changed = self._logic, []
         for task in self._tasks:
             if (before := task.task.baseline_resources) is not None:
-                dropped = [~task.requires.get(resource, logic.false) for resource in before]
+                dropped = [~task.requires[r] if r in task.requires else logic.true for r in before]
                 added = [now for resource, now in task.requires.items() if resource not in before]
                 changed.append(logic.all_of(task.present, logic.any_of([*dropped, *added])))
         return total(changed)

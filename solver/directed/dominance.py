@@ -6,7 +6,7 @@ from enum import IntEnum
 
 from solver.compile.lateness import upper_limits
 from solver.instance import Consecutive, Instance, SameSequence, Term, Usage, Verb
-from solver.propagate.task_model import precedence_order
+from solver.paths import precedence_order
 from solver.spans import FOREVER
 
 _TIMELESS = {"duration", "present", "mode", "uses", "amount"} | {

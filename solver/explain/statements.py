@@ -26,7 +26,7 @@ class Statement(NamedTuple):
 def statements_of(instance: Instance) -> list[Statement]:
     """Those that a user would sooner see named come first."""
     problem = instance.problem
-    found = []
+    found: list[Statement] = []
     for number, task in enumerate(problem.tasks):
         found += _limits(task, task.id, f"/tasks/{number}", (number,))
         if not task.interruptible:
@@ -77,12 +77,13 @@ def _limits(
 ) -> Iterator[Statement]:
     for key, sentence in _LIMITS.items():
         if (value := getattr(item, key, None)) is not None:
-            takes = f" (it takes {item.duration})" if _has_plain_duration(item) else ""
-            yield Statement(f"{path}/{key}", sentence.format(name, value) + takes, tasks)
+            yield Statement(f"{path}/{key}", sentence.format(name, value) + _takes(item), tasks)
 
 
-def _has_plain_duration(item: Task | Order) -> bool:
-    return isinstance(item, Task) and isinstance(item.duration, int | str) and not item.modes
+def _takes(item: Task | Order) -> str:
+    if isinstance(item, Task) and isinstance(item.duration, int | str) and not item.modes:
+        return f" (it takes {item.duration})"
+    return ""
 
 
 def _precedences(instance: Instance) -> Iterator[Statement]:

@@ -2,12 +2,13 @@
 
 import hashlib
 import os
-import platform
 import sys
 import tempfile
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+
+from llvmlite import binding as llvm
 
 _SHARED = Path(__file__).parent
 
@@ -31,9 +32,11 @@ def cache_folder(package: Path) -> Path:
     """The folder for one package's kernels.
 
     Numba notices only a change to the file that defines a kernel, not to the kernels that it
-    calls. So the name covers the whole package and the shared kernels.
+    calls. So the name covers the whole package and the shared kernels, and what Numba itself
+    tells apart, so that a complete folder never needs compiling.
     """
-    digest = hashlib.sha256(f"{sys.version}{platform.machine()}{version('numba')}".encode())
+    processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    digest = hashlib.sha256(f"{sys.version}{processor}{version('numba')}".encode())
     for source in sorted({*package.glob("*.py"), *_SHARED.glob("*.py")}):
         digest.update(f"{source}{source.stat().st_mtime_ns}".encode())
     return _root() / f"{package.name}-{digest.hexdigest()[:16]}"

@@ -8,7 +8,7 @@ import numpy as np
 from solver.instance import Instance
 from solver.kernels.jit import Ints
 from solver.list_search.goal import TIMED_MEASURES, build_goal, strays_from_baseline
-from solver.list_search.network import build_network, set_ranges, topological_order
+from solver.list_search.network import build_network, set_ranges
 from solver.list_search.options import Options
 from solver.list_search.resources import Resources, setups_fit
 from solver.list_search.shapes import Shape, Shapes
@@ -25,6 +25,7 @@ from solver.list_search.tables import (
     Tables,
     records,
 )
+from solver.paths import precedence_order
 from solver.spans import FOREVER
 
 OPTIONS_IN_ALL = 100_000
@@ -72,7 +73,7 @@ def accepts(instance: Instance) -> bool:
         and not any(term.name in timed and term.coefficient < 0 for term in terms)
         and not any(found.has_providers or found.no_gaps for found in instance.renewables.values())
         and all(link.max_lag is None for link in instance.precedences)
-        and len(topological_order(instance)) == len(instance.tasks)
+        and len(precedence_order(instance)) == len(instance.tasks)
         and setups_fit(instance)
     )
 

@@ -7,6 +7,7 @@ import numpy as np
 from solver.instance import Instance
 from solver.kernels.jit import Ints
 from solver.list_search.tables import ARC, NONE, TASK, Records
+from solver.paths import precedence_order
 from solver.spans import FOREVER
 
 
@@ -18,29 +19,10 @@ class Network(NamedTuple):
     """Each task after its predecessors."""
 
 
-def topological_order(instance: Instance) -> list[int]:
-    """Each task after its predecessors. Tasks on or behind a cycle are missing."""
-    count = len(instance.tasks)
-    if all(link[0] < link[1] for link in instance.precedences):
-        return list(range(count))
-    waiting = [0] * count
-    successors: list[list[int]] = [[] for _ in range(count)]
-    for link in instance.precedences:
-        waiting[link.after] += 1
-        successors[link.before].append(link.after)
-    order = [task for task in range(count) if not waiting[task]]
-    for task in order:
-        for successor in successors[task]:
-            waiting[successor] -= 1
-            if not waiting[successor]:
-                order.append(successor)
-    return order
-
-
 def build_network(instance: Instance) -> Network:
     """Precedences that close a cycle are dropped."""
     count = len(instance.tasks)
-    known = np.array(topological_order(instance), dtype=np.int64)
+    known = np.array(precedence_order(instance), dtype=np.int64)
     order = np.concatenate([known, np.flatnonzero(np.bincount(known, minlength=count) == 0)])
     rank = np.argsort(order)
     tasks = _limits(instance)

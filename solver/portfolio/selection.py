@@ -28,9 +28,9 @@ class Selection:
         self._related: dict[int, list[int]] = defaultdict(list)
         links = ((link.before, link.after) for link in instance.precedences)
         for tie in (*links, *(o.tasks for o in instance.orders), *tied_by_constraints(instance)):
-            for task in tie[1:]:
-                self._related[tie[0]].append(task)
-                self._related[task].append(tie[0])
+            for other in tie[1:]:
+                self._related[tie[0]].append(other)
+                self._related[other].append(tie[0])
         self._swept = chance.randrange(len(instance.tasks) + 1)
 
     def absentees(self, solution: Solution, count: int) -> list[int]:

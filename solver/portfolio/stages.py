@@ -2,6 +2,7 @@
 
 from solver.directed.selector import TaskSelector
 from solver.errors import Fault
+from solver.explain.chains import overdue_task
 from solver.explain.obvious import obvious_conflict
 from solver.kernels.warm import compile_in_background, is_cached
 from solver.portfolio import first
@@ -13,7 +14,9 @@ from solver.portfolio.local import Searchers
 from solver.portfolio.threads import default_threads
 from solver.schema.options import Branching, Search
 
-_SHARE_OF_SHAVING = 0.2
+_SHARE_OF_SHAVING, _SHARE_OF_PROPAGATION = 0.2, 0.02
+_SIZES_WHERE_PROPAGATION_PAYS = range(40, 1000)
+"""CP-SAT proves a smaller problem at once, and in a larger one the loads say as much."""
 
 
 def run_stages(board: Board, selector: TaskSelector | None, warnings: list[Fault]) -> None:
@@ -47,8 +50,6 @@ def run_stages(board: Board, selector: TaskSelector | None, warnings: list[Fault
 
 
 def _add_bounds(board: Board, with_propagation: bool) -> None:
-    from solver.explain.chains import overdue_task
-
     instance = board.instance
     if board.best and board.is_out_of_time():
         return
@@ -59,27 +60,27 @@ def _add_bounds(board: Board, with_propagation: bool) -> None:
         for number, level in enumerate(instance.levels):
             if (bound := lower_bound(instance, level)) is not None:
                 board.raise_bound(number, bound)
-        if with_propagation and board.options.shaving:
-            _shave(board)
+        if with_propagation:
+            _propagate(board)
         if instance.levels and (bound := board.bounds()[0]) is not None:
             phase.bound = instance.levels[0].shown(bound)
 
 
-def _shave(board: Board) -> None:
+def _propagate(board: Board) -> None:
     """Raises the bound on a makespan that is all of the first level."""
-    from solver.propagate import makespan_bound
-
-    terms = board.instance.levels[0].terms if board.instance.levels else ()
+    instance, shaving = board.instance, board.options.shaving
+    terms = instance.levels[0].terms if instance.levels else ()
     is_makespan = [(term.name, term.coefficient) for term in terms] == [("makespan", 1)]
-    if board.best and is_makespan and is_cached("propagate") and not board.should_stop():
-        reserve = board.remaining * (1 - _SHARE_OF_SHAVING)
-        bound = makespan_bound(
-            board.instance,
-            board.best.values[0],
-            True,
-            lambda: board.should_stop() or board.remaining < reserve,
-        )
-        board.raise_bound(0, bound)
+    pays = shaving or len(instance.tasks) in _SIZES_WHERE_PROPAGATION_PAYS
+    if board.best and is_makespan and pays and is_cached("propagate") and not board.should_stop():
+        from solver.propagate import makespan_bound
+
+        reserve = board.remaining * (1 - (_SHARE_OF_SHAVING if shaving else _SHARE_OF_PROPAGATION))
+
+        def should_stop() -> bool:
+            return board.should_stop() or board.remaining < reserve
+
+        board.raise_bound(0, makespan_bound(instance, board.best.values[0], shaving, should_stop))
 
 
 def _explain(board: Board) -> None:

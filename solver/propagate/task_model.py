@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from solver.instance import Instance, Mode, Precedence, Task, Usage, Verb
+from solver.paths import precedence_order
 from solver.propagate import tables
 from solver.propagate.builder import Builder, Sum
 from solver.propagate.tables import HUGE, TRUE
@@ -34,22 +35,6 @@ class TaskVariables(NamedTuple):
         least = min(values)
         extras = [(value - least, mode) for value, mode in zip(values, self.modes, strict=True)]
         return [(least, self.present), *extras]
-
-
-def precedence_order(instance: Instance) -> list[int]:
-    """Each task after its predecessors. Those on or behind a cycle are left out."""
-    successors: list[list[int]] = [[] for _ in instance.tasks]
-    waiting = [0] * len(instance.tasks)
-    for link in instance.precedences:
-        successors[link.before].append(link.after)
-        waiting[link.after] += 1
-    order = [task for task, count in enumerate(waiting) if not count]
-    for task in order:
-        for successor in successors[task]:
-            waiting[successor] -= 1
-            if not waiting[successor]:
-                order.append(successor)
-    return order
 
 
 def add_tasks(builder: Builder, instance: Instance, horizon: int, grid: int) -> list[TaskVariables]:

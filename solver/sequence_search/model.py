@@ -7,10 +7,10 @@ import numpy as np
 
 from solver.instance import Instance, Task
 from solver.kernels.calendars import CalendarTable
+from solver.paths import precedence_order
 from solver.sequence_search.plans import Draft, Plan
 from solver.sequence_search.pool import Pool
 from solver.sequence_search.records import NODE, OPTION, Graph, Links, Records, Rules, new_graph
-from solver.sequence_search.scope import precedence_order
 from solver.sequence_search.setups import SetupTables
 from solver.solution import Placement, Solution
 

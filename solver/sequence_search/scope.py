@@ -1,6 +1,7 @@
 """Which problems are nothing but the sequencing of machines for the least makespan."""
 
 from solver.instance import Instance, Mode, Precedence, Renewable, Stock, Task, Usage, Verb
+from solver.paths import precedence_order
 from solver.sequence_search.setups import table_cells
 
 _MOST_SETUP_CELLS = 8_000_000
@@ -18,24 +19,8 @@ def accepts(instance: Instance) -> bool:
         and all(map(_is_simple_link, instance.precedences))
         and all(_is_simple_task(instance, task) for task in instance.tasks)
         and _is_affordable(instance)
-        and precedence_order(instance) is not None
+        and len(precedence_order(instance)) == len(instance.tasks)
     )
-
-
-def precedence_order(instance: Instance) -> list[int] | None:
-    """The tasks, each after its predecessors; None where they form a cycle."""
-    successors: list[list[int]] = [[] for _ in instance.tasks]
-    waiting = [0] * len(instance.tasks)
-    for link in instance.precedences:
-        successors[link.before].append(link.after)
-        waiting[link.after] += 1
-    order = [task for task, count in enumerate(waiting) if not count]
-    for task in order:
-        for successor in successors[task]:
-            waiting[successor] -= 1
-            if not waiting[successor]:
-                order.append(successor)
-    return order if len(order) == len(waiting) else None
 
 
 def _minimises_makespan(instance: Instance) -> bool:

@@ -1,11 +1,11 @@
 import threading
 
 import pytest
-from solver.check import check_schedule
 
 import solver
 from benchmarks.factory import factory
 from benchmarks.generate import job_shop
+from solver.check import check_schedule
 from solver.schema import GivenSchedule, Problem
 from tests.cases import TEXTBOOK
 
