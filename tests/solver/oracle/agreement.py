@@ -20,8 +20,7 @@ def assert_agrees(document, schedule):
     if optimum is None:
         _assert_explained(document, schedule["conflict"])
         if "horizon" in document:
-            named = {statement["path"] for statement in schedule["conflict"]}
-            assert Oracle(_without_others(document, named), horizon + 2).optimum() is None, named
+            _assert_sufficient(oracle.plant, {each["path"] for each in schedule["conflict"]})
         return
     plan = plan_of(oracle, schedule)
     assert oracle.is_valid(plan)
@@ -38,6 +37,15 @@ def _assert_explained(document, conflict):
         place = document
         for part in statement["path"].split("/")[1:]:
             place = place[int(part) if isinstance(place, list) else part]
+
+
+def _assert_sufficient(plant, named):
+    rest = _without_others(plant.document, named)
+    for resource in rest["resources"]:
+        if resource["id"] in plant.sequenced:
+            # A machine keeps its sequence, even if the rule or measure that gave it one is gone.
+            resource.setdefault("setup", {})
+    assert Oracle(rest, plant.horizon + 2).optimum() is None, named
 
 
 def _without_others(value, named, path=""):
