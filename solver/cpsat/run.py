@@ -84,6 +84,8 @@ def _solver(run: Run) -> cp_model.CpSolver:
     if run.workers == 1:
         settings.linearization_level = 2 if run.relaxation else 0
         settings.use_dynamic_precedence_in_disjunctive = run.branches_on_order
+    if run.branches_on_order:
+        settings.max_size_to_create_precedence_literals_in_disjunctive = 0
     if run.quick:
         settings.cp_model_probing_level = 0
         settings.symmetry_level = 0

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from solver.explain.statements import Statement, capacity_key, floor_key
 from solver.instance import Instance, Linear, SameSequence
 from solver.schema import Problem
-from solver.schema.resources import Renewable, Stock
+from solver.schema.resources import Renewable, Setup, Stock
 from solver.schema.tasks import Order, Task
 
 _PLENTY = 10**15
@@ -19,7 +19,6 @@ def reduced(instance: Instance, kept: Sequence[Statement]) -> Problem:
     concerned = set(range(len(problem.tasks)))
     if all(statement.tasks is not None for statement in kept):
         concerned = {task for statement in kept for task in statement.tasks or ()}
-    crews = {c.id: max(shift.capacity or 0 for shift in c.shifts) for c in problem.calendars}
     machines = _needed_as_machines(instance, paths)
     orders = {instance.tasks[task].order for task in concerned}
     return problem.model_copy(
@@ -33,7 +32,7 @@ def reduced(instance: Instance, kept: Sequence[Statement]) -> Problem:
             "resources": [
                 _stock(resource, f"/resources/{number}", paths)
                 if isinstance(resource, Stock)
-                else _renewable(resource, f"/resources/{number}", paths, number in machines, crews)
+                else _renewable(instance, number, resource, paths, number in machines)
                 for number, resource in enumerate(problem.resources)
             ],
             "precedences": _kept(problem.precedences, "/precedences", paths),
@@ -79,8 +78,9 @@ def _needed_as_machines(instance: Instance, paths: set[str]) -> set[int]:
 
 
 def _renewable(
-    resource: Renewable, path: str, paths: set[str], is_machine: bool, crews: dict[str, int]
+    instance: Instance, position: int, resource: Renewable, paths: set[str], is_machine: bool
 ) -> Renewable:
+    path = f"/resources/{position}"
     update: dict[str, Any] = {
         "propagation": "auto",
         "idle_times": _kept(resource.idle_times, f"{path}/idle_times", paths),
@@ -97,10 +97,14 @@ def _renewable(
         or (is_limited and change.capacity >= resource.capacity)
     ]
     if resource.calendar is not None and f"{path}/calendar" not in paths:
-        largest = max(resource.capacity, crews[resource.calendar])
+        calendar = next(c for c in instance.problem.calendars if c.id == resource.calendar)
+        largest = max(resource.capacity, *(shift.capacity or 0 for shift in calendar.shifts))
         update |= {"calendar": None, "overtime": [], "capacity": largest}
     if not is_limited:
         update["capacity"] = _PLENTY
+    elif instance.renewables[position].sequenced:
+        # It keeps its sequence, which an objective or a dropped statement may have given it.
+        update["setup"] = update["setup"] or Setup()
     return resource.model_copy(update=update)
 
 

@@ -21,6 +21,7 @@ def _is_plain_shop(instance: Instance) -> bool:
     return (
         all(each.is_machine and not (each.sequenced or each.downtime) for each in machines)
         and not (instance.stocks or instance.constraints)
+        and all(link.max_lag is None for link in instance.precedences)
         and all(m.min_duration == m.max_duration for task in instance.tasks for m in task.modes)
     )
 
@@ -104,7 +105,11 @@ class Prover:
         model = Model(instance, scope)
         model.cap(ceilings)
         model.logic.model.minimize(model.level(level))
-        model.hint(hints_from(best.solution))
+        relaxation = any(term.name != "makespan" for term in instance.levels[level].terms)
+        # Tabu search leaves little to find near its schedule, and a hint slows the proof.
+        only_proves = self._workers == 1 and not relaxation and _is_plain_shop(instance)
+        if not only_proves:
+            model.hint(hints_from(best.solution))
         built = time.monotonic() - began
         is_binding = is_exhaustive(instance, scope)
 
@@ -127,8 +132,7 @@ class Prover:
 
         run = self._run(seconds - built, is_over, model)
         run.on_bound = tell_bound
-        run.relaxation = any(term.name != "makespan" for term in instance.levels[level].terms)
-        run.branches_on_order = not run.relaxation and _is_plain_shop(instance)
+        run.relaxation, run.branches_on_order = relaxation, only_proves
         if self._workers > 1:
             run.seconds = complete_hint(model, run.seconds, run.should_stop)
         is_proved, value_of, *_ = self._solve(model, run)

@@ -91,6 +91,19 @@ def test_just_the_statements_that_clash_are_named(problem, paths):
     assert set(conflict(problem)) == paths
 
 
+def test_a_sequence_that_only_an_objective_asks_for_is_part_of_the_capacity():
+    profiles = {"a": [1, 0], "b": [0, 1]}
+    problem = {
+        "resources": [MACHINE],
+        "tasks": [
+            task(n, 2, {"resource": "m", "profile": p}, release=0) for n, p in profiles.items()
+        ],
+        "horizon": 2,
+        "objectives": [{"minimize": [{"measure": "cycle_time", "resource": "m"}]}],
+    }
+    assert set(conflict(problem)) == {"/horizon", "/resources/0"}
+
+
 def test_a_chain_planted_among_200_tasks_is_found():
     problem = project(200, seed=1)
     problem["tasks"] += [task("x", 5, release=40), task("y", 5, predecessors=["x"], deadline=49)]
