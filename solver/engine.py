@@ -9,6 +9,7 @@ from solver.directed.selector import TaskSelector
 from solver.errors import Fault
 from solver.instance import Instance
 from solver.kernels.warm import compile_in_background, is_cached
+from solver.memory import rare_full_collections
 from solver.portfolio.board import Board, Incumbent
 from solver.portfolio.stages import run_stages
 from solver.report import build_schedule
@@ -73,6 +74,7 @@ class _Reporter:
             self._on_schedule(schedule)
 
 
+@rare_full_collections()
 def solve_instance(
     instance: Instance,
     options: Options,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 _MANY_OBJECTS = 50_000
+_COLLECTIONS_BEFORE_A_FULL_ONE = 300
 
 
 @contextmanager
@@ -21,3 +22,15 @@ def paused_collector() -> Iterator[None]:
                 gc.freeze()
                 gc.unfreeze()
             gc.enable()
+
+
+@contextmanager
+def rare_full_collections() -> Iterator[None]:
+    """For work beside a large problem, where each full collection stops all threads for seconds."""
+    young, middle, old = gc.get_threshold()
+    gc.set_threshold(young, middle, max(old, _COLLECTIONS_BEFORE_A_FULL_ONE))
+    try:
+        yield
+    finally:
+        if old < _COLLECTIONS_BEFORE_A_FULL_ONE:
+            gc.set_threshold(young, middle, old)

@@ -1,5 +1,6 @@
 """`ganttry solve`."""
 
+import gc
 import os
 import sys
 import time
@@ -12,6 +13,7 @@ import click
 from ganttry.commands import outputs
 from ganttry.commands.inputs import Job, load_job, problem_parameters
 from ganttry.commands.terminal import printable, show, stop_on_interrupt, warn
+from solver.memory import rare_full_collections
 
 if TYPE_CHECKING:
     from solver.schema import Schedule
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
 )
 @click.option("--resource", metavar="ID", help="Write only this resource's work; needed for .ics.")
 @click.option("-v", "--verbose", is_flag=True, help="Tell how the search went, on standard error.")
+@rare_full_collections()
 def solve(
     paths: tuple[Path, ...], resource: str | None, as_json: bool, verbose: bool, **given: Any
 ) -> None:
@@ -108,4 +111,6 @@ def _exit(code: int) -> None:
         os._exit(code)
     if has_stragglers():
         os._exit(code)
+    # Python's last collection would take seconds over a large problem.
+    gc.freeze()
     sys.exit(code)

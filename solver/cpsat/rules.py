@@ -122,7 +122,10 @@ def _same_sequence(frame: Frame, rule: SameSequence) -> None:
         ]
         members.sort(key=lambda pair: pair[0])
         for (one, first), (other, second) in combinations(members, 2):
-            if one != other:
+            kept = first.task.freedom.kept, second.task.freedom.kept
+            if one != other and frame.scope.keeps_order and kept[0] and kept[1]:
+                frame.logic.require(leads[one, other] == int(kept[0].start < kept[1].start))
+            elif one != other:
                 both = first.active, second.active
                 frame.logic.require(first.task.end <= second.task.start, leads[one, other], *both)
                 frame.logic.require(second.task.end <= first.task.start, ~leads[one, other], *both)

@@ -30,7 +30,7 @@ def construct_in_batches(board: Board, hints: Hints | None) -> None:
         for done, batch in enumerate(batches):
             share = board.search_seconds * _SHARE_OF_TIME / (len(batches) - done)
             seconds = min(share, _LONGEST_SECONDS)
-            if board.best or board.should_stop() or not builder.add(batch, seconds):
+            if board.should_stop() or not builder.add(batch, seconds):
                 return
         board.offer(builder.solution, NAME, is_tentative=True)
 

@@ -10,6 +10,7 @@ from solver.solution import Solution, hints_from
 NAME = "left shift"
 _MOST_TASKS_IN_ANY_ORDER = 40
 _MOST_TASKS_IN_KEPT_ORDER = 2000
+_MOST_TASKS_PAST_THE_LIMIT = 20_000
 _SECONDS, _SECONDS_PAST_THE_LIMIT = 1.0, 0.2
 
 
@@ -17,6 +18,8 @@ def shift_left(board: Board, searchers: Searchers) -> None:
     if board.best is None or board.is_stopped or _is_at_earliest(board, board.best.solution):
         return
     count = len(board.instance.tasks)
+    if count > _MOST_TASKS_PAST_THE_LIMIT and board.search_seconds <= 0:
+        return
     with board.timed(NAME):
         if count <= _MOST_TASKS_IN_ANY_ORDER:
             _by_cpsat(board, board.best, keeps_order=False)

@@ -2,7 +2,7 @@
 
 import random
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from itertools import islice
 
 from solver.cpsat.surroundings import tied_by_constraints
@@ -10,6 +10,8 @@ from solver.instance import Instance
 from solver.solution import Solution
 
 Selector = Callable[[Solution, int], set[int]]
+_SMALL_FAMILY = 12
+"""Up to this size an order is freed whole, as rigid ties let no part of it move alone."""
 
 
 def _by_start(solution: Solution) -> list[int]:
@@ -63,15 +65,14 @@ class Selection:
 
     def relatives(self, solution: Solution, count: int) -> set[int]:
         """Whole orders and other tasks that are tied together."""
-        roots = self._chance.sample(range(len(solution)), len(solution))
-        return set(islice(self._spread(roots, max(3, count // 2)), count))
-
-    def _spread(self, roots: Iterable[int], most: int) -> Iterable[int]:
-        seen: set[int] = set()
-        for root in roots:
-            family = [root]
+        tasks: set[int] = set()
+        most = max(_SMALL_FAMILY, count // 2)
+        while len(tasks) < min(count, len(solution)):
+            family = [self._chance.randrange(len(solution))]
             for task in islice(family, most):
-                if task not in seen:
-                    seen.add(task)
-                    family += [other for other in self._related[task] if other not in seen]
-                    yield task
+                known = set(family)
+                family += [
+                    t for t in dict.fromkeys(self._related[task][: 2 * most]) if t not in known
+                ]
+                tasks.add(task)
+        return tasks
