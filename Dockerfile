@@ -20,5 +20,6 @@ USER 10001
 WORKDIR /home/ganttry
 # Compiled here, the kernels cost no container anything at its start.
 RUN python -m solver.kernels.warm
+VOLUME /data
 EXPOSE 8000
 CMD ["ganttry", "serve", "--host", "0.0.0.0", "--port", "8000"]

@@ -75,6 +75,7 @@ services:
     restart: unless-stopped
     depends_on: *when-migrated
     stop_grace_period: 30s
+    # A worker has no port. It exits where it cannot work, and the API's metrics show a stall.
 
 volumes:
   database:

@@ -1,12 +1,13 @@
 """Work on a large document runs in a process: here it would hold the GIL and stall polling."""
 
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from functools import partial
 from typing import ParamSpec, TypeVar
 
-from app.errors import ContentTooLarge, Refusal, Unavailable
+from app.errors import ContentTooLarge, Refusal, TooManyRequests, Unavailable
 from app.processes import Child, ChildGone, Pipe
 from app.settings import Settings, variable
 from solver.errors import InvalidInput
@@ -16,7 +17,20 @@ Result = TypeVar("Result")
 
 LARGE_BYTES = 128 * 1024
 _PROCESSES = threading.Semaphore(2)
+_PLACES_IN_LINE = threading.Semaphore(24)
 _WATCH_SECONDS = 0.05
+_LONGEST_SECONDS = 600
+_ZIP_MARK = b"PK"
+_EXPANDING = (b'"calendars"', b'"patch"', b"<Calendars")
+
+
+def effort(data: bytes) -> int:
+    """The size that a body counts as. Workbooks, calendars and patches unfold to any size."""
+    if len(data) < LARGE_BYTES and (
+        data.startswith(_ZIP_MARK) or any(m in data for m in _EXPANDING)
+    ):
+        return LARGE_BYTES
+    return len(data)
 
 
 def run_sized(
@@ -32,23 +46,32 @@ def run_sized(
     """
     if size < LARGE_BYTES:
         return function(*args, **kwargs)
-    with _PROCESSES:
-        try:
+    # Each that waits holds one of the threads that all other requests need too.
+    if not _PLACES_IN_LINE.acquire(blocking=False):
+        raise TooManyRequests("Too many large requests are waiting; try again shortly.")
+    try:
+        with _PROCESSES:
             outcome: Result | Exception = _call_in_child(
                 partial(function, *args, **kwargs), settings.request_memory_mb
             )
-        except ChildGone:
-            raise Unavailable("The process that read the input was killed; try again.") from None
+    except ChildGone:
+        raise Unavailable("The process that read the input was killed; try again.") from None
+    finally:
+        _PLACES_IN_LINE.release()
     if isinstance(outcome, Exception):
         raise outcome
     return outcome
 
 
 def _call_in_child(call: Callable[[], Result], most_megabytes: int) -> Result | Exception:
-    child = Child(_answer)
+    child, deadline = Child(_answer), time.monotonic() + _LONGEST_SECONDS
     try:
         child.send(call)
         while (reply := child.receive(_WATCH_SECONDS)) is None:
+            if time.monotonic() > deadline:
+                raise ContentTooLarge(
+                    f"Working on this input takes over {_LONGEST_SECONDS} s; make it smaller."
+                )
             if child.megabytes() > most_megabytes:
                 raise ContentTooLarge(
                     f"Working on this input takes more than {most_megabytes} MB of memory; "

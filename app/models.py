@@ -8,10 +8,10 @@ from pydantic import ConfigDict, Field
 from solver.errors import Fault
 from solver.schema import Options, Problem
 from solver.schema.fields import Id, Input
+from solver.schema.options import JobKind
 from solver.schema.problem import EXAMPLE
 from solver.schema.schedule import SPARSE, ObjectiveValue, Output, Status
 
-JobKind = Literal["solve", "windows"]
 JobState = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 ENDED: tuple[JobState, ...] = ("succeeded", "failed", "cancelled")
 

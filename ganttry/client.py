@@ -13,10 +13,11 @@ from urllib.parse import quote
 from pydantic import BaseModel
 
 from app.exports import Format
-from app.models import AcceptedJob, Job, JobKind, SavedProblem, StoredProblem
+from app.models import AcceptedJob, Job, SavedProblem, StoredProblem
 from ganttry.client_errors import JobFailed
 from ganttry.client_session import Session
 from solver.schema import Options, Problem, Schedule, Windows
+from solver.schema.options import JobKind
 from solver.schema.replan import Actual, Change, Comparison, PatchOperation
 
 Document = Mapping[str, Any]

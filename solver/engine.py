@@ -133,7 +133,9 @@ def _schedule(board: Board) -> Schedule:
     schedule.conflict, schedule.conflict_minimal = board.conflict or ([], False)
     schedule.message = "No schedule exists: the statements under `conflict` cannot hold together."
     if not schedule.conflict_minimal:
-        schedule.message += " Time ran out before they were narrowed down; raise `time_limit`."
+        schedule.message += (
+            " Time ran out before they were narrowed down; a longer `time_limit` may help."
+        )
     return schedule
 
 

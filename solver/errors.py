@@ -7,6 +7,7 @@ from itertools import islice
 from pydantic import BaseModel, Field
 
 _MOST_CANDIDATES = 5_000
+_MOST_WARNINGS = 1000
 
 
 class Fault(BaseModel, frozen=True):
@@ -36,6 +37,12 @@ class InvalidInput(ValueError):
     def under(self, prefix: str) -> "InvalidInput":
         """The same faults, for a document that is nested at `prefix` in a larger one."""
         return InvalidInput(Fault(path=prefix + f.path, message=f.message) for f in self.faults)
+
+
+def abridged(warnings: list[Fault]) -> list[Fault]:
+    if (rest := len(warnings) - _MOST_WARNINGS) <= 0:
+        return warnings
+    return [*warnings[:_MOST_WARNINGS], Fault(path="", message=f"and {rest} more warnings")]
 
 
 def pointer(*parts: str | int) -> str:

@@ -4,12 +4,13 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from solver.compile import JobKind, check_options, compile_document, compile_problem
+from solver.compile import check_options, compile_document, compile_problem
 from solver.directed.selector import TaskSelector
 from solver.engine import solve_instance, windows_of_instance
 from solver.errors import InvalidInput
 from solver.instance import Instance
 from solver.schema import Options, Problem, Schedule, Windows
+from solver.schema.options import JobKind
 from solver.schema.parse import parse
 
 Document = Mapping[str, Any]

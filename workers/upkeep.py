@@ -1,7 +1,10 @@
 """Chores that every worker does from time to time. Any number may do them at once."""
 
 import threading
+import time
 from collections.abc import Callable
+
+from sqlalchemy import select
 
 from app.logs import log, log_bug, log_outage
 from app.service import Service
@@ -24,6 +27,27 @@ def repeat(chore: Callable[[], None], seconds: float, stopping: threading.Event)
             stopping.wait(seconds)
 
     threading.Thread(target=loop, name="upkeep", daemon=True).start()
+
+
+class Sweeper:
+    """Recovers lost jobs, but after an outage first gives workers time to renew their leases."""
+
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._resumes_at: float | None = 0.0
+        """None while the database is unreachable."""
+
+    def sweep(self) -> None:
+        try:
+            if self._resumes_at is None:
+                with self._service.database.reading() as connection:
+                    connection.execute(select(1))
+                self._resumes_at = time.monotonic() + self._service.settings.lease_seconds
+            elif time.monotonic() >= self._resumes_at:
+                recover_lost_jobs(self._service)
+        except OUTAGES:
+            self._resumes_at = None
+            raise
 
 
 def recover_lost_jobs(service: Service) -> None:

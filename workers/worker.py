@@ -86,7 +86,7 @@ def _celery_worker(celery: Celery, settings: Settings, runner: Runner) -> Any:
 
 
 def _start_chores(service: Service, runner: Runner, stopping: threading.Event) -> None:
-    upkeep.repeat(partial(upkeep.recover_lost_jobs, service), _SWEEP_SECONDS, stopping)
+    upkeep.repeat(upkeep.Sweeper(service).sweep, _SWEEP_SECONDS, stopping)
     upkeep.repeat(runner.run_unannounced_jobs, _SWEEP_SECONDS, stopping)
     upkeep.repeat(partial(upkeep.remove_expired, service), _EXPIRY_SECONDS, stopping)
     for _ in range(_WEBHOOK_SENDERS if service.settings.webhook_hosts else 0):

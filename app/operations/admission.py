@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from app.errors import ContentTooLarge
-from app.models import JobKind, JobRequest
+from app.models import JobRequest
 from app.operations import limits
 from app.packing import Packed
 from app.settings import Settings
@@ -15,14 +15,14 @@ from app.storage.documents import Document
 from app.storage.jobs import JobOptions
 from app.webhooks import check_url
 from solver.compile import check_options, compile_document
-from solver.errors import Fault, InvalidInput
+from solver.errors import Fault, InvalidInput, abridged
 from solver.formats import TooLarge, decode_json, read_document
 from solver.instance import Instance
 from solver.schema import Options
+from solver.schema.options import JobKind
 from solver.schema.parse import parse
 
 _BULKY_OPTIONS = ("warm_start", "search")
-_MOST_WARNINGS = 1000
 
 
 class Upload(NamedTuple):
@@ -74,7 +74,7 @@ def decode(data: bytes, settings: Settings) -> object:
 def admit_problem(document: object, settings: Settings) -> tuple[Document, Instance]:
     limits.check_counts(document, settings)
     instance = compile_document(document)
-    warnings = _abridged(list(instance.warnings))
+    warnings = abridged(list(instance.warnings))
     name, task_count = instance.problem.name, len(instance.tasks)
     return Document(Packed.of(document), name, task_count, warnings), instance
 
@@ -91,13 +91,7 @@ def admit_upload(upload: Upload, settings: Settings) -> Document:
     except InvalidInput as error:
         raise InvalidInput(map(read.locate, error.faults)) from None
     warnings = [*read.warnings, *map(read.locate, instance.warnings)]
-    return document._replace(warnings=_abridged(warnings))
-
-
-def _abridged(warnings: list[Fault]) -> list[Fault]:
-    if (rest := len(warnings) - _MOST_WARNINGS) <= 0:
-        return warnings
-    return [*warnings[:_MOST_WARNINGS], Fault(path="", message=f"and {rest} more warnings")]
+    return document._replace(warnings=abridged(warnings))
 
 
 def admit_options(

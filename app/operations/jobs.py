@@ -1,9 +1,11 @@
 """Submitting, cancelling and deleting jobs."""
 
+from collections.abc import Callable
+
 from sqlalchemy import Connection
 
 from app.errors import TooManyRequests
-from app.isolation import run_sized
+from app.isolation import effort, run_sized
 from app.logs import log
 from app.models import AcceptedJob, Job
 from app.operations import problems as problem_operations
@@ -11,12 +13,12 @@ from app.operations.admission import ProblemNeeded, Submission, admit_job
 from app.service import Caller
 from app.settings import variable
 from app.storage import documents, jobs, problems, webhooks
-from app.storage.idempotency import Idempotency, create_once
+from app.storage.idempotency import Idempotency, create_once, created_before
 
 
 def admit(caller: Caller, body: bytes) -> Submission:
     settings = caller.settings
-    verdict = run_sized(settings, len(body), admit_job, body, settings)
+    verdict = run_sized(settings, effort(body), admit_job, body, settings)
     if isinstance(verdict, Submission):
         return verdict
     saved, stored = problem_operations.fetch(caller, verdict.problem_id, None)
@@ -25,8 +27,16 @@ def admit(caller: Caller, body: bytes) -> Submission:
     return verdict._replace(revision=saved.revision)
 
 
-def submit(caller: Caller, submission: Submission, idempotency: Idempotency | None) -> AcceptedJob:
+def submit(
+    caller: Caller, admission: Callable[[], Submission], idempotency: Idempotency | None
+) -> AcceptedJob:
     """Commits the job and only then tells the workers, so no answer of the broker can lose it."""
+    if idempotency:
+        # What admitted the first request may have changed since.
+        with caller.reading() as connection:
+            if earlier_id := created_before(connection, caller.tenant, idempotency):
+                return jobs.get_with_warnings(connection, caller.tenant, earlier_id)
+    submission = admission()
     with caller.writing() as connection:
         job_id = create_once(
             connection, caller.tenant, idempotency, lambda: _add(connection, caller, submission)

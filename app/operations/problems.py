@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from app.errors import PreconditionFailed
-from app.isolation import LARGE_BYTES, run_sized
+from app.isolation import effort, run_sized
 from app.logs import log
 from app.models import SavedProblem
 from app.operations.admission import Upload, admit_upload, decode
@@ -17,13 +17,9 @@ from solver.check import check_schedule
 from solver.schema import GivenSchedule, Problem
 from solver.schema.parse import parse
 
-_ZIP_MARK = b"PK"
-
 
 def _admit(caller: Caller, upload: Upload) -> Document:
-    # A small workbook can unpack to any size.
-    size = LARGE_BYTES if upload.data.startswith(_ZIP_MARK) else len(upload.data)
-    return run_sized(caller.settings, size, admit_upload, upload, caller.settings)
+    return run_sized(caller.settings, effort(upload.data), admit_upload, upload, caller.settings)
 
 
 def create(caller: Caller, upload: Upload, idempotency: Idempotency | None) -> SavedProblem:

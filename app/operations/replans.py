@@ -5,7 +5,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import ConfigDict, Field
 
 from app.errors import Conflict, NotFound
-from app.isolation import run_sized
+from app.isolation import effort, run_sized
 from app.operations import limits, problems
 from app.operations.admission import Faults, Submission, admit_options, admit_problem, decode
 from app.operations.results import Solved, solved
@@ -65,7 +65,7 @@ def admit(caller: Caller, job_id: str, body: bytes) -> Submission:
                 raise
             raise Conflict("The job's problem was deleted; send it along as `problem`.") from None
         stored = _Stored(saved.id, saved.revision)
-    size = len(body) + parent.size + (base.size if base else 0)
+    size = effort(body) + parent.size + (base.size if base else 0)
     submission = run_sized(settings, size, _admit, body, parent, base, settings)
     if stored and not submission.original:
         return submission._replace(problem_id=stored.problem_id, revision=stored.revision)

@@ -6,7 +6,7 @@ from sqlalchemy import Connection
 
 from app.errors import Conflict
 from app.isolation import run_sized
-from app.models import Job, JobKind
+from app.models import Job
 from app.packing import Packed
 from app.service import Caller
 from app.storage import jobs
@@ -15,6 +15,7 @@ from solver.compile import compile_document
 from solver.directed.account import readable_account
 from solver.report import usage_report
 from solver.schema import GivenSchedule
+from solver.schema.options import JobKind
 from solver.schema.parse import parse
 from solver.schema.schedule import Statistics
 

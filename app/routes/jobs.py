@@ -12,11 +12,12 @@ from app.http.access import CallerDep
 from app.http.bodies import BodyDep, IdempotencyDep
 from app.http.openapi import BODY_REFUSALS, json_body, refusals
 from app.http.parameters import JobId, PagingDep
-from app.models import AcceptedJob, Job, JobKind, JobPage, JobRequest, JobState
+from app.models import AcceptedJob, Job, JobPage, JobRequest, JobState
 from app.operations import jobs as operations
 from app.operations.watching import JobWatcher
 from app.storage import jobs
 from app.storage.tables import ID_PATTERN
+from solver.schema.options import JobKind
 from solver.schema.schedule import Status
 
 router = APIRouter(tags=["jobs"])
@@ -42,7 +43,7 @@ def create_job(
     caller: CallerDep, body: BodyDep, idempotency: IdempotencyDep, response: Response
 ) -> AcceptedJob:
     """Queues a job. Follow it at `Location`."""
-    job = operations.submit(caller, operations.admit(caller, body), idempotency)
+    job = operations.submit(caller, lambda: operations.admit(caller, body), idempotency)
     response.headers["Location"] = f"/v1/jobs/{job.id}"
     return job
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Header, Query, Request, Response
 
 from app.errors import NotFound, PreconditionFailed
+from app.exports import MEDIA_TYPES
 from app.http.access import CallerDep
 from app.http.bodies import BodyDep, IdempotencyDep, UploadDep
 from app.http.openapi import BODY_REFUSALS, json_body, refusals
@@ -18,7 +19,6 @@ from solver.schema import CheckResult, GivenSchedule, Problem
 
 router = APIRouter(tags=["problems"])
 
-_WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _FILE = {"type": "string", "format": "binary"}
 Revision = Annotated[int | None, Query(ge=1, lt=2**31, description="By default the current one.")]
 
@@ -145,7 +145,7 @@ def check_schedule(
 @router.get(
     "/v1/template.xlsx",
     response_class=Response,
-    responses={200: {"content": {_WORKBOOK: {"schema": _FILE}}}},
+    responses={200: {"content": {MEDIA_TYPES["xlsx"]: {"schema": _FILE}}}},
 )
 def get_template() -> Response:
     """A filled workbook, to change and upload."""
@@ -153,4 +153,4 @@ def get_template() -> Response:
     from solver.formats.template import workbook_template
 
     headers = {"Content-Disposition": 'attachment; filename="ganttry-template.xlsx"'}
-    return Response(workbook_template(), headers=headers, media_type=_WORKBOOK)
+    return Response(workbook_template(), headers=headers, media_type=MEDIA_TYPES["xlsx"])

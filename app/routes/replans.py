@@ -31,7 +31,7 @@ def replan_job(
 
     Its `warnings` name each rule that had to give way to what happened.
     """
-    job = jobs.submit(caller, replans.admit(caller, job_id, body), idempotency)
+    job = jobs.submit(caller, lambda: replans.admit(caller, job_id, body), idempotency)
     response.headers["Location"] = f"/v1/jobs/{job.id}"
     return job
 

@@ -18,19 +18,24 @@ class Idempotency(NamedTuple):
     """Of the request that the key came with."""
 
 
+def created_before(connection: Connection, tenant: str, request: Idempotency) -> str | None:
+    query = select(keys).where(keys.c.tenant == tenant, keys.c.key == request.key)
+    earlier = connection.execute(query).first()
+    if earlier and earlier.fingerprint != request.fingerprint:
+        raise InvalidInput.at(
+            "header.Idempotency-Key", "was used for another request; give each its own key"
+        )
+    return str(earlier.created_id) if earlier else None
+
+
 def create_once(
     connection: Connection, tenant: str, request: Idempotency | None, create: Callable[[], str]
 ) -> str:
     """The id that `create` gives, now or the first time. The tenant's lock settles a race."""
     if request is None:
         return create()
-    query = select(keys).where(keys.c.tenant == tenant, keys.c.key == request.key)
-    if earlier := connection.execute(query).first():
-        if earlier.fingerprint != request.fingerprint:
-            raise InvalidInput.at(
-                "header.Idempotency-Key", "was used for another request; give each its own key"
-            )
-        return str(earlier.created_id)
+    if earlier_id := created_before(connection, tenant, request):
+        return earlier_id
     created_id = create()
     connection.execute(
         insert(keys).values(

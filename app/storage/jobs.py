@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, Row, bindparam, delete, func, insert, select, update
 
 from app.errors import NotFound
-from app.models import AcceptedJob, Job, JobKind, JobPage
+from app.models import AcceptedJob, Job, JobPage
 from app.packing import Packed
 from app.storage import documents as document_store
 from app.storage import endings
@@ -14,6 +14,7 @@ from app.storage.database import Now, upsert
 from app.storage.paging import Paging, page
 from app.storage.problems import Source
 from app.storage.tables import documents, job_options, job_results, jobs, new_id, tenants
+from solver.schema.options import JobKind
 
 _SHOWN = select(*(jobs.c[name] for name in Job.model_fields))
 _IS_OWN = (jobs.c.id == bindparam("job_id")) & (jobs.c.tenant == bindparam("owner"))

@@ -4,11 +4,12 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Row, exists, func, select, update
 
-from app.models import JobKind, JobState
+from app.models import JobState
 from app.packing import Packed
 from app.storage import endings
 from app.storage.database import Now, upsert
 from app.storage.tables import documents, job_options, job_results, jobs, tenants
+from solver.schema.options import JobKind
 from solver.schema.schedule import ObjectiveValue, Status
 
 _IS_QUEUED = jobs.c.state == "queued"

@@ -10,11 +10,11 @@ import click
 from ganttry.commands.terminal import BadInput, warn
 
 if TYPE_CHECKING:
-    from solver.compile import JobKind
     from solver.errors import Fault
     from solver.formats import Read
     from solver.instance import Instance
     from solver.schema import Options
+    from solver.schema.options import JobKind
 
 Command = TypeVar("Command", bound=Callable[..., None])
 

@@ -29,6 +29,8 @@ def create(tenant: str | None, name: str | None, data_dir: Path | None) -> None:
     tenant = tenant or stored.DEFAULT_TENANT
     with opened_service(data_dir) as service, service.database.writing() as connection:
         key_id, key = stored.create(connection, tenant, name)
+    if service.settings.is_embedded:
+        click.echo(f"It opens the service in {service.settings.data_dir.resolve()}.", err=True)
     click.echo(
         f"Key {key_id} of tenant {tenant}; send it as `Authorization: Bearer KEY`.", err=True
     )

@@ -34,9 +34,11 @@ def check_outputs(paths: tuple[Path, ...], inputs: list[str], resource: str | No
 def check_resource(instance: "Instance", resource: str, paths: tuple[Path, ...]) -> None:
     from solver.errors import suggestion
 
-    known = [each.id for each in instance.problem.resources]
+    known = [each.id for each in instance.renewables.values()]
     if resource not in known:
-        raise BadInput(f"--resource: there is no {resource!r}{suggestion(resource, known)}")
+        raise BadInput(
+            f"--resource: there is no renewable resource {resource!r}{suggestion(resource, known)}"
+        )
     if not instance.clock.is_dated and any(path.suffix.lower() == ".ics" for path in paths):
         raise BadInput("-o FILE.ics: a calendar needs real dates; add `time` to the problem")
 

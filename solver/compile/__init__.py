@@ -2,6 +2,6 @@
 
 from solver.compile.build import compile_problem
 from solver.compile.document import compile_document
-from solver.compile.options import JobKind, check_options
+from solver.compile.options import check_options
 
-__all__ = ["JobKind", "check_options", "compile_document", "compile_problem"]
+__all__ = ["check_options", "compile_document", "compile_problem"]

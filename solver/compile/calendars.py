@@ -2,13 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date, datetime, time, timedelta
+from itertools import pairwise
 from typing import NamedTuple, get_args
 
 from solver.clock import SECONDS, Clock
 from solver.compile.context import Context
 from solver.schema import dates
+from solver.spans import Span, complement, merged
 
 _WEEKDAYS = get_args(dates.Weekday)
 _DAY = SECONDS["day"]
@@ -85,9 +87,44 @@ def _time_of_day(context: Context, text: str, path: str) -> int:
     if not 0 <= seconds <= _DAY:
         context.fault(path, f"{text!r} is no time of day; write it as '06:00'")
         return 0
-    clock = context.clock
-    origin = clock.moment(0)
-    past_tick = (seconds - origin.minute * 60 - origin.second) % clock.seconds_per_tick
-    if past_tick and not clock.counts_days:
+    if _is_in_tick(context.clock, seconds) and not context.clock.counts_days:
         context.warn(path, f"{text} falls inside a tick; the shift was shortened to whole ticks")
     return seconds
+
+
+class SharedWeek(NamedTuple):
+    """When several calendars work together, in an ordinary week."""
+
+    ticks: int
+    """At least this many, also for any few of them that share some time at all."""
+    longest: int
+    """The longest stretch without a break."""
+
+
+def shared_week(calendars: Collection[Calendar], clock: Clock) -> SharedWeek:
+    week, tick = SECONDS["week"], clock.seconds_per_tick
+    closed: list[Span] = []
+    edges, lost = {0, week}, 0
+    for calendar in calendars:
+        spans = []
+        for weekday, begins, ends, _ in calendar.shifts:
+            first, last = (0, _DAY) if clock.counts_days else (begins, ends)
+            spans += [(weekday * _DAY + first, min(week, weekday * _DAY + last))]
+            spans += [(0, weekday * _DAY + last - week)]
+            lost += (
+                0 if clock.counts_days else _is_in_tick(clock, begins) + _is_in_tick(clock, ends)
+            )
+        closed += complement(merged(spans), week)
+        edges.update(edge for span in merged(spans) for edge in span)
+    shared = complement(merged(closed), week)
+    least = sum(b - a for a, b in shared) or min(b - a for a, b in pairwise(sorted(edges)))
+    two_weeks = merged([*shared, *((a + week, b + week) for a, b in shared)])
+    return SharedWeek(
+        max(1, least // tick - lost), max((b - a for a, b in two_weeks), default=0) // tick
+    )
+
+
+def _is_in_tick(clock: Clock, seconds: int) -> bool:
+    """Whether a time of day falls inside a tick, so that a shift loses a part of it."""
+    origin = clock.moment(0)
+    return bool((seconds - origin.minute * 60 - origin.second) % clock.seconds_per_tick)

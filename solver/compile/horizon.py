@@ -8,15 +8,13 @@ some optimal schedule ends within the sum of all durations, setups and lags afte
 import math
 from collections.abc import Sequence
 from functools import cache
-from itertools import pairwise
 
 from solver.clock import SECONDS
-from solver.compile.calendars import Calendar
+from solver.compile.calendars import Calendar, SharedWeek, shared_week
 from solver.compile.lateness import GROWS_WITH_TIME, rewards_lateness, upper_limits
 from solver.compile.magnitude import largest_sum
 from solver.compile.resources import Availability
 from solver.instance import Instance, Task, Verb
-from solver.spans import Span, complement, merged
 
 LONGEST_HORIZON = 10**14
 USUAL_CALENDAR_WEEKS = 520
@@ -47,7 +45,7 @@ def choose_horizon(
         busy, slack, cap = sum(work), 1, LONGEST_HORIZON
     safe = last_event + lags + busy + slack
     if pushed or pushed_by_rows:
-        safe = _with_linear_rows(instance, safe, last_event)
+        safe = _with_linear_rows(instance, safe, last_event) * _tardiness_factor(instance)
 
     given = instance.given_horizon
     if given is not None:
@@ -57,6 +55,18 @@ def choose_horizon(
     if len(deadlines) == len(instance.tasks):
         safe = min(safe, max(deadlines, default=0))
     return max(0, min(safe, cap)), safe <= cap
+
+
+def _tardiness_factor(instance: Instance) -> int:
+    """A light task may be that much later than a heavy one, at no cost in `max_tardiness`."""
+    weights = [
+        item.weight for item in instance.deliverables if item.weight and item.due is not None
+    ]
+    names = {term.name for level in instance.levels for term in level.terms}
+    if not weights or "max_tardiness" not in names:
+        return 1
+    overdue = any(item.due is not None and item.due < 0 for item in instance.deliverables)
+    return LONGEST_HORIZON if overdue else max(weights) // min(weights) + 2
 
 
 def unrolling_limit(instance: Instance) -> int:
@@ -90,48 +100,30 @@ def _under_calendars(
     instance: Instance, used: dict[int, Calendar], work: Sequence[int], fixed: int
 ) -> tuple[int, int, int]:
     """The time that the work takes in shifts, the waits for a fitting shift, and a cap."""
-    tick = instance.clock.seconds_per_tick
-    week = _WEEK // tick
+    week = _WEEK // instance.clock.seconds_per_tick
+    hour = -(-SECONDS["hour"] // instance.clock.seconds_per_tick)
 
     @cache
-    def weekly_ticks(resources: frozenset[int]) -> int:
-        return max(
-            1, _shared_seconds({used[r] for r in resources}, instance.clock.counts_days) // tick
-        )
+    def week_of(resources: frozenset[int]) -> SharedWeek:
+        return shared_week({used[resource] for resource in resources}, instance.clock)
 
     busy = 0
+    years = int(any(link.max_lag is not None for link in instance.precedences))
     for task, ticks in zip(instance.tasks, work, strict=True):
-        required = (
-            u.resource for mode in task.modes for u in mode.usages if u.verb is Verb.REQUIRES
+        usages = [usage for mode in task.modes for usage in mode.usages]
+        shared = week_of(
+            frozenset(u.resource for u in usages if u.verb is Verb.REQUIRES).intersection(used)
         )
-        busy += -(-ticks * week // weekly_ticks(frozenset(required).intersection(used)))
+        busy += -(-ticks * week // shared.ticks)
+        if task.max_span is not None:
+            years = max(years, 1)
+        if not task.interruptible or any(usage.verb is Verb.PROVIDES for usage in usages):
+            # It may fit only into the shift that a clock change stretches.
+            years += any(0 < m.min_duration - shared.longest <= 2 * hour for m in task.modes)
     # Rounding a task and its setup up to weeks, and the wait that cannot be cut out before it.
-    slack = 3 * week * len(work) + 1
-    rigid = any(not task.interruptible or task.max_span is not None for task in instance.tasks)
-    if rigid or any(link.max_lag is not None for link in instance.precedences):
-        slack += 53 * week  # It may fit only into the shift that a clock change stretches.
-    return (
-        busy,
-        slack,
-        min(unrolling_limit(instance), max(USUAL_CALENDAR_WEEKS * week, fixed + 2 * busy)),
-    )
-
-
-def _shared_seconds(calendars: set[Calendar], whole_days: bool) -> int:
-    """The least weekly working time of any of these calendars together, where there is some."""
-    day = SECONDS["day"]
-    closed: list[Span] = []
-    edges = {0, _WEEK}
-    for calendar in calendars:
-        spans = []
-        for weekday, begins, ends, _ in calendar.shifts:
-            first, last = (0, day) if whole_days else (begins, ends)
-            spans += [(weekday * day + first, min(_WEEK, weekday * day + last))]
-            spans += [(0, weekday * day + last - _WEEK)]
-        closed += complement(merged(spans), _WEEK)
-        edges.update(edge for span in merged(spans) for edge in span)
-    shared = sum(end - start for start, end in complement(merged(closed), _WEEK))
-    return shared or min(end - start for start, end in pairwise(sorted(edges)))
+    slack = (3 * len(work) + 53 * years) * week + 1
+    cap = max(USUAL_CALENDAR_WEEKS * week, fixed + 2 * busy)
+    return busy, slack, min(unrolling_limit(instance), cap)
 
 
 def _with_linear_rows(instance: Instance, horizon: int, last_event: int) -> int:

@@ -60,6 +60,7 @@ def _has_last_start(instance: Instance, number: int) -> bool:
             usage.verb is Verb.REQUIRES
             and usage.group < 0
             and not instance.renewables[usage.resource].has_providers
+            and getattr(instance.problem.resources[usage.resource], "calendar", None) is None
             and usage.min_amount > instance.renewables[usage.resource].capacity[-1][1]
             for usage in mode.usages
         )

@@ -59,7 +59,7 @@ def refuse_overflow(context: Context, instance: Instance) -> None:
     for task in instance.tasks:
         for mode in task.modes:
             for usage in mode.usages:
-                repeated = usage.per_tick or usage.profile is not None
+                repeated = usage.per_tick or usage.work or usage.profile is not None
                 totals[usage.resource] += usage.max_amount * (mode.max_duration if repeated else 1)
     for resource, total in enumerate(totals):
         if total > LARGEST_SUM:

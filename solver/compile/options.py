@@ -1,12 +1,10 @@
 """Checks a job's options against its problem."""
 
-from typing import Literal
-
 from solver.compile.context import Context
 from solver.instance import Instance
 from solver.schema import Options
+from solver.schema.options import JobKind
 
-JobKind = Literal["solve", "windows"]
 _SEARCH_ONLY = ("gap", "no_improvement_limit", "max_solutions", "max_nodes", "warm_start", "search")
 
 

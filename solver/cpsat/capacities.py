@@ -40,7 +40,8 @@ def add_capacity(
         loads += _unsupplied(logic, supply, first, last)
     intervals, amounts = zip(*loads, strict=True)
     logic.model.add_cumulative(intervals, amounts, highest + sum(each.most for each in supplies))
-    if supplies and (wanted + sum(each.most for each in supplies)) * last < _LARGEST_ENERGY:
+    longest = max(last, *(hold.task.longest for hold in (*holds, *supplies)))
+    if supplies and (wanted + sum(each.most for each in supplies)) * longest < _LARGEST_ENERGY:
         own = sum((end - start) * capacity for start, end, capacity in steps)
         logic.require(_energy(logic, holds) <= own + _energy(logic, supplies))
 

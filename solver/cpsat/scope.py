@@ -63,6 +63,25 @@ def is_exhaustive(instance: Instance, scope: Scope) -> bool:
     )
 
 
+def bounded_part(instance: Instance, scope: Scope) -> Scope | None:
+    """The tasks that no horizon matters to. None where leaving out the rest could hurt them."""
+    renewables = instance.renewables.values()
+    if (
+        instance.stocks
+        or instance.constraints
+        or any(r.has_providers or r.sequenced for r in renewables)
+    ):
+        return None
+    return Scope(
+        {
+            number: freedom
+            for number, freedom in scope.tasks.items()
+            if freedom.latest_end < instance.horizon
+            or instance.tasks[number].fixed_start is not None
+        }
+    )
+
+
 def _limit_ends(instance: Instance, level: Level, ceiling: int, limits: list[int]) -> None:
     """Where no term is ever negative, none may exceed the ceiling by itself."""
     has_rebates = any(mode.cost < 0 for task in instance.tasks for mode in task.modes)

@@ -7,6 +7,7 @@ from solver.instance import Instance, SameSequence
 _PARTS_PER_SECOND = 8_000
 _ALWAYS_AFFORDABLE = 20_000
 _MOST_PARTS = 600_000
+_RANGES_IN_A_PART = 20
 
 
 def model_parts(instance: Instance) -> int:
@@ -17,11 +18,29 @@ def model_parts(instance: Instance) -> int:
         usages = [usage for mode in task.modes for usage in mode.usages]
         users.update({usage.resource for usage in usages})
         parts += 2 * len(task.modes) + sum(len(usage.profile or (1,)) for usage in usages)
+    parts += _pause_parts(instance)
     paired = {
         r for rule in instance.constraints if isinstance(rule, SameSequence) for r in rule.resources
     }
     paired |= {number for number, r in instance.renewables.items() if r.setup or r.no_gaps}
     return parts + sum(users[resource] ** 2 for resource in paired)
+
+
+def _pause_parts(instance: Instance) -> int:
+    """Some tasks need literals for each break; the others only a range of starts."""
+    breaks = {number: len(r.downtime) for number, r in instance.renewables.items() if r.downtime}
+    counting = {
+        number
+        for number, r in instance.renewables.items()
+        if r.no_gaps or (r.setup and not r.setup.during_downtime)
+    }
+    parts = 0
+    for mode in (mode for task in (instance.tasks if breaks else ()) for mode in task.modes):
+        most = max((breaks.get(usage.resource, 0) for usage in mode.usages), default=0)
+        is_plain = mode.min_duration == mode.max_duration and all(n <= 1 for _, n in mode.groups)
+        is_plain = is_plain and counting.isdisjoint(usage.resource for usage in mode.usages)
+        parts += most // _RANGES_IN_A_PART if is_plain else most
+    return parts
 
 
 def is_affordable(parts: int, seconds: float) -> bool:

@@ -11,6 +11,11 @@ def obvious_conflict(instance: Instance) -> list[Fault]:
     highest = {n: r.max_capacity for n, r in instance.renewables.items() if not r.has_providers}
     for number, task in enumerate(instance.tasks):
         faults: list[Fault] = []
+        if task.max_span is not None and not task.optional:
+            shortest = min(mode.min_duration for mode in task.modes)
+            if shortest > task.max_span:
+                message = f"{task.id} takes {shortest}, but may span only {task.max_span}"
+                return [Fault(path=f"/tasks/{number}/max_span", message=message)]
         for position, mode in enumerate(() if task.optional else task.modes):
             obstacle = next(_obstacles(instance, highest, task.id, mode), None)
             if obstacle is None:

@@ -24,6 +24,8 @@ class _Judge:
         self._instance, self._deadline, self.should_stop = instance, deadline, should_stop
         self.seconds = _FIRST_SECONDS
         self.was_unsure = False
+        self.was_hurried = False
+        """Whether more time might have settled what it was unsure of."""
         self._feasible: set[tuple[str, ...]] = set()
 
     def refutes(self, statements: Sequence[Statement]) -> bool:
@@ -43,13 +45,16 @@ class _Judge:
         if overdue_task(instance) is not None:
             return True
         seconds = min(self.seconds, self._deadline - time.monotonic())
-        if self.should_stop() or not is_affordable(model_parts(instance), seconds):
+        parts, left = model_parts(instance), self._deadline - time.monotonic()
+        if self.should_stop() or not is_affordable(parts, seconds):
+            self.was_hurried |= is_affordable(parts, left)
             return None
         scope = whole_scope(instance)
         run = Run(seconds, self.should_stop, relaxation=True, quick=True)
         outcome = solve_model(Model(instance, scope), run)
         if outcome.value_of:
             return False
+        self.was_hurried |= not (outcome.is_proved or outcome.is_refused)
         return True if outcome.is_proved and is_exhaustive(instance, scope) else None
 
 
@@ -70,13 +75,13 @@ def conflicts(
         near = [member for member in near if not member.path.startswith("/resources")]
         members = near if judge.refutes(near) else members
     while not should_stop():
-        judge.was_unsure, before = False, members
+        judge.was_unsure, judge.was_hurried, before = False, False, members
         for smaller in _shrinking(judge, before):
             yield _listed(members := smaller), False
-        if members is before and not judge.was_unsure and not should_stop():
-            yield _listed(members), len(members) <= _MOST_LISTED
+        if members is before and not judge.was_hurried and not should_stop():
+            yield _listed(members), not judge.was_unsure and len(members) <= _MOST_LISTED
             return
-        judge.seconds *= _PATIENCE_GROWTH if judge.was_unsure else 1
+        judge.seconds *= _PATIENCE_GROWTH if judge.was_hurried else 1
 
 
 def _shrinking(judge: _Judge, members: list[Statement]) -> Iterator[list[Statement]]:

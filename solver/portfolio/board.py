@@ -54,6 +54,7 @@ class Board:
         self._solutions = 0
         self._refuted = False
         self._is_settled = False
+        self._has_stalled = False
         self.is_stopped = False
 
     @property
@@ -76,7 +77,9 @@ class Board:
         if self.is_stopped or self._is_settled or self.search_seconds <= 0:
             return True
         patience = self.options.no_improvement_limit
-        return bool(self.best and patience and time.monotonic() - self.improved_at >= patience)
+        if self.best and patience and time.monotonic() - self.improved_at >= patience:
+            self._has_stalled = True
+        return self._has_stalled
 
     def judge(self, solution: Solution) -> Values | None:
         """Its values, if the checker passes it."""

@@ -38,7 +38,7 @@ class Searchers:
     def list_accepts(self) -> bool:
         from solver import list_search
 
-        return list_search.accepts(self._instance)
+        return list_search.accepts(self._instance) and not self.list_model.is_hopeless
 
     @cached_property
     def _sequence_accepts(self) -> bool:
@@ -91,7 +91,16 @@ class LocalImprover:
                 search.adopt(best.solution, best.values)
             self._seen, moves = best, search.moves
             remaining = max(board.search_seconds, 0.001)
-            self._values = search.advance(min(_SLICE_SECONDS, remaining), remaining)
+            before, self._values = (
+                self._values,
+                search.advance(min(_SLICE_SECONDS, remaining), remaining),
+            )
+            if (
+                self._values is not None
+                and self._values != before
+                and board.is_better(self._values)
+            ):
+                board.improved_at = time.monotonic()
             phase.nodes += search.moves - moves
             if time.monotonic() >= self._next_offer or list(self._values or ()) == board.bounds():
                 self.flush()

@@ -97,6 +97,8 @@ class Neighbourhoods:
         board, count = self._board, round(kind.size)
         free = kind.select(current.solution, count)
         free.update(self._selection.absentees(current.solution, count))
+        if not free:
+            return current, True
         model = (self._sliding_model if kind.slides else self._frozen_model)(current, level, free)
         model.hint(hints_from(current.solution))
         run = Run(min(_SECONDS, board.search_seconds), board.should_stop, quick=True)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from solver.cpsat.model import Model, ValueOf
 from solver.cpsat.run import Outcome, Run, complete_hint, solve_model
-from solver.cpsat.scope import is_exhaustive, whole_scope
+from solver.cpsat.scope import Scope, bounded_part, is_exhaustive, whole_scope
 from solver.instance import Instance
 from solver.portfolio.board import Board, Incumbent
 from solver.solution import Hints, Values, hints_from
@@ -91,10 +91,20 @@ class Prover:
         run = self._run(seconds, lambda: board.best is not None, model)
         run.relaxation = contrary
         is_proved, value_of, *_ = self._solve(model, run)
-        if is_proved and value_of is None and is_exhaustive(board.instance, scope):
+        if is_proved and value_of is None and self._is_refuted_for_good(scope, seconds):
             board.refute()
         # Another round would only repeat this one.
         self._has_given_up |= is_proved and board.best is None
+
+    def _is_refuted_for_good(self, scope: Scope, seconds: float) -> bool:
+        """Whether a refutation of the scope owes nothing to the engine's horizon."""
+        instance = self._board.instance
+        if is_exhaustive(instance, scope):
+            return True
+        if (part := bounded_part(instance, scope)) is None:
+            return False
+        outcome = self._solve(Model(instance, part), Run(seconds, self._board.should_stop))
+        return outcome.is_proved and outcome.value_of is None
 
     def _improve(self, best: Incumbent, level: int, seconds: float) -> None:
         board, instance, began = self._board, self._board.instance, time.monotonic()

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from solver.check.picture import Picture
 from solver.compile import compile_document, compile_problem
 from solver.compile.context import Context
-from solver.errors import Fault, InvalidInput
+from solver.errors import Fault, InvalidInput, abridged
 from solver.instance import Instance
 from solver.memory import paused_collector
 from solver.replan.capacities import cover_overloads
@@ -27,8 +27,6 @@ from solver.schema.parse import parse
 from solver.schema.replan import Situation
 from solver.schema.schedule import ScheduledTask
 from solver.solution import Placement, Solution
-
-_MOST_WARNINGS = 1000
 
 
 class Replan(NamedTuple):
@@ -70,14 +68,8 @@ def derive(
         runs = started_tasks(draft, context, plan, earlier.settled(), situation.actuals)
         warm_start = _rewrite(draft, runs, plan, until)
         rank_change(draft, situation.change)
-        return Replan(draft.document(), warm_start, [*context.warnings, *_shown(draft.warnings)])
-
-
-def _shown(warnings: list[Fault]) -> list[Fault]:
-    shown = InvalidInput(warnings[:_MOST_WARNINGS]).under("/problem").faults
-    if (rest := len(warnings) - _MOST_WARNINGS) > 0:
-        shown.append(Fault(path="", message=f"and {rest} more warnings"))
-    return shown
+        relaxed = InvalidInput(draft.warnings).under("/problem").faults
+        return Replan(draft.document(), warm_start, abridged([*context.warnings, *relaxed]))
 
 
 def _note_lost_work(draft: Draft, tasks: Collection[ScheduledTask]) -> None:

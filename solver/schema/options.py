@@ -7,6 +7,7 @@ from pydantic import Discriminator, Field
 from solver.schema.fields import Count, Factor, Flag, Id, Input, Point, form, is_object
 from solver.schema.schedule import GivenSchedule
 
+JobKind = Literal["solve", "windows"]
 Rule = Literal[
     "input_order",
     "smallest_est",

@@ -28,7 +28,7 @@ def service(request, tmp_path):
 
 def add_job(service, tenant="a", request=None):
     caller, body = Caller(service, tenant), json.dumps(request or {"problem": TINY}).encode()
-    return job_operations.submit(caller, job_operations.admit(caller, body), None).id
+    return job_operations.submit(caller, lambda: job_operations.admit(caller, body), None).id
 
 
 def write(service, function, *args):

@@ -5,13 +5,14 @@ import shutil
 import signal
 import subprocess
 import tempfile
+import time
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 import redis
 
-from benchmarks.stack import OwnRedis, Stack, free_port, until
+from benchmarks.stack import OwnRedis, Stack, free_port, scratch_database, until
 from tests.services import (
     TINY,
     cancel,
@@ -109,6 +110,23 @@ def test_redis_emptied(stack, broker):
         client.flushall()
     cancel(stack.http, blocker)
     assert [ended(stack.http, job_id)["state"] for job_id in waiting] == ["succeeded"] * 3
+
+
+def test_an_outage_longer_than_the_lease_costs_a_job_nothing(database, broker, tmp_path):
+    settings = {"broker_url": broker.url, "broker_prefix": "long:", "lease_seconds": 4}
+    with (
+        scratch_database(database.url) as url,
+        closing(Stack(tmp_path, database_url=url, **settings)) as own,
+    ):
+        own.start()
+        job_id = start_endless(own.http)
+        database.crash()
+        time.sleep(settings["lease_seconds"] + 1)
+        database.start()
+        until(lambda: own.http.get("/readyz").status_code == 200)
+        time.sleep(2)  # Two sweeps.
+        assert cancel(own.http, job_id)["attempts"] == 1
+        assert not own.events("job.requeued")
 
 
 def test_postgresql_restarted(stack, database):

@@ -4,9 +4,9 @@ const KEY = "ganttry-key";
 let askingForKey = null;
 
 export class ApiError extends Error {
-  constructor(message, faults = []) {
+  constructor(message, faults = [], status = null) {
     super(message);
-    this.faults = faults;
+    Object.assign(this, { faults, status });
   }
 }
 
@@ -37,7 +37,7 @@ async function send(path, options = {}) {
   if (response.ok) return response;
   if (response.status === 401 && (await askForKey())) return send(path, options);
   const body = await response.json().catch(() => ({}));
-  throw new ApiError(body.detail ?? body.title ?? `The service answered ${response.status}.`, body.errors);
+  throw new ApiError(body.detail ?? body.title ?? `The service answered ${response.status}.`, body.errors, response.status);
 }
 
 export const get = async (path) => (await send(path)).json();

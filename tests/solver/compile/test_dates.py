@@ -143,3 +143,34 @@ def test_a_due_date_before_the_origin_is_already_late():
     document = dated({"due": "2027-03-26T05:00", "release": "2027-01-01"})
     document["objectives"] = [{"minimize": ["total_tardiness"]}]
     assert solver.solve(document).objectives[0].value == 61
+
+
+def test_shifts_that_lose_time_to_rounding_still_leave_room_for_the_work():
+    document = dated({"duration": 7 * 5 * 100}, "2027-01-04", "hour", shifts(("08:30", "16:30")))
+    assert placed(document)[0][1] == "2028-12-01T16:00:00+01:00"
+
+
+def test_two_tasks_that_fit_only_the_longest_night_take_two_years():
+    night = shifts(("22:00", "06:00"), days=["sat"])
+    document = dated({"duration": 9, "interruptible": False}, SPRING, "hour", night)
+    document["tasks"].append(document["tasks"][0] | {"id": "b"})
+    assert max(placed(document))[0] == "2028-10-28T22:00:00+02:00"
+
+
+def test_a_shifts_crew_does_not_make_lateness_bounded():
+    task = {"requires": [{"resource": "m", "amount": 2}]}
+    document = dated(task, calendar=shifts(("06:00", "14:00", 3)))
+    document["objectives"] = [{"maximize": ["makespan"]}]
+    with pytest.raises(InvalidInput, match="is unbounded"):
+        compile_document(document)
+
+
+def test_a_clash_is_proved_among_more_tasks_than_the_calendar_is_unrolled_for():
+    document = dated({"duration": 60}, calendar=shifts(("06:00", "14:00")))
+    [task] = document["tasks"]
+    document["tasks"] = [
+        task | {"id": n} | ({"fixed_start": 0} if n < 2 else {}) for n in range(200)
+    ]
+    assert not compile_document(document).horizon_is_safe
+    schedule = solver.solve(document, {"time_limit": 120})
+    assert {"/tasks/0/fixed_start", "/tasks/1/fixed_start"} < {m.path for m in schedule.conflict}

@@ -36,6 +36,13 @@ def machine(**keys):
 
 TERM, USAGE = "/objectives/0/minimize/0", "/tasks/0/requires/0"
 FAULTS = [
+    (
+        problem(
+            {"duration": {"min": 1, "max": 10**8}, **use(amount={"min": 1, "max": 10**12}, work=9)}
+        ),
+        "/resources/1",
+        "too much to count",
+    ),
     ([], "", "must be an object"),
     ({}, "/tasks", "is required"),
     (problem(horizont=9), "/horizont", "did you mean 'horizon'"),

@@ -56,3 +56,13 @@ def test_an_unbounded_objective_is_refused(problem):
 def test_the_chosen_horizon_cuts_off_no_optimum(problem, values):
     schedule = solver.solve(problem)
     assert (schedule.status, [level.value for level in schedule.objectives]) == ("optimal", values)
+
+
+def test_a_light_task_may_be_as_late_as_max_tardiness_allows():
+    tasks = [
+        {"id": "a", "duration": 10, "due": 0, "weight": 100},
+        {"id": "b", "duration": 1, "due": 0},
+    ]
+    objectives = [{"minimize": ["max_tardiness"]}, {"maximize": [start("b")]}]
+    schedule = solver.solve({"tasks": tasks, "objectives": objectives})
+    assert [level.value for level in schedule.objectives] == [1000, 999]

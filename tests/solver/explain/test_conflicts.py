@@ -59,6 +59,7 @@ TWO_LENGTHS = {"choose": [{"resource": "m", "profile": p} for p in ([1], [0, 0])
             },
             {"/tasks/0/fixed_start", "/tasks/0/interruptible", "/resources/0/idle_times/0"},
         ),
+        ({"tasks": [task("a", 5, max_span=3)]}, {"/tasks/0/max_span"}),
         (
             {"resources": [STOCK], "tasks": [task(n, consumes=["s"]) for n in "ab"]},
             {"/resources/0/initial"},

@@ -12,6 +12,7 @@ from solver.portfolio.bounds import lower_bound
 from solver.portfolio.neighbourhoods import Neighbourhoods
 from solver.portfolio.prover import Prover
 from solver.schema import Options
+from solver.solution import Placement
 from tests.shops import no_wait_shop
 from tests.solver.oracle.exhaustive import Oracle
 from tests.solver.oracle.strategy import seeded_problem
@@ -69,3 +70,13 @@ def test_batches_build_a_schedule_that_the_list_scheduler_cannot():
     board = board_for(no_wait_shop(40, 4))
     construct_in_batches(board, hints=None)
     assert board.best.source == "cp-sat batches"
+
+
+def test_neighbourhoods_take_a_plan_without_resources():
+    tasks = [{"id": number, "duration": 1, "due": 50} for number in range(100)]
+    board = board_for({"tasks": tasks, "objectives": [{"minimize": ["total_earliness"]}]})
+    board.offer([Placement(0, 0, 1, 1, ())] * len(tasks), "test")
+    neighbourhoods = Neighbourhoods(board, seed=1)
+    for _ in range(6):
+        neighbourhoods.step()
+    assert shown(board) < [4900]

@@ -33,6 +33,7 @@ export async function jobView(page, id, left) {
       fill(view.errors);
     } catch (error) {
       fill(view.errors, errorBox(error));
+      if (error.status === 404) return;
       await sleep(RETRY_MILLISECONDS);
     }
   }
@@ -87,7 +88,7 @@ class JobPage {
     const warnings = new Map([...this.stored.warnings, ...(schedule.warnings ?? [])].map((each) => [each.message, each]));
     if (!this.#notes.firstChild || hasEnded(job)) fill(this.#notes, warningBox([...warnings.values()]));
     if (!["optimal", "feasible"].includes(schedule.status)) return fill(this.#verdict, noSchedule(schedule));
-    const comparing = job.parent_id && get(`${this.path}/comparison`);
+    const comparing = job.parent_id && get(`${this.path}/comparison`).catch(() => null); // The parent may be deleted.
     const [usage, comparison] = await Promise.all([get(`${this.path}/usage`), comparing]);
     const plan = new Plan(this.stored.problem, schedule, usage, comparison);
     this.#time = plan.time;

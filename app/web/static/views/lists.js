@@ -6,7 +6,7 @@ import { badge, solve, timeLimit } from "./solving.js";
 
 const LONGEST_SHOWN_DOCUMENT = 200_000;
 const when = (moment) => new Date(moment).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
-export const titleOf = (item) => item.name ?? `Problem ${(item.problem_id ?? item.id).slice(0, 8)}`;
+export const titleOf = (item) => item.name ?? `Problem ${(item.problem_id ?? item.id).slice(-8)}`;
 
 async function pagedTable(path, filter, headings, cells) {
   const [place, errors, rows] = [h("section", { class: "card" }), h("div"), []];

@@ -22,7 +22,7 @@ export function replanForm(job, problem, plan) {
   };
   const submit = async () => {
     const patch = broken.value === "" ? undefined : breakdown();
-    open(await post(`jobs/${job.id}/replan`, { now: read(now), frozen_until: read(frozen), patch, options: limit.options() }));
+    open(await post(`jobs/${job.id}/replan`, { revision: job.revision, now: read(now), frozen_until: read(frozen), patch, options: limit.options() }));
   };
   const onsubmit = (event) => {
     event.preventDefault();
