@@ -72,13 +72,15 @@ def _pyjobshop_model(instance: Instance) -> Any:
         model.add_job(order.weight, order.release, due_date=order.due) for order in instance.orders
     ]
     pauses = any(resource.idle for resource in instance.renewables.values())
+    machines = {number for number, each in instance.renewables.items() if each.is_machine}
     tasks, users = [], defaultdict(set)
     for number, task in enumerate(instance.tasks):
         job = None if task.order is None else jobs[task.order]
         tasks.append(model.add_task(job, latest_end=instance.horizon, allow_breaks=pauses))
         for mode in task.modes:
             used = [resources[usage.resource] for usage in mode.usages]
-            model.add_mode(tasks[-1], used, mode.min_duration, [u.max_amount for u in mode.usages])
+            demands = [0 if u.resource in machines else u.max_amount for u in mode.usages]
+            model.add_mode(tasks[-1], used, mode.min_duration, demands)
             for usage in mode.usages:
                 users[usage.resource].add(number)
     for link in instance.precedences:

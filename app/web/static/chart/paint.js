@@ -19,7 +19,9 @@ export function paintGantt(pen, scene) {
   for (const row of rows) paintDowntime(pen, view, row.resource, row.y, row.height);
   paintGrid(pen, view, axis, height);
   for (const row of rows) paintRow(pen, scene, row);
-  if (scene.selected?.due != null) marks.due(pen, view.x(scene.selected.due), AXIS_HEIGHT, 0, height);
+  // A row of an order has its own due date.
+  const showsResources = rows.some((row) => row.resource);
+  if (showsResources && scene.selected?.due != null) marks.due(pen, view.x(scene.selected.due), AXIS_HEIGHT, 0, height);
   pen.clearRect(0, 0, view.left, height);
   for (const row of rows) paintLabel(pen, view, row);
   paintAxis(pen, view, axis, plan.time.caption(Math.max(0, view.from)));
