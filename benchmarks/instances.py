@@ -4,9 +4,8 @@ import csv
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from solver.formats import read_instance
-
 from solver.compile import compile_document
+from solver.formats import read_instance
 from solver.instance import Instance
 
 
