@@ -12,6 +12,7 @@ from app.settings import MEGABYTE, Settings
 from tests.services import TINY, faults_of, poll, submit
 
 GZIP = {"Content-Encoding": "gzip"}
+PACKED = gzip.compress(b"{}", mtime=0)
 
 
 def test_body_size_however_the_body_comes(make_api):
@@ -36,8 +37,8 @@ def test_body_size_however_the_body_comes(make_api):
     ("content", "headers", "status"),
     [
         (b"{}", GZIP, 400),
-        (gzip.compress(b"{}")[:-4], GZIP, 400),
-        (gzip.compress(b"{}") * 2, GZIP, 400),
+        (PACKED[:-4], GZIP, 400),
+        (PACKED * 2, GZIP, 400),
         (b"{}", {"Content-Encoding": "br"}, 415),
         (b"--x\r\n\r\n{}", {"Content-Type": "multipart/form-data; boundary=x"}, 400),
         (b"{}", {"Content-Type": "multipart/form-data"}, 400),
