@@ -2,11 +2,13 @@
 
 import gzip
 import json
+import threading
 import time
 
 import pytest
 
-from app.errors import ContentTooLarge
+from app import isolation
+from app.errors import ContentTooLarge, TooManyRequests
 from app.isolation import LARGE_BYTES, run_sized
 from app.settings import MEGABYTE, Settings
 from tests.services import TINY, faults_of, poll, submit
@@ -95,3 +97,19 @@ def test_request_rate(make_api):
 def test_memory_of_a_request():
     with pytest.raises(ContentTooLarge, match="GANTTRY_REQUEST_MEMORY_MB"):
         run_sized(Settings(request_memory_mb=1), LARGE_BYTES, time.sleep, 600)
+
+
+def test_time_of_a_request(monkeypatch):
+    monkeypatch.setattr(isolation, "_LONGEST_SECONDS", 0)
+    with pytest.raises(ContentTooLarge, match="takes over 0 s"):
+        run_sized(Settings(), LARGE_BYTES, time.sleep, 600)
+
+
+def test_a_full_line_of_large_requests_lets_small_ones_pass(monkeypatch):
+    places = threading.Semaphore(1)
+    monkeypatch.setattr(isolation, "_PLACES_IN_LINE", places)
+    with places:
+        with pytest.raises(TooManyRequests):
+            run_sized(Settings(), LARGE_BYTES, abs, -1)
+        assert run_sized(Settings(), LARGE_BYTES - 1, abs, -1) == 1
+    assert [run_sized(Settings(), LARGE_BYTES, abs, -n) for n in (2, 3)] == [2, 3]
