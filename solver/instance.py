@@ -4,7 +4,7 @@ Tasks, resources, orders and constraints keep their positions from the problem, 
 here also gives the JSON pointer there.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from fractions import Fraction
@@ -80,6 +80,11 @@ class Task(NamedTuple):
     max_span: int | None
     baseline_start: int | None = None
     baseline_resources: frozenset[int] | None = None
+
+    @property
+    def resources(self) -> set[int]:
+        """Those that it may use."""
+        return {usage.resource for mode in self.modes for usage in mode.usages}
 
 
 class Setup(NamedTuple):
@@ -279,6 +284,15 @@ class Instance:
     @cached_property
     def stocks(self) -> Mapping[int, Stock]:
         return {i: r for i, r in enumerate(self.resources) if isinstance(r, Stock)}
+
+    @cached_property
+    def users(self) -> Sequence[Sequence[int]]:
+        """By resource: the tasks that may use it."""
+        users: list[list[int]] = [[] for _ in self.resources]
+        for number, task in enumerate(self.tasks):
+            for resource in task.resources:
+                users[resource].append(number)
+        return users
 
     def scale_of(self, name: str) -> int:
         """By how much the raw value of a measure or attribute exceeds the user's."""

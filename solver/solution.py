@@ -37,8 +37,11 @@ Hints = Sequence[Hint | None]
 """One entry for each task: None where nothing is said."""
 
 
+def hint_of(placement: Placement | None) -> Hint:
+    if placement is None:
+        return Hint(present=False)
+    return Hint(True, placement.start, placement.mode, placement.duration, placement.amounts)
+
+
 def hints_from(solution: Solution) -> Hints:
-    return [
-        Hint(False) if p is None else Hint(True, p.start, p.mode, p.duration, p.amounts)
-        for p in solution
-    ]
+    return [hint_of(placement) for placement in solution]

@@ -1,6 +1,6 @@
 """A CP-SAT model of a scope: its goal, its hints and the reading of its solutions."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 from solver.cpsat.frame import Frame
 from solver.cpsat.logic import Expression, total
@@ -9,7 +9,7 @@ from solver.cpsat.scope import Scope
 from solver.cpsat.tasks import TaskVariables
 from solver.cpsat.terms import Terms
 from solver.instance import Instance
-from solver.solution import Hint, Hints, Placement, Solution, Values
+from solver.solution import Hint, Hints, Placement, Solution, Values, hint_of
 
 ValueOf = Callable[[Expression], int]
 
@@ -35,7 +35,10 @@ class Model:
     def sum_of_ends(self) -> Expression:
         return total(task.end for task in self._frame.tasks.values())
 
-    def hint(self, hints: Hints) -> None:
+    def start_from(self, solution: Solution) -> None:
+        self.hint({number: hint_of(solution[number]) for number in self._frame.tasks})
+
+    def hint(self, hints: Hints | Mapping[int, Hint]) -> None:
         model, hinted = self.logic.model, {self.logic.true.index}
         for number, task in self._frame.tasks.items():
             hint = hints[number]

@@ -1,40 +1,19 @@
 """The scope for a few free tasks amid a large schedule that stays as it is."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 from solver.cpsat.scope import Freedom, Scope
-from solver.instance import Consecutive, Instance, Linear, SameSequence, Select, Verb
+from solver.instance import Instance, Verb
 from solver.solution import Placement, Solution
-
-
-def tied_by_constraints(instance: Instance) -> Iterator[tuple[int, ...]]:
-    """The tasks that each constraint names."""
-    for rule in instance.constraints:
-        if isinstance(rule, Linear):
-            yield tuple(term.task for term in rule.terms if term.task is not None)
-        elif isinstance(rule, Consecutive):
-            yield rule.before, rule.after
-        elif isinstance(rule, Select) and rule.condition is not None:
-            yield (*rule.tasks, rule.condition)
-        elif not isinstance(rule, SameSequence):
-            yield rule.tasks
+from solver.ties import all_ties
 
 
 class Surroundings:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self._resources = [
-            {usage.resource for mode in task.modes for usage in mode.usages}
-            for task in instance.tasks
-        ]
-        self._users: dict[int, list[int]] = defaultdict(list)
-        for number, resources in enumerate(self._resources):
-            for resource in resources:
-                self._users[resource].append(number)
         self._ties: list[list[tuple[int, ...]]] = [[] for _ in instance.tasks]
-        links = ((link.before, link.after) for link in instance.precedences)
-        for tie in (*links, *(o.tasks for o in instance.orders), *tied_by_constraints(instance)):
+        for tie in all_ties(instance):
             for task in tie:
                 self._ties[task].append(tie)
 
@@ -45,10 +24,10 @@ class Surroundings:
         frozen: dict[int, set[int]] = defaultdict(set)
         for tie in {id(tie): tie for task in free for tie in self._ties[task]}.values():
             frozen.update({task: set() for task in tie if task not in frozen})
-        for resource in set().union(*(self._resources[task] for task in free)):
+        for resource in set().union(*(self._instance.tasks[task].resources for task in free)):
             others = {
                 task: placed
-                for task in self._users[resource]
+                for task in self._instance.users[resource]
                 if task not in free and (placed := solution[task])
             }
             for task in self._in_reach(resource, others, first, last):

@@ -40,10 +40,7 @@ def statements_of(instance: Instance) -> list[Statement]:
         found.append(Statement(f"/constraints/{number}", _constraint(rule), None))
     if problem.horizon is not None:
         found.append(Statement("/horizon", f"no task may end after {problem.horizon}", None))
-    users: list[list[int]] = [[] for _ in problem.resources]
-    for number, compiled in enumerate(instance.tasks):
-        for resource in {usage.resource for mode in compiled.modes for usage in mode.usages}:
-            users[resource].append(number)
+    users = instance.users
     for number, given in enumerate(problem.resources):
         names = _names([instance.tasks[task].id for task in users[number]])
         stated = (

@@ -3,17 +3,17 @@
 CP-SAT places the tasks batch by batch, around those that are placed already.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from solver.cpsat.model import Model
 from solver.cpsat.run import Run, solve_model
 from solver.cpsat.scope import Freedom, whole_scope
-from solver.cpsat.surroundings import Surroundings, tied_by_constraints
+from solver.cpsat.surroundings import Surroundings
 from solver.instance import Instance, SameSequence
 from solver.paths import paths_of
 from solver.portfolio.board import Board
 from solver.solution import Hints, Placement
+from solver.ties import partners, tied_by_constraints
 
 NAME = "cp-sat batches"
 _BATCH = 24
@@ -76,17 +76,13 @@ class _Builder:
 
 def _batches(instance: Instance, hints: Hints | None) -> Iterator[list[int]]:
     """In order of time. A task brings its predecessors, and all that is rigidly tied to it."""
-    brings: dict[int, list[int]] = defaultdict(list)
-    for link in instance.precedences:
-        brings[link.after].append(link.before)
     ties = [(link.before, link.after) for link in instance.precedences if link.max_lag is not None]
     orders = (
         instance.orders if any(isinstance(c, SameSequence) for c in instance.constraints) else ()
     )
-    for tie in (*ties, *tied_by_constraints(instance), *(order.tasks for order in orders)):
-        for task in tie[1:]:
-            brings[tie[0]].append(task)
-            brings[task].append(tie[0])
+    brings = partners((*ties, *tied_by_constraints(instance), *(order.tasks for order in orders)))
+    for link in instance.precedences:
+        brings[link.after].append(link.before)
     starts = list(paths_of(instance).earliest.starts)
     for task, hint in enumerate(hints or ()):
         if hint and hint.start is not None:

@@ -5,7 +5,7 @@ from solver.kernels.warm import is_cached
 from solver.paths import paths_of
 from solver.portfolio.board import Board, Incumbent
 from solver.portfolio.local import Searchers
-from solver.solution import Solution, hints_from
+from solver.solution import Solution
 
 NAME = "left shift"
 _MOST_TASKS_IN_ANY_ORDER = 40
@@ -61,7 +61,7 @@ def _by_cpsat(board: Board, best: Incumbent, keeps_order: bool) -> None:
     model.cap(best.values)
     model.logic.model.minimize(model.sum_of_starts())
     if not keeps_order:
-        model.hint(hints_from(best.solution))
+        model.start_from(best.solution)
     seconds = min(_SECONDS, max(board.remaining, _SECONDS_PAST_THE_LIMIT))
     if value_of := solve_model(model, Run(seconds, lambda: board.is_stopped, quick=True)).value_of:
         board.tidy(model.solution(value_of))

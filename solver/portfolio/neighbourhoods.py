@@ -12,7 +12,7 @@ from solver.cpsat.scope import Freedom, Scope, whole_scope
 from solver.cpsat.surroundings import Surroundings
 from solver.portfolio.board import Board, Incumbent
 from solver.portfolio.selection import Selection, Selector
-from solver.solution import Solution, hints_from
+from solver.solution import Solution
 
 NAME = "cp-sat neighbourhoods"
 _MOST_SLIDING_TASKS = 700
@@ -100,7 +100,7 @@ class Neighbourhoods:
         if not free:
             return current, True
         model = (self._sliding_model if kind.slides else self._frozen_model)(current, level, free)
-        model.hint(hints_from(current.solution))
+        model.start_from(current.solution)
         run = Run(min(_SECONDS, board.search_seconds), board.should_stop, quick=True)
         run.seed = self._chance.getrandbits(30)
         run.relaxation = self._chance.random() < _SHARE_OF_RELAXATION

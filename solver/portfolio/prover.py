@@ -9,7 +9,7 @@ from solver.cpsat.run import Outcome, Run, complete_hint, solve_model
 from solver.cpsat.scope import Scope, bounded_part, is_exhaustive, whole_scope
 from solver.instance import Instance
 from solver.portfolio.board import Board, Incumbent
-from solver.solution import Hints, Values, hints_from
+from solver.solution import Hints, Values
 
 NAME = "cp-sat"
 _SHARE_OF_A_LEVEL = 0.6
@@ -119,7 +119,7 @@ class Prover:
         # Tabu search leaves little to find near its schedule, and a hint slows the proof.
         only_proves = self._workers == 1 and not relaxation and _is_plain_shop(instance)
         if not only_proves:
-            model.hint(hints_from(best.solution))
+            model.start_from(best.solution)
         built = time.monotonic() - began
         is_binding = is_exhaustive(instance, scope)
 

@@ -1,13 +1,12 @@
 """Which tasks a neighbourhood sets free."""
 
 import random
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from itertools import islice
 
-from solver.cpsat.surroundings import tied_by_constraints
 from solver.instance import Instance
 from solver.solution import Solution
+from solver.ties import all_ties, partners
 
 Selector = Callable[[Solution, int], set[int]]
 _SMALL_FAMILY = 12
@@ -22,17 +21,9 @@ def _by_start(solution: Solution) -> list[int]:
 
 class Selection:
     def __init__(self, instance: Instance, chance: random.Random) -> None:
-        self._instance, self._chance = instance, chance
-        self._users: dict[int, set[int]] = defaultdict(set)
-        for number, task in enumerate(instance.tasks):
-            for usage in (usage for mode in task.modes for usage in mode.usages):
-                self._users[usage.resource].add(number)
-        self._related: dict[int, list[int]] = defaultdict(list)
-        links = ((link.before, link.after) for link in instance.precedences)
-        for tie in (*links, *(o.tasks for o in instance.orders), *tied_by_constraints(instance)):
-            for other in tie[1:]:
-                self._related[tie[0]].append(other)
-                self._related[other].append(tie[0])
+        self._chance = chance
+        self._users = [users for users in instance.users if users]
+        self._related = partners(all_ties(instance))
         self._swept = chance.randrange(len(instance.tasks) + 1)
 
     def absentees(self, solution: Solution, count: int) -> list[int]:
@@ -58,9 +49,9 @@ class Selection:
     def resources(self, solution: Solution, count: int) -> set[int]:
         """Tasks of a few resources, at about one time."""
         tasks: set[int] = set()
-        for resource in self._chance.sample(list(self._users), len(self._users)):
+        for users in self._chance.sample(self._users, len(self._users)):
             if len(tasks) < 2 * count:
-                tasks |= self._users[resource]
+                tasks.update(users)
         return self._stretch([task for task in _by_start(solution) if task in tasks], count)
 
     def relatives(self, solution: Solution, count: int) -> set[int]:
