@@ -27,6 +27,11 @@ def _root() -> Path:
     return root
 
 
+def package_of(source: Path) -> Path:
+    """The engine's package that a file belongs to, however deep it lies."""
+    return next((up for up in source.parents if up.parent == _SHARED.parent), source.parent)
+
+
 @cache
 def cache_folder(package: Path) -> Path:
     """The folder for one package's kernels.
@@ -37,6 +42,6 @@ def cache_folder(package: Path) -> Path:
     """
     processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
     digest = hashlib.sha256(f"{sys.version}{processor}{version('numba')}".encode())
-    for source in sorted({*package.glob("*.py"), *_SHARED.glob("*.py")}):
+    for source in sorted({*package.rglob("*.py"), *_SHARED.glob("*.py")}):
         digest.update(f"{source}{source.stat().st_mtime_ns}".encode())
     return _root() / f"{package.name}-{digest.hexdigest()[:16]}"

@@ -11,7 +11,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.kernels.cache import cache_folder
+from solver.kernels.cache import cache_folder, package_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Ints = NDArray[np.int64]
@@ -23,7 +23,7 @@ def _compile(function: Function, **options: object) -> Function:
     # Numba reads the folder as it decorates; the host program's own setting is put back.
     with _configuring:
         before = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(cache_folder(Path(inspect.getfile(function)).parent))
+        numba.config.CACHE_DIR = str(cache_folder(package_of(Path(inspect.getfile(function)))))
         try:
             jit = numba.njit(nogil=True, cache=True, error_model="numpy", **options)
             return cast(Function, jit(function))

@@ -5,9 +5,9 @@ even marks along the list. A rebuild begins at the mark before the first change.
 the state is as before, or where the delays so far already cost too much.
 """
 
-from solver.kernels.calendars import end_after, worked_by
 from solver.kernels.jit import Ints
 from solver.list_search.bare import inlined_kernel, inner_kernel
+from solver.list_search.clocks import run_from, shift_at
 from solver.list_search.prices import delay_cost
 from solver.list_search.shop import Shop
 from solver.list_search.tables import (
@@ -19,7 +19,7 @@ from solver.list_search.tables import (
     Records,
     Tables,
 )
-from solver.list_search.timing import setup_time, shift_from, working_span
+from solver.list_search.timing import setup_time
 
 
 @inlined_kernel
@@ -37,68 +37,103 @@ def _occupy(units: Records, hold: Record, task: int, family: int, start: int, en
 
 
 @inlined_kernel
-def _free_from(tables: Tables, hold: Record, unit: Record, family: int) -> int:
+def set_up_by(tables: Tables, shop: Shop, hold: Record, free: int, before: int, after: int) -> int:
+    """When a unit that falls free after one family can take another."""
     if hold.setups == NONE:
-        return int(unit.free)
-    setup = setup_time(tables.setups, hold, unit.family, family)
-    if hold.setup_calendar == 0:
-        return int(unit.free + setup)
-    return end_after(tables.calendars, hold.setup_calendar, unit.free, setup)
+        return free
+    setup = setup_time(tables.setups, hold, before, after)
+    if hold.setup_calendar == 0 or setup == 0:
+        return free + setup
+    return run_from(shop.clocks, hold.setup_calendar, free, setup)[1]
+
+
+@inlined_kernel
+def linked_time(slots: Records, arc: Record) -> int:
+    return int((slots[arc.task].end if arc.from_end else slots[arc.task].start) + arc.lag)
 
 
 @inner_kernel
-def _append(tables: Tables, plan: Plan, shop: Shop, first: int, stop: int) -> None:
+def append(tables: Tables, plan: Plan, shop: Shop, first: int, stop: int) -> None:
     order, slots, units, holds = plan.order, plan.slots, shop.units, tables.holds
     for position in range(first, stop):
         index = order[position]
         slot = slots[index]
         brief = shop.briefs[slot.variant]
-        start, cause = slots[brief.before].end + brief.lag, brief.before
+        ready, cause = slots[brief.before].end + brief.lag, brief.before
         release = brief.anchor if slot.anchored else brief.release
-        cause = cause if start >= release else NONE
-        start = max(start, release)
+        cause = cause if ready >= release else NONE
+        ready = max(ready, release)
         for row in range(brief.predecessors, brief.predecessors_end):
-            arc = tables.predecessors[row]
-            time = (slots[arc.task].end if arc.from_end else slots[arc.task].start) + arc.lag
-            cause = arc.task if time >= start else cause
-            start = max(start, time)
+            time = linked_time(slots, tables.predecessors[row])
+            cause = tables.predecessors[row].task if time >= ready else cause
+            ready = max(ready, time)
         machine = units[brief.units]
-        time = _free_from(tables, brief, machine, brief.family)
-        cause = machine.task if time > start else cause
-        start = max(start, time)
+        time = set_up_by(tables, shop, brief, machine.free, machine.family, brief.family)
+        cause = machine.task if time > ready else cause
+        ready = max(ready, time)
         for row in range(brief.holds, brief.holds_end):
             unit = units[holds[row].units + holds[row].amount - 1]
-            time = _free_from(tables, holds[row], unit, brief.family)
-            cause = unit.task if time > start else cause
-            start = max(start, time)
-        end, shift = start + brief.duration, shop.shifts[brief.shift]
-        if start < shift.opens or end > shift.closes or not brief.has_machine:
-            start, end = _span(tables.calendars, shift, tables.variants[slot.variant], start)
-        slot.start, slot.end, slot.worked, slot.cause = start, end, end - shift.lost, cause
+            time = set_up_by(tables, shop, holds[row], unit.free, unit.family, brief.family)
+            cause = unit.task if time > ready else cause
+            ready = max(ready, time)
+        start, end, worked = run_from(shop.clocks, brief.calendar, ready, brief.duration)
+        if end - start > brief.max_span or end >= NEVER:
+            start, end, worked = _span(tables, shop, tables.variants[slot.variant], start)
+        slot.start, slot.end, slot.worked, slot.cause = start, end, worked, cause
         machine.free, machine.task, machine.family = end * brief.has_machine, index, brief.family
         for row in range(brief.holds, brief.holds_end):
             _occupy(units, holds[row], index, brief.family, start, end)
 
 
 @inner_kernel
-def _span(calendars: Ints, shift: Record, variant: Record, start: int) -> tuple[int, int]:
-    """When a variant runs that is ready at `start`. Moves `shift` on to its end."""
+def _span(tables: Tables, shop: Shop, variant: Record, ready: int) -> tuple[int, int, int]:
+    """Like `run_from`, but for any variant: it heeds stops, dips and the longest span."""
     if variant.mode == NONE:
-        return ABSENT, ABSENT
-    while start < NEVER:
-        start, end = working_span(calendars, variant, start)
-        resumes, stops = shift_from(calendars, variant.stops, start)
-        if resumes <= start and end <= stops:
-            opens, closes = shift_from(calendars, variant.calendar, end - 1)
-            shift.opens, shift.closes = max(opens, resumes), min(closes, stops, NEVER)
-            shift.lost = end - worked_by(calendars, variant.calendar, end)
-            return start, end
-        start = resumes if resumes > start else stops
-    return NEVER, NEVER
+        return ABSENT, ABSENT, ABSENT
+    clocks = shop.clocks
+    while ready < NEVER:
+        start, end, worked = run_from(clocks, variant.calendar, ready, variant.duration)
+        unstopped = clocks.shifts[shift_at(clocks, variant.stops, start)]
+        ready = max(start, unstopped.opens if end <= unstopped.closes else unstopped.closes)
+        if end - start > variant.max_span:
+            ready = max(ready, clocks.shifts[shift_at(clocks, variant.calendar, start)].closes)
+        for row in range(variant.holds, variant.holds_end):
+            if tables.holds[row].dips != NONE:
+                ready = max(ready, _clear_of_dips(shop, tables.holds[row], start, end))
+        if end >= NEVER:
+            break
+        if ready == start:
+            return start, end, worked
+    return NEVER, NEVER, NEVER
 
 
 @inner_kernel
-def _save(shop: Shop, mark: int) -> bool:
+def _clear_of_dips(shop: Shop, hold: Record, start: int, end: int) -> int:
+    """`start` if the units there are suffice until `end`, or else the next start worth a try."""
+    steps, line = shop.steps, shop.lines[hold.dips]
+    row, high = line.steps, line.steps_end
+    while high - row > 1:
+        middle = (row + high) >> 1
+        row, high = (middle, high) if steps[middle].time <= start else (row, middle)
+    while row < line.steps_end and steps[row].time < end:
+        spare = steps[row].free - hold.amount
+        free = shop.units[hold.units_end - 1 - spare].free if spare >= 0 else NEVER
+        if free > max(start, steps[row].time):
+            return int(min(free, steps[row + 1].time) if row + 1 < line.steps_end else free)
+        row += 1
+    return start
+
+
+@inner_kernel
+def resume(shop: Shop, mark: int) -> None:
+    """Takes up the kept plan's state at a mark."""
+    count = len(shop.units)
+    for index in range(count):
+        shop.units[index] = shop.marks[(2 * mark + shop.sides[mark]) * count + index]
+
+
+@inner_kernel
+def save(shop: Shop, mark: int) -> bool:
     """Saves the trial's state. True where the kept plan's is the same."""
     count, same = len(shop.units), True
     kept, trial = (2 * mark + shop.sides[mark]) * count, (2 * mark + 1 - shop.sides[mark]) * count
@@ -117,7 +152,7 @@ def keep_marks(shop: Shop, first: int, stop: int) -> None:
 
 
 @inner_kernel
-def _last_affected(tables: Tables, plan: Plan, kept: Records, first: int, stop: int) -> int:
+def last_affected(tables: Tables, plan: Plan, kept: Records, first: int, stop: int) -> int:
     last = 0
     for position in range(first, stop):
         task = plan.order[position]
@@ -132,19 +167,17 @@ def rebuild(
     tables: Tables, plan: Plan, kept: Records, shop: Shop, edit: Record, allowance: float
 ) -> tuple[int, bool]:
     """The position that it got to, and False where it gave up as the delays passed `allowance`."""
-    size, count = len(plan.order), len(shop.units)
-    mark = edit.first // shop.stride
-    for index in range(count):
-        shop.units[index] = shop.marks[(2 * mark + shop.sides[mark]) * count + index]
+    size, mark = len(plan.order), edit.first // shop.stride
+    resume(shop, mark)
     position = mark * shop.stride
     priced = traced = edit.first
     affected, cost = edit.last, 0.0
     while position < size:
         stop = min(size, position + shop.stride)
-        _append(tables, plan, shop, position, stop)
+        append(tables, plan, shop, position, stop)
         position, mark = stop, mark + 1
-        if _save(shop, mark) and position > affected:
-            affected = max(affected, _last_affected(tables, plan, kept, traced, position))
+        if save(shop, mark) and position > affected:
+            affected = max(affected, last_affected(tables, plan, kept, traced, position))
             traced = position
             if position > affected:
                 break

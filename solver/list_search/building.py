@@ -13,16 +13,15 @@ from solver.list_search.model import Model
 from solver.list_search.plain import in_plain_python
 from solver.list_search.plans import (
     VariantFinder,
-    hint_of,
     new_plan,
     raise_to_predecessors,
     rank_of,
     solution_of,
 )
-from solver.list_search.rules import Knobs, Rules, look_ahead, own_outlook
+from solver.list_search.rules import Knobs, Outline, Rules, look_ahead, own_outlook
 from solver.list_search.tables import NONE, Plan, Records, least_variants, sums_of
 from solver.list_search.timeline import empty_timeline
-from solver.solution import Hints, Solution
+from solver.solution import Hints, Solution, hint_of
 
 BREADTH = 24
 """How many tasks at the front of a queue are compared."""
@@ -68,14 +67,16 @@ class Builder:
         proceed(self._model.size)
         return plan
 
-    def start_dispatch(self, knobs: Knobs) -> tuple[Plan, Callable[[int], bool]]:
+    def start_dispatch(
+        self, knobs: Knobs, outline: Outline | None = None
+    ) -> tuple[Plan, Callable[[int], bool]]:
         """A plan, and a function that places so many more tasks and says whether it is whole."""
         model, kernel = self._model, self._kernel(dispatch)
         plan = new_plan(model, model.order, self._thrifty_variants)
         state = (
             empty_timeline(model),
             plan,
-            self._rules.rule(knobs),
+            self._rules.rule(knobs, outline),
             empty_floor(model, self._breadth),
         )
         return plan, lambda count: kernel(model.tables, model.goal, *state, count)

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from solver.instance import Instance
 from solver.kernels.jit import Ints
+from solver.list_search.clocks import Clocks, build_clocks
 from solver.list_search.goal import TIMED_MEASURES, build_goal, strays_from_baseline
 from solver.list_search.network import build_network, set_ranges
 from solver.list_search.options import Options
@@ -47,14 +49,20 @@ class Model:
     lines: Records
     steps: Records
     """What is free before any task is placed."""
+    renewables: Sequence[int]
+    """The resource of each of the first lines."""
     resource_count: int
     unit_count: int
     steady: bool
-    """Small capacities that only stops change, constant amounts, and no stock but budgets."""
+    """Small capacities, constant amounts, and no stock but budgets."""
 
     @property
     def size(self) -> int:
         return len(self.order)
+
+    @cached_property
+    def clocks(self) -> Clocks:
+        return build_clocks(self.tables.calendars)
 
     @property
     def is_hopeless(self) -> bool:
@@ -113,6 +121,7 @@ def prepare(instance: Instance) -> Model:
         order=order,
         lines=lines,
         steps=records([step for steps in resources.lines for step in steps], STEP),
+        renewables=tuple(instance.renewables),
         resource_count=len(instance.resources),
         unit_count=resources.unit_count,
         steady=shapes.all_steady and len(lines) == resources.first_stock_line,

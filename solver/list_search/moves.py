@@ -1,8 +1,11 @@
 """The random changes that the annealing tries."""
 
+import numpy as np
+
 from solver.kernels.random import RandomState, below
 from solver.list_search.bare import inlined_kernel, inner_kernel
 from solver.list_search.editing import Editor, relocate, touch
+from solver.list_search.model import Model
 from solver.list_search.scoring import set_variant
 from solver.list_search.tables import NONE, RESOURCE_BITS, Goal, Plan, Tables
 
@@ -13,14 +16,29 @@ FURTHEST_FAMILY = 12
 """In rivals."""
 
 
+def machine_kinds(model: Model) -> list[int]:
+    """The kinds that reorder and reassign, each as often as it is to be tried."""
+    tables = model.tables
+    flexible = len(tables.variants) > model.size
+    shares_families = np.bincount(tables.tasks["family"]).max() > 1
+    often = {
+        SHIFT: 4,
+        SWAP: 2,
+        REASSIGN: 4 * flexible,
+        TRADE: 2 * flexible,
+        JOIN_FAMILY: 2 * bool(shares_families and (tables.holds["setups"] != NONE).any()),
+    }
+    return [kind for kind, times in often.items() for _ in range(times)]
+
+
 @inlined_kernel
-def _few(random: RandomState) -> int:
+def few(random: RandomState) -> int:
     """From 1 to 4, mostly 1."""
     return 1 + below(random, 1 << below(random, 3))
 
 
 @inlined_kernel
-def _direction(random: RandomState) -> int:
+def direction(random: RandomState) -> int:
     return 2 * below(random, 2) - 1
 
 
@@ -53,15 +71,25 @@ def _rival(tables: Tables, plan: Plan, task: int, resource: int, steps: int) -> 
     return task
 
 
+@inlined_kernel
+def other_variant(tables: Tables, random: RandomState, task: int, current: int) -> int:
+    """`current` where the task has no other."""
+    first = tables.tasks[task].variants
+    others = tables.tasks[task].variants_end - first - 1
+    if others == 0:
+        return current
+    variant: int = first + below(random, others)
+    return variant + (variant >= current)
+
+
 @inner_kernel
 def _reassign(
     tables: Tables, goal: Goal, plan: Plan, editor: Editor, random: RandomState, task: int
 ) -> None:
-    first, slot = tables.tasks[task].variants, plan.slots[task]
-    others = tables.tasks[task].variants_end - first - 1
-    if others:
-        variant = first + below(random, others)
-        set_variant(tables, goal, plan, variant + (variant >= slot.variant))
+    slot = plan.slots[task]
+    variant = other_variant(tables, random, task, slot.variant)
+    if variant != slot.variant:
+        set_variant(tables, goal, plan, variant)
         touch(editor, slot.position)
 
 
@@ -115,7 +143,7 @@ def move(
     if kind in (REASSIGN, TRADE) or (kind == JOIN_FAMILY and below(random, 2)):
         _reassign(tables, goal, plan, editor, random, task)
     resource = _some_resource(tables, plan, random, task)
-    steps = _direction(random) * (_few(random) - (kind == REASSIGN))
+    steps = direction(random) * (few(random) - (kind == REASSIGN))
     if kind == JOIN_FAMILY:
         _join_family(tables, plan, editor, task, resource, steps)
     else:

@@ -39,12 +39,6 @@ def solution_of(model: Model, plan: Plan) -> Solution:
     return [None if row[0] == NONE else Placement._make(row) for row in rows]
 
 
-def hint_of(placement: Placement | None) -> Hint:
-    if placement is None:
-        return Hint(present=False)
-    return Hint(True, placement.start, placement.mode, placement.duration, placement.amounts)
-
-
 class VariantFinder:
     def __init__(self, model: Model) -> None:
         tasks, variants = model.tables.tasks, model.tables.variants

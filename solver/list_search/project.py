@@ -58,6 +58,7 @@ def is_project(model: Model) -> bool:
         )
         and (variants["mode"] != NONE).all()
         and (tables.holds["setups"] == NONE).all()
+        and (tables.holds["dips"] == NONE).all()
         and int(variants["duration"].max()) * model.size < LONGEST_PROJECT
         and sum(units.bit_length() + 1 for units in _capacities(model).values()) < 64
     )

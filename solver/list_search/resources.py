@@ -48,10 +48,13 @@ class Resources:
         self.setups: Ints = np.zeros((len(_setups(instance)) * (len(named) + 1), len(named)), int)
         self._setup_rows = 0
         self.unit_count = 0
-        self.hold_fields = {r: self._hold_fields(it) for r, it in instance.renewables.items()}
 
         self.lines: list[Steps] = [resource.capacity for resource in instance.renewables.values()]
         self.line_of = {resource: line for line, resource in enumerate(instance.renewables)}
+        self.hold_fields = {
+            r: (*self._hold_fields(it), self.line_of[r] if _dips(it) else NONE)
+            for r, it in instance.renewables.items()
+        }
         self.first_stock_line = len(self.lines)
         self.storage_line_of: dict[int, int] = {}
         self.budgets: list[int] = []
@@ -116,6 +119,10 @@ class Resources:
         if stock.capacity is not None:
             self.storage_line_of[index] = len(self.lines)
             self.lines.append([(time, stock.capacity - level) for time, level in levels])
+
+
+def _dips(resource: Renewable) -> bool:
+    return not {size for _, size in resource.capacity} <= {0, resource.max_capacity}
 
 
 def _stops(resource: Renewable) -> tuple[Span, ...]:

@@ -20,6 +20,8 @@ OUTLOOK = record_type("", "duration tail due latest weight")
 latest start that bind it or its successors; and the most weight that waits for it."""
 RANKS_PER_SPAN = 4.0
 """What slack, or a tail, as long as the whole schedule is worth."""
+RANKS_PER_TASK = 0.6
+"""What a mean duration is worth in an outline."""
 DEADLINE_LEAD = 2.0
 """By so much an urgent task with a deadline outranks all others."""
 LEAST_WEIGHT = 0.001
@@ -43,6 +45,15 @@ class Knobs(NamedTuple):
     """The dislike of a variant that ties up resources for longer."""
     cost: float = 1.0
     foresight: float = 0.4
+    loyalty: float = 0.2
+    """In mean durations: the premium on leaving the variant of an outline."""
+
+
+class Outline(NamedTuple):
+    """Roughly when each task should start, in working ticks, and in which variant."""
+
+    starts: Floats
+    variants: Ints
 
 
 @lean_kernel
@@ -70,12 +81,12 @@ def own_outlook(model: Model) -> Records:
     outlook["due"] = FOREVER
     sizes = goal.deliverables["members_end"] - goal.deliverables["members"]
     items = np.repeat(goal.deliverables, sizes)
-    np.minimum.at(outlook["due"], goal.members, items["due"] * (_first_concern(model) == "due"))
+    np.minimum.at(outlook["due"], goal.members, items["due"] * (first_concern(model) == "due"))
     np.add.at(outlook["weight"], goal.members, items["weight"])
     return outlook
 
 
-def _first_concern(model: Model) -> Literal["due", "completion", "makespan"]:
+def first_concern(model: Model) -> Literal["due", "completion", "makespan"]:
     for weights in model.goal.weights:
         if weights["total_tardiness"] or weights["max_tardiness"] or weights["tardy_count"]:
             return "due"
@@ -89,8 +100,10 @@ def _first_concern(model: Model) -> Literal["due", "completion", "makespan"]:
 class Rules:
     def __init__(self, model: Model, outlook: Records) -> None:
         self._outlook = outlook
-        self._for_makespan = _first_concern(model) == "makespan"
+        self._for_makespan = first_concern(model) == "makespan"
         self._duration = max(1.0, float(outlook["duration"].mean()))
+        weights = outlook["weight"]
+        self._weights = np.maximum(weights, LEAST_WEIGHT * max(1, weights.max()))
         loads = _loads(model)
         resources = max(1, len(np.unique(model.tables.holds["resource"])))
         busy = _least(model, loads).sum() / resources
@@ -99,28 +112,39 @@ class Rules:
         self._costs = self._duration * _cost_premiums(model)
         self._fixed = self._duration * STRAYING * model.strays + _absence_premiums(model)
 
-    def rule(self, knobs: Knobs) -> Rule:
+    def rule(self, knobs: Knobs, outline: Outline | None = None) -> Rule:
+        premiums = knobs.thrift * self._loads + knobs.cost * self._costs + self._fixed
+        if outline is None:
+            priorities = self._priorities(knobs)
+        else:
+            priorities = np.zeros(len(self._outlook), PRIORITY)
+            priorities["rank"] = outline.starts * (knobs.tail * RANKS_PER_TASK / self._duration)
+            priorities["rank"] -= knobs.weight * RANKS_PER_TASK * np.log(self._weights)
+            premiums += knobs.loyalty * self._duration
+            premiums[outline.variants] -= knobs.loyalty * self._duration
+        return Rule(
+            priorities=priorities,
+            premiums=premiums,
+            slack_weight=knobs.slack * RANKS_PER_SPAN / self._span,
+            wait_weight=knobs.wait / self._duration,
+            foresight=knobs.foresight * self._duration,
+        )
+
+    def _priorities(self, knobs: Knobs) -> Records:
         outlook = self._outlook
         priorities = np.zeros(len(outlook), PRIORITY)
         work = outlook["tail"] * knobs.queueing
         if self._for_makespan:
             priorities["rank"] = -outlook["tail"] * (knobs.tail * RANKS_PER_SPAN / self._span)
         else:
-            weight = np.maximum(outlook["weight"], LEAST_WEIGHT * max(1, outlook["weight"].max()))
             priorities["rank"] = knobs.tail * np.log(outlook["tail"] + self._duration)
-            priorities["rank"] -= knobs.weight * np.log(weight)
+            priorities["rank"] -= knobs.weight * np.log(self._weights)
             last_due = outlook["due"][outlook["due"] < NEVER].max(initial=0)
             priorities["urgent_from"] = np.minimum(outlook["due"], last_due + self._span) - work
         bound = outlook["latest"] < NEVER
         priorities["rank"][bound] = priorities["rank"].min() - DEADLINE_LEAD
         priorities["urgent_from"][bound] = (outlook["latest"] - work)[bound]
-        return Rule(
-            priorities=priorities,
-            premiums=knobs.thrift * self._loads + knobs.cost * self._costs + self._fixed,
-            slack_weight=knobs.slack * RANKS_PER_SPAN / self._span,
-            wait_weight=knobs.wait / self._duration,
-            foresight=knobs.foresight * self._duration,
-        )
+        return priorities
 
 
 def _loads(model: Model) -> Floats:

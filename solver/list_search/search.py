@@ -6,11 +6,12 @@ from time import perf_counter
 from solver.list_search.building import Builder
 from solver.list_search.evolution import Evolution
 from solver.list_search.model import Model
+from solver.list_search.opening import Opening
 from solver.list_search.plans import rank_of, solution_of
+from solver.list_search.pricing.sweeper import Sweeper, can_sweep
 from solver.list_search.project import is_project
 from solver.list_search.shop import is_shop
 from solver.list_search.tables import Plan
-from solver.list_search.tuning import Tuner
 from solver.list_search.walk import Walk
 from solver.solution import Solution, Values
 
@@ -23,21 +24,23 @@ PAUSE_PER_ADOPTION_SECOND = 20
 
 
 class ListSearch:
-    """First tunes the dispatching rule, then searches on from its best schedule."""
+    """An opening by dispatching, then the improver that suits the model."""
 
     def __init__(self, model: Model, seed: int) -> None:
         self._model, self._seed = model, seed
         self._builder = Builder(model)
         self._evolves = not model.is_hopeless and is_project(model) and not is_shop(model)
-        self._tuner = Tuner(model, self._builder, seed)
-        self._improver: Walk | Evolution | None = None
+        self._sweeps = not model.is_hopeless and can_sweep(model)
+        self._opening = Opening(model, self._builder, seed, may_plan=self._sweeps)
+        self._improver: Sweeper | Walk | Evolution | None = None
+        self._swept = 0
         self._offer: tuple[Solution, Values] | None = None
         self._next_adoption = -math.inf
         self._pace = FIRST_PACE
 
     @property
     def moves(self) -> int:
-        return self._tuner.tries + (self._improver.moves if self._improver else 0)
+        return self._opening.tries + self._swept + (self._improver.moves if self._improver else 0)
 
     def advance(self, seconds: float, remaining: float) -> Values | None:
         if self._model.is_hopeless:
@@ -51,11 +54,11 @@ class ListSearch:
             spent += took
             if spent >= ENOUGH_OF_A_SLICE * seconds:
                 break
-        best = (self._improver or self._tuner).best
+        best = (self._improver or self._opening).best
         return None if best is None or best.values[0] else rank_of(best)[1:]
 
     def best(self) -> Solution:
-        best = (self._improver or self._tuner).best
+        best = (self._improver or self._opening).best
         if best is None:
             raise LookupError("no schedule has been found yet")
         return solution_of(self._model, best)
@@ -71,24 +74,33 @@ class ListSearch:
             self._improver.adopt(plan)
             least = (perf_counter() - began) * PAUSE_PER_ADOPTION_SECOND
             self._next_adoption = began + max(least, remaining * ADOPTION_PAUSE)
-        return self._improver.step(work, remaining * self._pace)
+        work = self._improver.step(work, remaining * self._pace)
+        if isinstance(self._improver, Sweeper) and self._improver.is_done:
+            self._swept = self._improver.moves
+            self._improver = Walk(self._model, self._improver.best, self._seed, is_settled=True)
+        return work
 
     def _prepare(self, work: int, work_left: float) -> int:
-        model, builder = self._model, self._builder
+        model, builder, opening = self._model, self._builder, self._opening
         if len(model.goal.baselined):
-            plan, work = builder.first_plan(), model.size
+            start = best = builder.first_plan()
+            work = model.size
         else:
-            work = self._tuner.step(work, work_left)
-            if self._tuner.best is None or not (self._evolves or self._tuner.is_done):
+            work = opening.step(work, work_left)
+            if not (opening.start and opening.best and (self._evolves or opening.is_done)):
                 return work
-            plan = self._tuner.best
-        plan = self._take_offer(plan) or plan
-        plan = plan._replace(order=builder.sorted_by(plan.slots["start"], plan.order))
+            start, best = opening.start, opening.best
+        best = self._in_order(self._take_offer(best) or best)
         if self._evolves:
-            self._improver = Evolution(model, builder, plan, self._seed)
+            self._improver = Evolution(model, builder, best, self._seed)
+        elif self._sweeps:
+            self._improver = Sweeper(model, self._in_order(start), best, self._seed)
         else:
-            self._improver = Walk(model, plan, self._seed)
+            self._improver = Walk(model, best, self._seed)
         return work
+
+    def _in_order(self, plan: Plan) -> Plan:
+        return plan._replace(order=self._builder.sorted_by(plan.slots["start"], plan.order))
 
     def _take_offer(self, best: Plan) -> Plan | None:
         """The last schedule on offer as a plan, if it is better than `best`."""

@@ -55,8 +55,7 @@ class Shapes:
         self._steady = {
             r
             for r, found in instance.renewables.items()
-            if {size for _, size in found.capacity} <= {0, min(self._capacity[r], MOST_UNITS)}
-            and not found.has_providers
+            if self._capacity[r] <= MOST_UNITS and not found.has_providers
         }
         self._any_duration: dict[object, int] = {}
         self._own_duration: dict[object, int] = {}
@@ -67,7 +66,7 @@ class Shapes:
         self.pieces: list[tuple[int, ...]] = []
         self.expenses: list[tuple[int, ...]] = []
         self.all_steady = True
-        """Every shape takes a constant amount of resources with one small capacity, stops aside."""
+        """Every shape takes a constant amount of small resources that nothing provides."""
 
     def menu(self, mode: Mode) -> int:
         _, shortest, longest, _, usages, groups = mode

@@ -5,22 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.kernels.jit import Ints
+from solver.list_search.clocks import Clocks
 from solver.list_search.model import Model
 from solver.list_search.prices import GUIDE
-from solver.list_search.tables import NONE, Records, record_type
+from solver.list_search.tables import NONE, Records, record_type, sums_of
 from solver.spans import FOREVER
 
 MACHINE_SHARE = 0.7
 _UNIT = record_type("free task family")
 _BRIEF = record_type(
-    "release anchor family duration shift before lag predecessors predecessors_end "
-    "has_machine units setups default_setup setup_calendar holds holds_end"
+    "task release anchor family duration calendar max_span before lag predecessors "
+    "predecessors_end has_machine units setups default_setup setup_calendar holds holds_end"
 )
 """A variant with its first predecessor and its machine spelled out, as most have one of each.
 
 The ranges hold the others. Stand-ins that delay nothing take the place of those that it lacks.
+`max_span` is `NONE` where more than the calendar can put the start off.
 """
-_SHIFT = record_type("opens closes lost")
 SHORTEST_STRIDE = 8
 
 
@@ -33,8 +34,9 @@ class Shop(NamedTuple):
     sides: Ints
     """By mark: which of the two is kept."""
     stride: int
-    shifts: Records
-    """For each calendar with its stops: the unbroken stretch last asked for."""
+    clocks: Clocks
+    lines: Records
+    steps: Records
     guides: Records
 
 
@@ -52,7 +54,9 @@ def empty_shop(model: Model, needed: bool) -> Shop:
         marks=np.tile(units, 2 * marks),
         sides=np.zeros(marks, np.int64),
         stride=stride,
-        shifts=np.zeros(briefs["shift"].max(initial=0) + 1, _SHIFT),
+        clocks=model.clocks,
+        lines=model.lines,
+        steps=model.steps,
         guides=guides,
     )
 
@@ -62,11 +66,11 @@ def _briefs(model: Model) -> Records:
     briefs = np.zeros(len(variants), _BRIEF)
     for field in ("release", "family", "predecessors", "predecessors_end"):
         briefs[field] = tables.tasks[field][variants["task"]]
-    for field in ("duration", "holds", "holds_end"):
+    for field in ("task", "duration", "calendar", "max_span", "holds", "holds_end"):
         briefs[field] = variants[field]
     briefs["anchor"] = np.maximum(briefs["release"], tables.tasks["baseline"][variants["task"]])
-    pairs = variants["calendar"] * len(tables.calendars) + variants["stops"]
-    briefs["shift"] = np.unique(pairs, return_inverse=True)[1]
+    dips = sums_of(variants, "holds", tables.holds["dips"] != NONE) > 0
+    briefs["max_span"][dips | (variants["stops"] > 0) | (variants["mode"] == NONE)] = NONE
 
     briefs["before"], briefs["lag"] = variants["task"], -FOREVER
     linked = np.flatnonzero(briefs["predecessors"] < briefs["predecessors_end"])

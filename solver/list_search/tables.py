@@ -50,10 +50,11 @@ the times when a resource that it holds has capacity 0. `resource_bits` has a bi
 resources; two that are `RESOURCE_BITS` apart share one."""
 RESOURCE_BITS = 63
 ARC = record_type("task lag from_end to_end")
-HOLD = record_type("resource amount units units_end setups default_setup setup_calendar")
+HOLD = record_type("resource amount units units_end setups default_setup setup_calendar dips")
 """The most that a variant takes of a renewable resource, the fullest first.
 
-`setups` is the first row of the resource's setup times, or `NONE`.
+`setups` is the first row of the resource's setup times, or `NONE`. `dips` is the resource's line
+if at times it has some of its units but not all, or `NONE`.
 """
 PIECE = record_type("line since until amount")
 """Takes `amount` from a line between two points of the task. A negative amount supplies it."""

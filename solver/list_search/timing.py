@@ -8,7 +8,7 @@ from solver.spans import FOREVER
 
 
 @inner_kernel
-def shift_from(calendars: Ints, calendar: int, time: int) -> tuple[int, int]:
+def _shift_from(calendars: Ints, calendar: int, time: int) -> tuple[int, int]:
     """The first stretch of working time that ends after `time`."""
     first, last = calendars[calendar, START], calendars[calendar, END]
     low, high = first, last
@@ -26,7 +26,7 @@ def shift_from(calendars: Ints, calendar: int, time: int) -> tuple[int, int]:
 def working_span(calendars: Ints, variant: Record, start: int) -> tuple[int, int]:
     """The first start from `start` on that the variant's calendar allows, and its end."""
     while variant.calendar:
-        opens, closes = shift_from(calendars, variant.calendar, start)
+        opens, closes = _shift_from(calendars, variant.calendar, start)
         start = max(start, opens)
         if start + variant.duration <= closes:
             break

@@ -13,11 +13,12 @@ from solver.list_search.plans import copy_of
 from solver.list_search.prices import has_prices
 from solver.list_search.shop import empty_shop, is_shop
 from solver.list_search.stage import Stage
-from solver.list_search.tables import NONE, Plan
+from solver.list_search.tables import Plan
 from solver.list_search.timeline import empty_timeline
 
 HOT, COLD = 0.05, 0.006
 """The share of moves that goes uphill, at the start and near the end of a stage."""
+POLISHING = 0.006
 MOVES_PER_TASK_AT_HOT = 2000
 """With fewer a schedule that is melted would not set again, so the start is cooler."""
 HOTTEST_FACTOR = 2.0
@@ -42,7 +43,9 @@ class Walk:
     cross to schedules that no valid ones lead to.
     """
 
-    def __init__(self, model: Model, plan: Plan, seed: int) -> None:
+    def __init__(self, model: Model, plan: Plan, seed: int, is_settled: bool = False) -> None:
+        """The first stage only polishes a plan that `is_settled`."""
+        self._polishes = is_settled
         self._model = model
         self._appends = is_shop(model)
         self._kinds = np.array(_kinds(model, self._appends))
@@ -85,12 +88,13 @@ class Walk:
         stage.count(moves)
         is_mended = control["focus"] == 0 and not self._state.kept.values[0]
         if stage.is_over or (is_mended and self._levels_left):
-            self._stage = self._next_stage()
+            self._stage, self._polishes = self._next_stage(), False
         return worked
 
     def _uphill_share(self) -> float:
         plenty = self._stage.length / self._model.size / MOVES_PER_TASK_AT_HOT
         hot = HOT * min(math.sqrt(plenty), 1.0 if self._stage.is_last else HOTTEST_FACTOR)
+        hot = min(hot, POLISHING) if self._polishes else hot
         cooled: float = hot * min(COLD / hot, 0.5) ** self._stage.progress
         return cooled * min(1.0, max(0.01, (1 - self._stage.progress) / QUENCH))
 
@@ -126,16 +130,6 @@ class Walk:
 
 
 def _kinds(model: Model, appends: bool) -> list[int]:
-    tables = model.tables
-    flexible = len(tables.variants) > model.size
-    shares_families = np.bincount(tables.tasks["family"]).max() > 1
-    often = {
-        moves.SHIFT: 4,
-        moves.SWAP: 2,
-        moves.REASSIGN: 4 * flexible,
-        moves.TRADE: 2 * flexible,
-        moves.JOIN_FAMILY: 2 * bool(shares_families and (tables.holds["setups"] != NONE).any()),
-        moves.ANCHOR: 2 * bool(len(model.goal.baselined)),
-        moves.ANYWHERE: 2 * (not appends or model.size <= SMALL),
-    }
-    return [kind for kind, times in often.items() for _ in range(times)]
+    kinds = moves.machine_kinds(model)
+    kinds += [moves.ANCHOR] * 2 * bool(len(model.goal.baselined))
+    return kinds + [moves.ANYWHERE] * 2 * (not appends or model.size <= SMALL)

@@ -105,6 +105,19 @@ def with_a_thin_crew(document):
     document["resources"][-1]["capacity_changes"] = [{"start": 300, "end": 700, "capacity": 2}]
 
 
+def with_a_crew_for_each_shift(document):
+    sizes = [1, 3, 0, 6, 2]
+    document["resources"][-1]["capacity_changes"] = [
+        {"start": 170 * n, "end": 170 * n + 130, "capacity": sizes[n % 5]} for n in range(40)
+    ]
+    for task in document["tasks"][::7]:
+        task["requires"] = [{"resource": "crew", "amount": 2}]
+
+
+def with_a_profile(document):
+    document["tasks"].append({"id": "audit", "requires": [{"resource": "crew", "profile": [1, 3]}]})
+
+
 def with_steel(document):
     deliveries = [{"time": 200 * number, "amount": 5} for number in range(6)]
     document["resources"].append({"id": "steel", "kind": "non_renewable", "changes": deliveries})
@@ -120,7 +133,9 @@ def with_steel(document):
         (with_options, True),
         (with_setups_first, True),
         (with_a_breakdown_after_planning, True),
-        (with_a_thin_crew, False),
+        (with_a_thin_crew, True),
+        (with_a_crew_for_each_shift, True),
+        (with_a_profile, False),
         (with_steel, False),
     ],
 )
