@@ -109,7 +109,7 @@ def _span(tables: Tables, shop: Shop, variant: Record, ready: int) -> tuple[int,
 
 @inner_kernel
 def _clear_of_dips(shop: Shop, hold: Record, start: int, end: int) -> int:
-    """`start` if the units there are suffice until `end`, or else the next start worth a try."""
+    """`start` if enough units are there until `end`, or else the next start worth a try."""
     steps, line = shop.steps, shop.lines[hold.dips]
     row, high = line.steps, line.steps_end
     while high - row > 1:

@@ -1,4 +1,4 @@
-"""Working time in constant time, for the loops that cannot afford a binary search."""
+"""Working time by table look-up, for the loops that cannot afford a binary search."""
 
 from typing import NamedTuple
 

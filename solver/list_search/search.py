@@ -76,8 +76,8 @@ class ListSearch:
             self._next_adoption = began + max(least, remaining * ADOPTION_PAUSE)
         work = self._improver.step(work, remaining * self._pace)
         if isinstance(self._improver, Sweeper) and self._improver.is_done:
-            self._swept = self._improver.moves
-            self._improver = Walk(self._model, self._improver.best, self._seed, is_settled=True)
+            self._swept, best = self._improver.moves, self._improver.best
+            self._improver = Walk(self._model, best, self._seed, is_settled=not best.values[0])
         return work
 
     def _prepare(self, work: int, work_left: float) -> int:

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.kernels.calendars import CalendarTable
 from solver.kernels.jit import Ints
-from solver.list_search.clocks import Clocks
+from solver.list_search.clocks import Clocks, build_clocks
 from solver.list_search.model import Model
 from solver.list_search.prices import GUIDE
 from solver.list_search.tables import NONE, Records, record_type, sums_of
@@ -54,7 +55,7 @@ def empty_shop(model: Model, needed: bool) -> Shop:
         marks=np.tile(units, 2 * marks),
         sides=np.zeros(marks, np.int64),
         stride=stride,
-        clocks=model.clocks,
+        clocks=model.clocks if needed else build_clocks(CalendarTable().array()),
         lines=model.lines,
         steps=model.steps,
         guides=guides,

@@ -117,12 +117,12 @@ def _earliest(tables: Tables, auction: Auction, task: int) -> int:
 @inner_kernel
 def _lead(tables: Tables, auction: Auction, variant: Record) -> int:
     """The periods from a variant's start to that of its parent."""
-    parent, ticks = auction.bids[variant.task].parent, variant.duration
+    parent, ticks = auction.bids[variant.task].parent, 0
     if parent != NONE:
         for row in range(tables.tasks[parent].predecessors, tables.tasks[parent].predecessors_end):
             arc = tables.predecessors[row]
             if arc.task == variant.task:
-                ticks = variant.duration * arc.from_end + arc.lag
+                ticks = max(ticks, variant.duration * arc.from_end + arc.lag)
     return _length(auction, ticks + WAIT * auction.period)
 
 

@@ -42,7 +42,7 @@ class Charges(NamedTuple):
 
 
 def build_charges(model: Model, makespan: int) -> Charges:
-    """`makespan` is that of some schedule; a horizon far beyond it needs no charge."""
+    """`makespan` is that of some schedule; only thrift would lead to a horizon far beyond it."""
     goal, weights = model.goal, model.goal.weights[1]
     items = goal.deliverables
     item_of = np.repeat(np.arange(len(items)), items["members_end"] - items["members"])
@@ -57,7 +57,7 @@ def build_charges(model: Model, makespan: int) -> Charges:
     rows = rows[(rows["weight"] > 0) & (rows["due"] < NEVER)]
     mean_weight = float(rows["weight"].mean()) if len(rows) else 1.0
     limits = model.tables.tasks["deadline"].copy()
-    if TIGHT_HORIZON * makespan > model.tables.horizon:
+    if TIGHT_HORIZON * makespan > model.tables.horizon or goal.variant_costs[:, 1].any():
         limits[goal.finals] = np.minimum(limits[goal.finals], model.tables.horizon)
     limited = np.union1d(goal.limited, np.flatnonzero(limits < NEVER))
     rows = np.concatenate([rows, _rows(limited, NONE, limits[limited], LIMIT_WEIGHT * mean_weight)])

@@ -15,7 +15,7 @@ Ends = tuple[float, float]
 SOFTNESS, BREAKS = (0.45, 0.3), (2.0, 0.25)
 """In mean durations."""
 WINDOW, SHORTEST_WINDOW = (2.6, 4.2), 24
-"""In tasks for each unit of a resource, and in tasks."""
+"""As a multiple of the tasks that run at once, and in tasks."""
 MOVES_PER_TASK_AT_FULL_HEAT, HEAT_POWER = 8000, 0.35
 """With fewer a schedule that is melted would not set again, so the run is cooler."""
 MOST_TRIES, FEWEST_SWEEPS = 10, 40
@@ -59,7 +59,7 @@ def cool(model: Model, state: Sweep, stage: Stage, duration: float) -> None:
     control["tries"] = np.clip(moves_per_task / FEWEST_SWEEPS, 1, MOST_TRIES)
     control["temperature"] = plenty * heat * duration * control["mean_price"]
     control["softness"] = curved(SOFTNESS) * duration
-    control["window"] = max(SHORTEST_WINDOW, curved(WINDOW) * model.unit_count)
+    control["window"] = max(SHORTEST_WINDOW, curved(WINDOW) * model.breadth)
     blur["breaks"] = straight(BREAKS) * duration
     blur["corners"] = straight(course.corners) * duration
     blur["haste"] = course.haste * math.sqrt(plenty) * np.interp(heat, course.heat[::-1], (0, 1))

@@ -102,7 +102,7 @@ def _typical_price(model: Model, plan: Plan, charges: Charges) -> float:
     """A lost tick delays all that is yet to be done there: on average, half of what is late."""
     rows = charges.rows
     late = rows["weight"][plan.slots["end"][rows["task"]] > rows["due"]].sum()
-    return float(max(late / max(1, model.unit_count), charges.mean_weight) / 2)
+    return float(max(late / model.breadth, charges.mean_weight) / 2)
 
 
 def _parents(model: Model, outlook: Records) -> Ints:
@@ -133,8 +133,9 @@ def _mean_setups(model: Model, plan: Plan) -> Floats:
     users = users[users["holds"] < users["holds_end"]]
     users = users[np.argsort(tables.holds["resource"][users["holds"]], kind="stable")]
     holds, after = tables.holds[users["holds"]], tables.tasks["family"][users["task"]]
-    before, named = np.roll(after, 1), tables.setups.shape[1]
-    times = holds["default_setup"] * (before != after)
+    is_first = np.diff(holds["resource"], prepend=NONE) != 0
+    before, named = np.where(is_first, NONE, np.roll(after, 1)), tables.setups.shape[1]
+    times = holds["default_setup"] * (before != after) * ~is_first
     listed = (holds["setups"] != NONE) & (before < named) & (after < named)
     times[listed] = tables.setups[(holds["setups"] + 1 + before)[listed], after[listed]]
     counts = np.bincount(holds["resource"], minlength=model.resource_count)

@@ -16,6 +16,8 @@ from solver.list_search.tables import ABSENT, NEVER, NONE, Record, Tables
 
 FURTHEST_SHARE = 8.0
 """In units of the softness: a link with more slack gets nothing."""
+STEEPEST = 30.0
+"""In a task's weights. A break of years would else set all prices, and the temperature."""
 LONG_MEMORY = 30
 """In sweeps, for the mean price, which sets the temperature."""
 NEGLIGIBLE = 1e-12
@@ -53,7 +55,11 @@ def _own_slope(state: Sweep, task: int) -> float:
         return 0.0
     brief, lead = state.shop.briefs[slot.variant], state.nodes[task].lead
     later = charge(charges, clocks, brief, slot.end + 1, slot.worked + 1, lead)
-    return max(0.0, later - charge(charges, clocks, brief, slot.end - 1, slot.worked - 1, lead)) / 2
+    slope = (later - charge(charges, clocks, brief, slot.end - 1, slot.worked - 1, lead)) / 2
+    weight = 0.0
+    for index in range(charges.firsts[task], charges.firsts[task + 1]):
+        weight += charges.rows[index].weight
+    return min(max(0.0, slope), STEEPEST * weight)
 
 
 @inner_kernel

@@ -30,8 +30,10 @@ MOVES_PER_TASK = 100_000
 SHARE_OF_TIME, SMALLER_SHARE = 0.95, 0.6
 """The smaller one leaves time for what prices do not cover, such as later levels."""
 STEPS_PER_COOLING = 3
-LEAD = 1.1
-"""An outline leads further than a plan that is ahead by less, unlike a good warm start."""
+LEAD = 0.1
+"""How much worse than the best plan an outline may be, and still be the better start."""
+GIVES_UP = 0.6
+"""A run that has met no valid plan by then leaves the time to exact annealing, which mends."""
 SETTLED_IN = 0.2
 """Before this part of a run, a better value says little about where the run will end."""
 
@@ -58,10 +60,11 @@ class Sweeper:
         leaves_more = is_optional or len(start.values) > 2 or model.size < MANY_TASKS
         self._share = SMALLER_SHARE if leaves_more else SHARE_OF_TIME
         self._duration = max(1.0, float(variants["duration"][start.slots["variant"]].mean()))
+        self._is_never_negative = bool(model.goal.variant_costs[:, 1].min() >= 0)
         self._moves_per_work = 0.1
         self._runs = 1
         self._stage = Stage(MOVES_PER_TASK * model.size, self._runs)
-        self._go_on_from(best if start.values[1] > LEAD * best.values[1] else start)
+        self._go_on_from(start if _is_promising(start, best) else best)
         _overwrite(self.best, min(start, best, key=rank_of))
         self.is_done = False
 
@@ -92,7 +95,9 @@ class Sweeper:
         stage.count(moves)
         if stage.is_over:
             self._score()
-        self.is_done = (stage.is_over and stage.is_last) or rank_of(self.best)[:2] == (0, 0)
+        violation, value = rank_of(self.best)[:2]
+        is_vain = stage.progress > GIVES_UP if violation else value == 0 and self._is_never_negative
+        self.is_done = is_vain or (stage.is_over and stage.is_last)
         if stage.is_over:
             self._runs += 1
             self._stage = Stage(MOVES_PER_TASK * self._model.size, self._runs)
@@ -108,6 +113,11 @@ class Sweeper:
         for own in (self._state.plan, self._state.kept):
             _overwrite(own, plan)
         self._control["cursor"], self._control["built"] = self._model.size, 0
+
+
+def _is_promising(start: Plan, best: Plan) -> bool:
+    (violation, value), (least_violation, least) = rank_of(start)[:2], rank_of(best)[:2]
+    return violation <= least_violation and value - least <= LEAD * abs(least)
 
 
 def _overwrite(plan: Plan, source: Plan) -> None:

@@ -8,6 +8,7 @@ import math
 
 from solver.kernels.jit import lean_kernel
 from solver.kernels.random import below, uniform
+from solver.list_search.annealing import LEAST_AHEAD
 from solver.list_search.appending import (
     append,
     count_setups,
@@ -36,7 +37,7 @@ from solver.list_search.tables import ABSENT, NONE, Goal, Tables
 
 PATIENCE = 0.3
 """In temperatures: by how much a move may look too dear before the window ends."""
-LEAST_AHEAD, LEAST_PRICE = 0.05, 0.05
+LEAST_PRICE = 0.05
 BLIND_ODDS = 100
 """One move in so many is made without a first judgement, as it may concern other resources."""
 WORK_PER_MOVE, WORK_PER_SWEPT_TASK = 4, 4
@@ -154,7 +155,7 @@ def _try(tables: Tables, state: Sweep, threshold: float) -> None:
             cost = charged + carried + _cost_at_gates(tables, state, mark)
             if cost > threshold + PATIENCE * control.temperature:
                 break
-    control.work += position - edit.first
+    control.work += position - edit.first // shop.stride * shop.stride
     if cost > threshold:
         copy_plan(kept, plan, edit.first, max(position, edit.last + 1))
         return
@@ -182,7 +183,7 @@ def _make_move(tables: Tables, goal: Goal, state: Sweep, task: int) -> None:
 
 @inner_kernel
 def _edit_plan(tables: Tables, goal: Goal, state: Sweep, task: int, threshold: float) -> None:
-    """Changes the plan around a task, unless the move drawn is sure to cost too much."""
+    """Changes the plan around a task, unless the move drawn looks too dear at first sight."""
     random, briefs, slot = state.random, state.shop.briefs, state.plan.slots[task]
     kind, variant = state.kinds[below(random, len(state.kinds))], slot.variant
     if kind in (REASSIGN, TRADE) or (kind == JOIN_FAMILY and below(random, 2)):

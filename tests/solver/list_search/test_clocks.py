@@ -1,4 +1,4 @@
-"""Constant-time clocks against counting tick by tick."""
+"""The clocks against counting tick by tick."""
 
 import random
 

@@ -175,6 +175,37 @@ def test_sweeping_goes_on_from_a_good_warm_start():
     assert (Sweeper(model, plan, good, 1)._state.kept.order == good.order).all()
 
 
+def test_sweeping_does_not_start_from_a_cheaper_plan_that_breaks_a_rule():
+    _, model, plan = opened(factory(20, 6))
+    broken = plan._replace(order=model.order, values=np.array([5, 1]))
+    assert (Sweeper(model, broken, plan, 1)._state.kept.order == plan.order).all()
+
+
+def test_sweeping_leaves_time_to_mend_what_it_cannot():
+    document = factory(20, 6)
+    document["tasks"][0]["deadline"] = 1
+    _, model, plan = opened(document)
+    search, left = Sweeper(model, plan, plan, 0), 500_000
+    while not search.is_done:
+        left -= search.step(5000, left)
+    assert left > 250_000
+
+
+def test_a_very_long_break_does_not_set_the_prices():
+    document = one_machine([{"due": 0}] * 60)
+    document["resources"][0]["idle_times"] = [{"start": 601, "end": 10**9}]
+    _, model, plan = opened(document)
+    search = Sweeper(model, plan, plan, 0)
+    run(search, 20_000)
+    assert 20 < search._control["mean_price"] < 100
+
+
+def test_a_large_pool_does_not_count_as_a_large_shop():
+    document = factory(20, 6)
+    document["resources"][-1]["capacity"] = 1000
+    assert opened(document)[1].breadth == 12 + 13
+
+
 def test_a_later_level_is_taken_up_once_nothing_is_late():
     document = factory(30, 5)
     for order in document["orders"]:
