@@ -65,9 +65,8 @@ class Model:
         """About how many tasks run at once in a shop, where machines limit the use of a pool."""
         holds = self.tables.holds
         firsts = np.unique(holds["resource"], return_index=True)[1]
-        return max(
-            1, int(np.minimum((holds["units_end"] - holds["units"])[firsts], len(firsts)).sum())
-        )
+        units = (holds["units_end"] - holds["units"])[firsts]
+        return max(1, int(np.minimum(units, len(firsts)).sum()))
 
     @cached_property
     def clocks(self) -> Clocks:

@@ -19,6 +19,7 @@ from solver.list_search.timeline import empty_timeline
 HOT, COLD = 0.05, 0.006
 """The share of moves that goes uphill, at the start and near the end of a stage."""
 POLISHING = 0.006
+"""The share at the start of a stage that must not melt its schedule."""
 MOVES_PER_TASK_AT_HOT = 2000
 """With fewer a schedule that is melted would not set again, so the start is cooler."""
 HOTTEST_FACTOR = 2.0

@@ -8,6 +8,7 @@ from solver.kernels.jit import Ints
 from solver.kernels.random import RandomState
 from solver.list_search.editing import Editor, new_editor
 from solver.list_search.model import Model
+from solver.list_search.moves import FURTHEST_FAMILY
 from solver.list_search.plans import copy_of
 from solver.list_search.pricing.charges import Charges
 from solver.list_search.shop import Shop, empty_shop
@@ -17,8 +18,8 @@ NODE = record_type("previous next gates", "inward onward slack lead price mean_p
 """A task with its neighbours on its machine, and the first gate of the mark before it.
 
 `inward` is what a tick of delay costs on the link that its brief spells out, and `onward` on all
-links to its successors, which can bear `slack` working ticks. `price` is all that a tick
-of delay at its end costs.
+links to its successors, which can bear `slack` working ticks. `price` is all that a tick of delay
+at its end costs, and `lead` how far its charges take it to be ahead of the clock.
 """
 GATE = record_type("variant", "price")
 """A unit at a mark: the variant that needs it next, and what a tick of delay there costs."""
@@ -65,9 +66,6 @@ class Sweep(NamedTuple):
     control: Records
 
 
-LONGEST_LINEUP = 16
-
-
 def new_sweep(
     model: Model, plan: Plan, charges: Charges, kinds: Ints, random: RandomState
 ) -> Sweep:
@@ -81,6 +79,7 @@ def new_sweep(
     gates["variant"] = NONE
     hold_counts = variants["holds_end"] - variants["holds"]
     most_holds = np.maximum.reduceat(hold_counts, tasks["variants"])
+    most_links = (tasks["predecessors_end"] - tasks["predecessors"]).max()
     return Sweep(
         plan=copy_of(plan),
         kept=copy_of(plan),
@@ -93,11 +92,9 @@ def new_sweep(
         gates=gates,
         pools=pools,
         waits=np.zeros(most_holds.sum(), np.int64),
-        shares=np.zeros(
-            most_holds.max() + (tasks["predecessors_end"] - tasks["predecessors"]).max()
-        ),
+        shares=np.zeros(most_holds.max() + most_links),
         move=np.zeros(1, MOVE),
-        lineup=np.zeros(LONGEST_LINEUP, np.int64),
+        lineup=np.zeros(FURTHEST_FAMILY + 1, np.int64),
         families=np.zeros(model.resource_count, np.int64),
         setup_totals=np.zeros(model.resource_count, np.int64),
         kinds=kinds,

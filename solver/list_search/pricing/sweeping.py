@@ -188,11 +188,8 @@ def _edit_plan(tables: Tables, goal: Goal, state: Sweep, task: int, threshold: f
     kind, variant = state.kinds[below(random, len(state.kinds))], slot.variant
     if kind in (REASSIGN, TRADE) or (kind == JOIN_FAMILY and below(random, 2)):
         variant = other_variant(tables, random, task, variant)
-    if not (
-        briefs[slot.variant].has_machine
-        and briefs[variant].has_machine
-        and below(random, BLIND_ODDS)
-    ):
+    is_on_machines = briefs[slot.variant].has_machine and briefs[variant].has_machine
+    if not is_on_machines or below(random, BLIND_ODDS) == 0:
         _build_up_to(tables, state, slot.position + 2 * state.control[0].window)
         move(tables, goal, state.plan, state.editor, random, kind, task)
         return
