@@ -66,6 +66,14 @@ class Board:
         """The time left, less what checking and reporting the last schedule will take."""
         return self.remaining - 4 * self.check_seconds
 
+    @property
+    def seconds_to_improve(self) -> float:
+        """How long a searcher has to beat the best. One that anneals has to cool by then."""
+        patience = self.options.no_improvement_limit
+        if not (self.best and patience):
+            return self.search_seconds
+        return min(self.search_seconds, self.improved_at + patience - time.monotonic())
+
     def stop(self) -> None:
         self.is_stopped = True
 

@@ -90,7 +90,7 @@ class LocalImprover:
             ):
                 search.adopt(best.solution, best.values)
             self._seen, moves = best, search.moves
-            remaining = max(board.search_seconds, 0.001)
+            remaining = max(board.seconds_to_improve, 0.001)
             before, self._values = (
                 self._values,
                 search.advance(min(_SLICE_SECONDS, remaining), remaining),

@@ -49,3 +49,11 @@ def test_the_default_threads_follow_the_cpu_quota(tmp_path):
     assert default_threads(tmp_path) == unlimited
     (tmp_path / "cpu.max").write_text("50000 100000\n")
     assert default_threads(tmp_path) == 1
+
+
+def test_a_searcher_is_told_when_a_stall_would_end_the_solve():
+    board = Board(INSTANCE, Options(time_limit=9000, no_improvement_limit=1000), time.monotonic())
+    assert board.seconds_to_improve > 8000
+    board.offer(ending(3, 1, 1), "test")
+    board.improved_at -= 400
+    assert 500 < board.seconds_to_improve <= 600
