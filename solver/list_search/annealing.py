@@ -15,7 +15,7 @@ from solver.list_search.editing import Editor, copy_plan, sort_by_start
 from solver.list_search.inserting import book, insert, leap_for
 from solver.list_search.moves import move
 from solver.list_search.prices import set_prices
-from solver.list_search.scoring import first_difference, overspent, score
+from solver.list_search.scoring import first_difference, is_better, overspent, score
 from solver.list_search.shop import Shop
 from solver.list_search.tables import NONE, Goal, Plan, Record, Records, Tables, record_type
 from solver.list_search.timeline import Timeline, stock_shortage
@@ -115,8 +115,7 @@ def _keep(goal: Goal, state: Annealer, stop: int, is_worse: bool) -> None:
     control.has_current_prices &= first_difference(plan.values, kept.values) == NONE
     copy_plan(plan, kept, first, stop)
     keep_marks(state.shop, first, stop)
-    level = first_difference(kept.values, state.best.values)
-    if level != NONE and kept.values[level] < state.best.values[level]:
+    if is_better(kept.values, state.best.values):
         control.is_best = 1
     is_due = control.is_fresh or control.work - control.priced_at >= len(plan.order)
     if control.prunes and is_due and not control.has_current_prices:

@@ -19,7 +19,7 @@ from solver.list_search.tables import (
     Records,
     Tables,
 )
-from solver.list_search.timing import setup_time
+from solver.list_search.timing import linked_time, setup_time
 
 
 @inlined_kernel
@@ -45,11 +45,6 @@ def set_up_by(tables: Tables, shop: Shop, hold: Record, free: int, before: int, 
     if hold.setup_calendar == 0 or setup == 0:
         return free + setup
     return run_from(shop.clocks, hold.setup_calendar, free, setup)[1]
-
-
-@inlined_kernel
-def linked_time(slots: Records, arc: Record) -> int:
-    return int((slots[arc.task].end if arc.from_end else slots[arc.task].start) + arc.lag)
 
 
 @inner_kernel
@@ -124,19 +119,25 @@ def _clear_of_dips(shop: Shop, hold: Record, start: int, end: int) -> int:
     return start
 
 
+@inlined_kernel
+def kept_row(shop: Shop, mark: int) -> int:
+    """Where the kept plan's state at a mark begins in `shop.marks`."""
+    return int((2 * mark + shop.sides[mark]) * len(shop.units))
+
+
 @inner_kernel
 def resume(shop: Shop, mark: int) -> None:
     """Takes up the kept plan's state at a mark."""
-    count = len(shop.units)
-    for index in range(count):
-        shop.units[index] = shop.marks[(2 * mark + shop.sides[mark]) * count + index]
+    kept = kept_row(shop, mark)
+    for index in range(len(shop.units)):
+        shop.units[index] = shop.marks[kept + index]
 
 
 @inner_kernel
 def save(shop: Shop, mark: int) -> bool:
     """Saves the trial's state. True where the kept plan's is the same."""
     count, same = len(shop.units), True
-    kept, trial = (2 * mark + shop.sides[mark]) * count, (2 * mark + 1 - shop.sides[mark]) * count
+    kept, trial = kept_row(shop, mark), (2 * mark + 1 - shop.sides[mark]) * count
     units, marks = shop.units, shop.marks
     for index in range(count):
         unit, old = units[index], marks[kept + index]

@@ -61,6 +61,12 @@ def worked_at(clocks: Clocks, calendar: int, time: int) -> int:
 
 
 @inlined_kernel
+def worked_between(clocks: Clocks, calendar: int, since: int, until: int) -> int:
+    """Negative where `until` comes first."""
+    return worked_at(clocks, calendar, until) - worked_at(clocks, calendar, since)
+
+
+@inlined_kernel
 def run_from(clocks: Clocks, calendar: int, ready: int, work: int) -> tuple[int, int, int]:
     """The start and end of work that pauses in breaks, and the working ticks before that end."""
     row = shift_at(clocks, calendar, ready)

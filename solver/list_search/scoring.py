@@ -118,3 +118,9 @@ def first_difference(values: Ints, others: Ints) -> int:
         if values[level] != others[level]:
             return level
     return NONE
+
+
+@inlined_kernel
+def is_better(values: Ints, others: Ints) -> bool:
+    level = first_difference(values, others)
+    return bool(level != NONE and values[level] < others[level])

@@ -43,6 +43,11 @@ def start_to_reach(calendars: Ints, calendar: int, time: int, work: int) -> int:
     return start_before(calendars, calendar, time - 1, work) + 1
 
 
+@inlined_kernel
+def linked_time(slots: Records, arc: Record) -> int:
+    return int((slots[arc.task].end if arc.from_end else slots[arc.task].start) + arc.lag)
+
+
 @inner_kernel
 def ready_time(tables: Tables, slots: Records, variant: Record) -> int:
     """The first start that the release, the anchor and the predecessors allow."""
@@ -50,7 +55,7 @@ def ready_time(tables: Tables, slots: Records, variant: Record) -> int:
     ready: int = max(task.release, task.baseline) if slots[variant.task].anchored else task.release
     for index in range(task.predecessors, task.predecessors_end):
         arc = tables.predecessors[index]
-        time = (slots[arc.task].end if arc.from_end else slots[arc.task].start) + arc.lag
+        time = linked_time(slots, arc)
         if arc.to_end and time > ready:
             time = start_to_reach(tables.calendars, variant.calendar, time, variant.duration)
         ready = max(ready, time)

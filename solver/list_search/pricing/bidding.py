@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from solver.kernels.jit import Ints, lean_kernel
 from solver.list_search.bare import bare, inlined_kernel, inner_kernel
-from solver.list_search.pricing.charges import Charges
+from solver.list_search.pricing.charges import Charges, is_charged
 from solver.list_search.tables import NONE, Floats, Goal, Record, Records, Tables, record_type
 
 BID = record_type("parent row earliest variant period", "start")
@@ -139,11 +139,11 @@ def _weigh(tables: Tables, goal: Goal, charges: Charges, auction: Auction, task:
         _set_rents(tables, auction, variant, first)
         length, lead = max(1, _length(auction, variant.duration)), _lead(tables, auction, variant)
         own = goal.variant_costs[index, 1]
-        is_charged = charges.firsts[task] < charges.firsts[task + 1]
+        can_be_late = is_charged(charges, task)
         for period in range(first, last + 1):
             end = min(last, period + length)
             cost = cells[row + period].entry + rents[end] - rents[period] + haste * period + own
-            if is_charged:
+            if can_be_late:
                 cost += _lateness(tables, charges, variant, auction.times[end])
             cell = cells[row + min(last, period + lead)]
             if cost < cell.cost:

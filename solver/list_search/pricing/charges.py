@@ -73,6 +73,11 @@ def _rows(tasks: Ints, groups: Ints | int, dues: Ints | int, weights: object) ->
     return rows
 
 
+@inlined_kernel
+def is_charged(charges: Charges, task: int) -> bool:
+    return bool(charges.firsts[task] < charges.firsts[task + 1])
+
+
 @inner_kernel
 def blurred_time(clocks: Clocks, calendar: int, end: int, worked: float, width: float) -> float:
     """When so many working ticks are done, with each break spread over `width` on both sides.

@@ -3,14 +3,15 @@
 import math
 
 from solver.kernels.random import below
-from solver.list_search.appending import linked_time, set_up_by
+from solver.list_search.appending import set_up_by
 from solver.list_search.bare import inlined_kernel, inner_kernel
-from solver.list_search.clocks import run_from, worked_at
+from solver.list_search.clocks import run_from, worked_at, worked_between
 from solver.list_search.moves import FURTHEST_FAMILY, JOIN_FAMILY, SWAP, TRADE, direction, few
 from solver.list_search.pricing.chains import gap_at
-from solver.list_search.pricing.charges import charge
+from solver.list_search.pricing.charges import charge, is_charged
 from solver.list_search.pricing.state import Sweep
 from solver.list_search.tables import NONE, Goal, Record, Tables
+from solver.list_search.timing import linked_time
 
 NO_MOVE = math.inf
 
@@ -61,7 +62,7 @@ def _lineup_cost(tables: Tables, state: Sweep, before: int, after: int, count: i
         node, family = state.nodes[brief.task], brief.family
         delay = delay_of(state, brief.task, state.lineup[index], worked)
         cost += node.onward * delay + state.control[0].overrun * max(0.0, delay - node.slack)
-        if charges.firsts[brief.task] < charges.firsts[brief.task + 1]:
+        if is_charged(charges, brief.task):
             cost += added_charge(state, brief, free, worked)
     if after == NONE:
         return cost
@@ -69,9 +70,7 @@ def _lineup_cost(tables: Tables, state: Sweep, before: int, after: int, count: i
     old_free, old_family = _left_by(state, state.nodes[after].previous)
     new = set_up_by(tables, shop, brief, free, family, brief.family)
     old = set_up_by(tables, shop, brief, old_free, old_family, brief.family)
-    delay = worked_at(shop.clocks, brief.calendar, new) - worked_at(
-        shop.clocks, brief.calendar, old
-    )
+    delay = worked_between(shop.clocks, brief.calendar, old, new)
     return float(cost + _gate(state, after, brief.units).price * delay)
 
 

@@ -7,17 +7,20 @@ the rest of the schedule has adapted to it, which is less than it costs at once.
 
 import math
 
-from solver.list_search.appending import append, linked_time, set_up_by
+from solver.list_search.appending import append, set_up_by
 from solver.list_search.bare import inlined_kernel, inner_kernel
 from solver.list_search.clocks import worked_at
-from solver.list_search.pricing.charges import charge, set_thresholds
+from solver.list_search.pricing.charges import charge, is_charged, set_thresholds
 from solver.list_search.pricing.state import Sweep
 from solver.list_search.tables import ABSENT, NEVER, NONE, Record, Tables
+from solver.list_search.timing import linked_time
 
 FURTHEST_SHARE = 8.0
 """In units of the softness: a link with more slack gets nothing."""
 STEEPEST = 30.0
 """In a task's weights. A break of years would else set all prices, and the temperature."""
+MEMORY = 0.8
+"""The share of a price that is kept from the sweep before."""
 LONG_MEMORY = 30
 """In sweeps, for the mean price, which sets the temperature."""
 NEGLIGIBLE = 1e-12
@@ -51,7 +54,7 @@ def _tightness(state: Sweep, variant: Record, latest: int, time: int) -> tuple[i
 @inner_kernel
 def _own_slope(state: Sweep, task: int) -> float:
     charges, clocks, slot = state.charges, state.shop.clocks, state.kept.slots[task]
-    if charges.firsts[task] == charges.firsts[task + 1]:
+    if not is_charged(charges, task):
         return 0.0
     brief, lead = state.shop.briefs[slot.variant], state.nodes[task].lead
     later = charge(charges, clocks, brief, slot.end + 1, slot.worked + 1, lead)
@@ -117,7 +120,7 @@ def set_slopes(tables: Tables, state: Sweep, noted: int) -> None:
     """For the kept plan, which was just built with so many waits noted."""
     kept, nodes, control, stride = state.kept, state.nodes, state.control[0], state.shop.stride
     set_thresholds(tables, state.charges, state.shop, kept.slots, nodes)
-    fresh, total = max(1 - control.memory, 1 / (control.sweeps + 1)), 0.0
+    fresh, total = max(1 - MEMORY, 1 / (control.sweeps + 1)), 0.0
     for task in range(len(nodes)):
         nodes[task].price, nodes[task].onward, nodes[task].slack = 0.0, 0.0, NEVER
     for unit in range(len(state.pools)):

@@ -29,7 +29,7 @@ MOVE = record_type("variant other other_variant swaps")
 """A task goes to the place of `other`, and that to its own if it `swaps`, with these variants."""
 CONTROL = record_type(
     "cursor built window tries has_optional_tasks moves work sweeps",
-    "temperature softness memory mean_price overrun",
+    "temperature softness mean_price overrun",
 )
 """The kept plan is built for the first `built` positions; later times are those of before.
 `softness` is the slack, in ticks, at which a link passes on a third of a tight one's price.

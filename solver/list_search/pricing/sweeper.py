@@ -21,8 +21,6 @@ FEWEST_TASKS, MANY_TASKS = 60, 180
 """Below the first, exact annealing gets further; between the two, either may."""
 MOST_OPTIONAL = 0.03
 """As a share of the tasks. Sweeps never change which tasks are left out."""
-MEMORY = 0.8
-"""The share of a price that is kept from the sweep before."""
 OVERRUN = 0.3
 """In mean weights."""
 MOVES_PER_TASK = 100_000
@@ -54,7 +52,6 @@ class Sweeper:
         kinds = np.array(moves.machine_kinds(model))
         self._state = new_sweep(model, start, charges, kinds, random_state(seed))
         self._control = self._state.control[0]
-        self._control["memory"] = MEMORY
         self._control["overrun"] = OVERRUN * charges.mean_weight
         self._control["has_optional_tasks"] = is_optional = (variants["mode"] == NONE).any()
         leaves_more = is_optional or len(start.values) > 2 or model.size < MANY_TASKS

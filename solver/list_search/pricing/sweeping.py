@@ -13,16 +13,18 @@ from solver.list_search.appending import (
     append,
     count_setups,
     keep_marks,
+    kept_row,
     last_affected,
     resume,
     save,
     set_up_by,
 )
 from solver.list_search.bare import bare, inlined_kernel, inner_kernel
-from solver.list_search.clocks import worked_at
+from solver.list_search.clocks import worked_between
 from solver.list_search.editing import copy_plan, relocate, sort_by_start, touch
 from solver.list_search.moves import JOIN_FAMILY, REASSIGN, TRADE, move, other_variant
 from solver.list_search.pricing.chains import link, link_afresh, unlink
+from solver.list_search.pricing.charges import is_charged
 from solver.list_search.pricing.proposals import (
     NO_MOVE,
     added_charge,
@@ -32,7 +34,7 @@ from solver.list_search.pricing.proposals import (
 )
 from solver.list_search.pricing.slopes import append_noting_waits, set_slopes
 from solver.list_search.pricing.state import Sweep
-from solver.list_search.scoring import first_difference, overspent, score, set_variant
+from solver.list_search.scoring import is_better, overspent, score, set_variant
 from solver.list_search.tables import ABSENT, NONE, Goal, Tables
 
 PATIENCE = 0.3
@@ -59,8 +61,7 @@ def _begin_sweep(tables: Tables, goal: Goal, state: Sweep) -> None:
         count_setups(tables, plan, state.families, state.setup_totals)
     score(tables, goal, plan, state.setup_totals, 0)
     copy_plan(plan, state.kept, 0, size)
-    level = first_difference(plan.values, state.best.values)
-    if level != NONE and plan.values[level] < state.best.values[level]:
+    if is_better(plan.values, state.best.values):
         copy_plan(plan, state.best, 0, size)
     link_afresh(state)
     set_slopes(tables, state, noted)
@@ -95,7 +96,7 @@ def _delay(state: Sweep, task: int) -> int:
 @inner_kernel
 def _cost_of_tasks(tables: Tables, state: Sweep, first: int, stop: int) -> tuple[float, float]:
     """What they add in charges, and to the price of the delays that links carry past them."""
-    charged, carried, firsts = 0.0, 0.0, state.charges.firsts
+    charged, carried, charges = 0.0, 0.0, state.charges
     for position in range(first, stop):
         task = state.plan.order[position]
         slot, node = state.plan.slots[task], state.nodes[task]
@@ -103,7 +104,7 @@ def _cost_of_tasks(tables: Tables, state: Sweep, first: int, stop: int) -> tuple
         carried += node.onward * _delay(state, task) - node.inward * _delay(state, brief.before)
         for row in range(brief.predecessors, brief.predecessors_end):
             carried -= state.link_prices[row] * _delay(state, tables.predecessors[row].task)
-        if (firsts[task] < firsts[task + 1]) & (slot.end != state.kept.slots[task].end):
+        if is_charged(charges, task) & (slot.end != state.kept.slots[task].end):
             charged += added_charge(state, brief, slot.end, slot.worked)
     return charged, carried
 
@@ -112,7 +113,7 @@ def _cost_of_tasks(tables: Tables, state: Sweep, first: int, stop: int) -> tuple
 def _cost_at_gates(tables: Tables, state: Sweep, mark: int) -> float:
     """The price of how much later the trial leaves the units to the tasks after a mark."""
     shop, count, cost = state.shop, len(state.shop.units), 0.0
-    kept = (2 * mark + shop.sides[mark]) * count
+    kept = kept_row(shop, mark)
     for index in range(count):
         unit, old, gate = (
             shop.units[index],
@@ -125,8 +126,7 @@ def _cost_at_gates(tables: Tables, state: Sweep, mark: int) -> float:
         if brief.units == index:
             now = set_up_by(tables, shop, brief, now, unit.family, brief.family)
             before = set_up_by(tables, shop, brief, before, old.family, brief.family)
-        delay = worked_at(shop.clocks, brief.calendar, now)
-        cost += gate.price * (delay - worked_at(shop.clocks, brief.calendar, before))
+        cost += gate.price * worked_between(shop.clocks, brief.calendar, before, now)
     return cost
 
 
