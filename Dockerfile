@@ -3,10 +3,6 @@ RUN python -m venv /opt/ganttry
 WORKDIR /source
 COPY . .
 RUN /opt/ganttry/bin/pip install --no-cache-dir -c constraints.txt .
-# The kernel cache goes by the times of its sources, and image layers keep only whole seconds.
-RUN cd /opt/ganttry/lib/python3.11/site-packages \
-    && find solver -name '*.py' -exec touch --date=2020-01-01 {} + \
-    && python -m compileall -q solver
 
 FROM python:3.11-slim
 RUN useradd --create-home --uid 10001 ganttry \

@@ -14,7 +14,8 @@ test: .venv/test.stamp
 
 test-long: .venv/test.stamp
 	$(BIN)/python -m solver.kernels.warm
-	GANTTRY_TEST_PROBLEMS=$(PROBLEMS) $(BIN)/pytest -s tests/solver/test_agreement.py
+	GANTTRY_TEST_PROBLEMS=$(PROBLEMS) $(BIN)/pytest -s tests/solver/test_agreement.py \
+		tests/solver/search/test_exhaustive.py
 
 lint: .venv/lint.stamp
 	$(BIN)/ruff check .

@@ -12,7 +12,7 @@ from solver.instance import Instance
 class Entry(NamedTuple):
     family: str
     path: Path
-    best_known: int | None
+    best_known: float | None
 
 
 def entries(folder: Path) -> list[Entry]:
@@ -21,7 +21,7 @@ def entries(folder: Path) -> list[Entry]:
             Entry(
                 row["family"],
                 folder / row["family"] / row["file"],
-                int(row["best_known"]) if row["best_known"] else None,
+                float(row["best_known"]) if row["best_known"] else None,
             )
             for row in csv.DictReader(file)
         ]

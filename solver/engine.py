@@ -8,7 +8,7 @@ from solver.compile.options import max_makespan
 from solver.directed.selector import TaskSelector
 from solver.errors import Fault
 from solver.instance import Instance
-from solver.kernels.warm import compile_in_background, is_cached
+from solver.kernels.warm import cold_warning, compile_in_background, is_cached
 from solver.memory import rare_full_collections
 from solver.portfolio.board import Board, Incumbent
 from solver.portfolio.stages import run_stages
@@ -97,6 +97,8 @@ def solve_instance(
         raise search.error
     schedule = _schedule(board)
     schedule.warnings = [*schedule.warnings, *search.warnings]
+    if board.lacked_kernels:
+        schedule.warnings.append(cold_warning())
     reporter.finish(schedule)
     return schedule
 
@@ -169,10 +171,14 @@ def windows_of_instance(
 
     deadline = time.monotonic() + options.time_limit
     compile_in_background()
-    return compute_windows(
+    compiled = is_cached("propagate")
+    windows = compute_windows(
         instance,
         max_makespan=max_makespan(instance, options),
         shaving=options.shaving,
         should_stop=lambda: time.monotonic() >= deadline or bool(should_stop and should_stop()),
-        compiled=is_cached("propagate"),
+        compiled=compiled,
     )
+    if not compiled:
+        windows.warnings = [*windows.warnings, cold_warning()]
+    return windows

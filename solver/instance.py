@@ -239,6 +239,19 @@ WEIGHTED_MEASURES = frozenset(
         "unscheduled",
     }
 )
+REGULAR_MEASURES = frozenset(
+    {
+        "start",
+        "end",
+        "makespan",
+        "total_completion",
+        "total_flow_time",
+        "total_tardiness",
+        "max_tardiness",
+        "tardy_count",
+    }
+)
+"""They depend on time, and no earlier start raises them."""
 
 
 def as_number(value: Fraction) -> int | float:
@@ -293,6 +306,13 @@ class Instance:
             for resource in task.resources:
                 users[resource].append(number)
         return users
+
+    @cached_property
+    def terms(self) -> Sequence[Term]:
+        """Those of the objectives and of the linear constraints."""
+        sums = [level.terms for level in self.levels]
+        sums += [rule.terms for rule in self.constraints if isinstance(rule, Linear)]
+        return [term for terms in sums for term in terms]
 
     def scale_of(self, name: str) -> int:
         """By how much the raw value of a measure or attribute exceeds the user's."""

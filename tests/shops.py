@@ -4,7 +4,7 @@ from benchmarks.generate import job_shop
 
 
 def no_wait_shop(jobs, machines, seed=1):
-    """Maximum lags, which the compiled searchers decline."""
+    """No task may wait for the next of its job."""
     problem = job_shop(jobs, machines, seed)
     problem["precedences"] = [
         {"before": before, "after": task["id"], "max_lag": 0}

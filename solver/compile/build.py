@@ -39,7 +39,10 @@ def compile_problem(problem: Problem, reach: int = 0) -> Instance:
             compile_calendar(context, calendar, f"/calendars/{number}")
             for number, calendar in enumerate(problem.calendars)
         ]
-        calendar_index = context.index(problem.calendars, "/calendars")
+        # Of equal calendars only the first is ever unrolled.
+        firsts = {calendar: number for number, calendar in reversed([*enumerate(calendars)])}
+        named = context.index(problem.calendars, "/calendars")
+        calendar_index = {name: firsts[calendars[number]] for name, number in named.items()}
         availability = {
             number: compile_availability(context, resource, calendar_index, f"/resources/{number}")
             for number, resource in enumerate(problem.resources)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from solver.instance import Instance, Level
 from solver.paths import paths_of
 from solver.solution import Placement, Values
+from solver.spans import FOREVER
 
 
 class Freedom(NamedTuple):
@@ -31,14 +32,15 @@ class Scope(NamedTuple):
     is_partial: bool = False
     """Some other tasks are present in fact, so that rules on sums cannot be judged."""
 
+    @property
+    def last_end(self) -> int:
+        return max((freedom.latest_end for freedom in self.tasks.values()), default=0)
 
-def whole_scope(instance: Instance, ceilings: Values = ()) -> Scope:
-    """Room for every schedule whose first levels are at most `ceilings`."""
-    paths = paths_of(instance)
-    limits = [
-        instance.horizon if task.deadline is None else min(instance.horizon, task.deadline)
-        for task in instance.tasks
-    ]
+
+def whole_scope(instance: Instance, ceilings: Values = (), horizon: int = FOREVER) -> Scope:
+    """Room for every schedule that ends by `horizon`, with first levels of at most `ceilings`."""
+    paths, horizon = paths_of(instance), min(horizon, instance.horizon)
+    limits = [horizon if t.deadline is None else min(horizon, t.deadline) for t in instance.tasks]
     for level, ceiling in zip(instance.levels, ceilings, strict=False):
         _limit_ends(instance, level, ceiling, limits)
     latest = paths.latest(limits)
@@ -56,11 +58,10 @@ def whole_scope(instance: Instance, ceilings: Values = ()) -> Scope:
     )
 
 
-def is_exhaustive(instance: Instance, scope: Scope) -> bool:
-    """Whether what a whole scope's model proves holds beyond the engine's horizon too."""
-    return instance.horizon_is_safe or all(
-        freedom.latest_end < instance.horizon for freedom in scope.tasks.values()
-    )
+def is_exhaustive(instance: Instance, scope: Scope, horizon: int) -> bool:
+    """Whether what the model of a whole scope up to `horizon` proves holds beyond that too."""
+    is_safe = instance.horizon_is_safe and horizon >= instance.horizon
+    return is_safe or not scope.tasks or scope.last_end < min(horizon, instance.horizon)
 
 
 def bounded_part(instance: Instance, scope: Scope) -> Scope | None:

@@ -1,16 +1,30 @@
 """What building a whole CP-SAT model would cost. Importing this does not load OR-Tools."""
 
+from bisect import bisect_left
 from collections import Counter
 
 from solver.instance import Instance, SameSequence
+from solver.paths import paths_of
+from solver.spans import FOREVER
 
+_FEW_BREAKS = 50
 _PARTS_PER_SECOND = 8_000
 _ALWAYS_AFFORDABLE = 20_000
 _MOST_PARTS = 600_000
 _RANGES_IN_A_PART = 20
 
 
-def model_parts(instance: Instance) -> int:
+def short_horizon(instance: Instance, makespan: int) -> int:
+    """How far CP-SAT looks at first, given about how long the work takes.
+
+    A model grows with the breaks in it, and a calendar without a `horizon` has years of them.
+    """
+    if all(len(each.downtime) <= _FEW_BREAKS for each in instance.renewables.values()):
+        return instance.horizon
+    return min(instance.horizon, 2 * max(1, makespan, *paths_of(instance).earliest.ends))
+
+
+def model_parts(instance: Instance, horizon: int = FOREVER) -> int:
     """Roughly the number of variables."""
     users: Counter[int] = Counter()
     parts = len(instance.precedences)
@@ -18,7 +32,7 @@ def model_parts(instance: Instance) -> int:
         usages = [usage for mode in task.modes for usage in mode.usages]
         users.update({usage.resource for usage in usages})
         parts += 2 * len(task.modes) + sum(len(usage.profile or (1,)) for usage in usages)
-    parts += _pause_parts(instance)
+    parts += _pause_parts(instance, horizon)
     paired = {
         r for rule in instance.constraints if isinstance(rule, SameSequence) for r in rule.resources
     }
@@ -26,9 +40,13 @@ def model_parts(instance: Instance) -> int:
     return parts + sum(users[resource] ** 2 for resource in paired)
 
 
-def _pause_parts(instance: Instance) -> int:
+def _pause_parts(instance: Instance, horizon: int) -> int:
     """Some tasks need literals for each break; the others only a range of starts."""
-    breaks = {number: len(r.downtime) for number, r in instance.renewables.items() if r.downtime}
+    breaks = {
+        number: bisect_left(r.downtime, (horizon,))
+        for number, r in instance.renewables.items()
+        if r.downtime
+    }
     counting = {
         number
         for number, r in instance.renewables.items()

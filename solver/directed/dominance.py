@@ -5,7 +5,19 @@ from collections.abc import Iterator
 from enum import IntEnum
 
 from solver.compile.lateness import upper_limits
-from solver.instance import Consecutive, Instance, SameSequence, Term, Usage, Verb
+from solver.instance import (
+    REGULAR_MEASURES,
+    Consecutive,
+    DifferentResource,
+    Instance,
+    Linear,
+    SameResource,
+    SameSequence,
+    Select,
+    Term,
+    Usage,
+    Verb,
+)
 from solver.paths import precedence_order
 from solver.spans import FOREVER
 
@@ -14,14 +26,14 @@ _TIMELESS = {"duration", "present", "mode", "uses", "amount"} | {
     "unscheduled",
     "changed_resources",
 }
-_REGULAR = {"start", "end", "makespan", "total_completion", "total_flow_time"} | {
-    "total_tardiness",
-    "max_tardiness",
-    "tardy_count",
-}
 _RELATIVE = {"cycle_time", "total_setup_time", "peak_usage"}
 # Rounding times to the grid can only lower these, or they take a maximum of unlike slopes.
 _NOT_LINEAR = {"tardy_count", "moved_tasks", "peak_usage", "max_tardiness"}
+# A kind of constraint that is not listed here turns all of this pruning off.
+_OF_CHOICES = (Linear, Select, SameResource, DifferentResource)
+"""They concern no time but through terms, which are looked at one by one."""
+_OF_SEQUENCES = (Consecutive, SameSequence)
+"""They hold as long as each machine keeps its sequence."""
 
 
 class Postponing(IntEnum):
@@ -35,7 +47,7 @@ class Postponing(IntEnum):
 
 def _is_regular(term: Term) -> bool:
     """No earlier start makes it worse."""
-    return term.name in _TIMELESS or (term.name in _REGULAR and term.coefficient >= 0)
+    return term.name in _TIMELESS or (term.name in REGULAR_MEASURES and term.coefficient >= 0)
 
 
 def _objective_terms(instance: Instance) -> Iterator[Term]:
@@ -48,6 +60,10 @@ def _limited_terms(instance: Instance) -> Iterator[Term]:
 
 def _usages(instance: Instance) -> Iterator[Usage]:
     return (usage for task in instance.tasks for mode in task.modes for usage in mode.usages)
+
+
+def _knows_all_constraints(instance: Instance) -> bool:
+    return all(isinstance(rule, _OF_CHOICES + _OF_SEQUENCES) for rule in instance.constraints)
 
 
 def _ends_may_come_early(instance: Instance) -> bool:
@@ -73,7 +89,7 @@ def postponing(instance: Instance) -> Postponing:
         and all(map(_is_regular, [*_objective_terms(instance), *_limited_terms(instance)]))
         and all(link.min_lag >= 0 and link.max_lag is None for link in links)
         and not any(u.verb is Verb.PROVIDES or u.profile is not None for u in _usages(instance))
-        and not any(isinstance(rule, Consecutive | SameSequence) for rule in instance.constraints)
+        and all(isinstance(rule, _OF_CHOICES) for rule in instance.constraints)
         and len(precedence_order(instance)) == len(instance.tasks)
     ):
         return Postponing.NEVER
@@ -87,6 +103,7 @@ def may_start_at_zero(instance: Instance) -> bool:
     terms = [*_objective_terms(instance), *_limited_terms(instance)]
     return (
         all(_is_regular(term) or term.name in _RELATIVE for term in terms)
+        and _knows_all_constraints(instance)
         and not any(task.release or task.fixed_start for task in instance.tasks)
         and not any(stock.changes for stock in instance.stocks.values())
         and not any(
@@ -112,6 +129,7 @@ def grid_and_horizon(instance: Instance) -> tuple[int, int]:
     has_pauses = any(resource.idle for resource in instance.renewables.values())
     if (
         not (is_regular or is_linear)
+        or not _knows_all_constraints(instance)
         or (has_pauses and not (is_regular and _ends_may_come_early(instance)))
         or any(term.name not in _TIMELESS for term in _limited_terms(instance))
         or any(usage.profile is not None for usage in _usages(instance))

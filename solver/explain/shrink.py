@@ -55,7 +55,9 @@ class _Judge:
         if outcome.value_of:
             return False
         self.was_hurried |= not (outcome.is_proved or outcome.is_refused)
-        return True if outcome.is_proved and is_exhaustive(instance, scope) else None
+        return (
+            True if outcome.is_proved and is_exhaustive(instance, scope, instance.horizon) else None
+        )
 
 
 def conflicts(

@@ -1,48 +1,61 @@
-"""The one way in which the engine compiles a function."""
+"""The ways in which the engine compiles a function.
+
+No kernel allocates an array, so none counts references to its arguments. Those counts are atomic:
+they dominate a small function, and threads that share an array fight over them.
+"""
+
+# Numba's classes have no types.
+# mypy: disable-error-code="misc"
 
 import inspect
-import threading
 from collections.abc import Callable
 from pathlib import Path
-from types import FunctionType
+from types import FunctionType, SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import caching, codegen, compiler
+from numba.core.types.misc import unliteral
 from numpy.typing import NDArray
 
-from solver.kernels.cache import cache_folder, package_of
+from solver.kernels.cache import CHECKS_BOUNDS, cache_folder, package_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+Records = NDArray[Any]
+Record = Any
 
-_configuring = threading.Lock()
-
-
-def _compile(function: Function, **options: object) -> Function:
-    # Numba reads the folder as it decorates; the host program's own setting is put back.
-    with _configuring:
-        before = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(cache_folder(package_of(Path(inspect.getfile(function)))))
-        try:
-            jit = numba.njit(nogil=True, cache=True, error_model="numpy", **options)
-            return cast(Function, jit(function))
-        finally:
-            numba.config.CACHE_DIR = before
+_OPTIONS = {
+    "error_model": "numpy",
+    "boundscheck": CHECKS_BOUNDS,
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
 
 
 def kernel(function: Function) -> Function:
-    """Compiled on first use, cached on disk, and run without the GIL."""
-    return _compile(function)
+    """One that Python calls: compiled on first use, cached on disk, and run without the GIL."""
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher._cache = _Cache(function)
+    return cast(Function, dispatcher)
 
 
-def lean_kernel(function: Function) -> Function:
-    """A kernel that allocates no array, so it can skip counting references to its arguments.
+def inner_kernel(function: Function, **options: bool) -> Function:
+    """One that only kernels call. It has no wrappers, and no copies for constant arguments."""
+    jit = numba.njit(pipeline_class=_InnerCompiler, no_cpython_wrapper=True, **_OPTIONS, **options)
+    dispatcher = jit(function)
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
+    dispatcher._compile_for_args = _refuse_call
+    return cast(Function, dispatcher)
 
-    Those counts are atomic. They dominate a small function that takes a tuple of arrays, and
-    threads that share an array fight over them.
-    """
-    return _compile(function, _nrt=False)
+
+def inlined_kernel(function: Function) -> Function:
+    """An inner kernel that is too small and too hot to be worth a call."""
+    return inner_kernel(function, forceinline=True)
 
 
 def interpreted(function: Function) -> Function:
@@ -57,6 +70,62 @@ def interpreted(function: Function) -> Function:
         if key not in scopes:
             scopes[key] = {}
             scopes[key].update({name: plain(item) for name, item in source.__globals__.items()})
-        return FunctionType(source.__code__, scopes[key], source.__name__, source.__defaults__)
+        cells = tuple(type(cell)(plain(cell.cell_contents)) for cell in source.__closure__ or ())
+        return FunctionType(source.__code__, scopes[key], source.__name__, None, cells)
 
     return cast(Function, plain(function))
+
+
+def _refuse_call(*_: object) -> None:
+    raise TypeError("an inner kernel has no machine code of its own; use `interpreted`")
+
+
+class _Locator(caching.UserProvidedCacheLocator):
+    """The folder's name vouches for the sources, and reading it needs no right to write."""
+
+    @classmethod
+    def from_function(cls, function: FunctionType, source: str) -> "_Locator":
+        return cls(function, source)
+
+    def get_cache_path(self) -> str:
+        return str(cache_folder(package_of(Path(self._py_file))))
+
+    def get_source_stamp(self) -> int:
+        return 0
+
+
+class _CacheImpl(caching.CompileResultCacheImpl):
+    def __init__(self, function: FunctionType) -> None:
+        self._locator = _Locator(function, inspect.getfile(function))
+        self._filename_base = f"{function.__module__}.{function.__name__}"
+
+
+class _Cache(caching.FunctionCache):
+    _impl_class = _CacheImpl
+
+
+class _InnerLibrary(codegen.JITCodeLibrary):
+    """Code that is only ever linked into a caller.
+
+    Numba would optimise it and make machine code of it, with all that it calls, and then do so
+    again in each caller on the way up. That was most of the time of compiling.
+    """
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda *_: None)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+
+class _InnerCompiler(compiler.Compiler):
+    def __init__(self, typing: Any, target: Any, _: Any, *rest: Any) -> None:
+        super().__init__(typing, target, _InnerLibrary(target.codegen(), "inner"), *rest)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.kernels.jit import lean_kernel
+from solver.kernels.jit import inner_kernel
 
 RandomState = NDArray[np.uint64]
 
@@ -13,7 +13,7 @@ def random_state(seed: int) -> RandomState:
     return np.random.SeedSequence(seed).generate_state(16, np.uint64) | np.uint64(1)
 
 
-@lean_kernel
+@inner_kernel
 def _bits(state: RandomState) -> int:
     """31 bits from Marsaglia's 64-bit xorshift."""
     x = state[0]
@@ -24,13 +24,13 @@ def _bits(state: RandomState) -> int:
     return int(np.int64(x >> np.uint64(33)))
 
 
-@lean_kernel
+@inner_kernel
 def below(state: RandomState, limit: int) -> int:
     """A whole number from 0 to `limit - 1`, for a limit under 2**32."""
     return (_bits(state) * limit) >> 31
 
 
-@lean_kernel
+@inner_kernel
 def uniform(state: RandomState) -> float:
     """A number strictly between 0 and 1."""
     return (_bits(state) + 0.5) / 2147483648.0

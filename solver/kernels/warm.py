@@ -2,81 +2,120 @@
 
 import contextlib
 import importlib
+import logging
 import os
 import subprocess
 import sys
 import threading
+from collections.abc import Sequence
 from pathlib import Path
 
 import psutil
 
-from solver.kernels.cache import cache_folder
+from solver.errors import Fault
+from solver.kernels.cache import PARTS, marker_of
 
-_ROOT = Path(__file__).parent.parent
-PACKAGES = ("list_search", "sequence_search", "propagate")
+_log = logging.getLogger(__name__)
+_MODULE = "solver.kernels.warm"
+_BATCHES = PARTS[:1], PARTS[1:]
+"""Each is compiled by a process of its own, so that the main search waits for nothing else."""
+_NICENESS = 10
 _starting = threading.Lock()
-_compilers: list[subprocess.Popen[bytes]] = []
+_started: dict[Sequence[str], subprocess.Popen[bytes]] = {}
 
 
-def _marker(package: str) -> Path:
-    return cache_folder(_ROOT / package) / "complete"
+def is_cached(part: str) -> bool:
+    """Whether the part's kernels can be loaded rather than compiled."""
+    return marker_of(part).exists()
 
 
-def is_cached(package: str) -> bool:
-    """Whether the package's kernels can be loaded rather than compiled."""
-    return _marker(package).exists()
+def cold_warning() -> Fault:
+    """For a result that was found without some of its kernels."""
+    mend = "They are compiled once, in about a minute; solve again then"
+    if any(process.returncode for process in _started.values()):
+        mend = "Compiling them has failed; `python -m solver.kernels.warm` shows why"
+    return Fault(
+        path="",
+        message=f"The engine ran without its compiled kernels, so it was far slower. {mend}",
+    )
 
 
 def warm_up(wait: bool = True) -> None:
     """Loads the engine. What is not cached is compiled here, or without `wait` elsewhere."""
     importlib.import_module("solver.cpsat.run")
-    for package in PACKAGES:
-        if wait or is_cached(package):
-            _load(package)
+    for part in PARTS:
+        if wait or is_cached(part):
+            _load(part)
     compile_in_background()
 
 
-def _load(package: str) -> None:
-    importlib.import_module(f"solver.{package}").warm_up()
-    with contextlib.suppress(OSError):
-        _marker(package).touch()
+def _load(part: str) -> None:
+    importlib.import_module(f"solver.{part}").warm_up()
+    if not is_cached(part):
+        marker_of(part).touch()
 
 
 def compile_in_background() -> None:
-    """Compiling holds the GIL for a minute, so it gets a process, which may outlive this one."""
+    """Compiling holds the GIL for long, so it gets processes, which may outlive this one."""
     with _starting:
-        if _compilers:
-            _compilers[0].poll()
-        elif not all(map(is_cached, PACKAGES)) and not _someone_compiles():
-            silent = subprocess.DEVNULL
-            command = [sys.executable, "-m", __name__, "--background"]
-            compiler = subprocess.Popen(
-                command, cwd=_ROOT.parent, stdin=silent, stdout=silent, stderr=silent
-            )
-            _compilers.append(compiler)
-            with contextlib.suppress(OSError):
-                _claim().write_text(str(compiler.pid))
+        for batch in _BATCHES:
+            if batch in _started or all(map(is_cached, batch)) or _someone_compiles(batch):
+                continue
+            try:
+                _started[batch] = _start(batch)
+            except OSError as error:
+                _log.error("Compiling solver.%s could not start: %s", batch[0], error)
+            else:
+                threading.Thread(target=_log_failure, args=(batch,), daemon=True).start()
 
 
-def _claim() -> Path:
-    return _marker(PACKAGES[0]).parent.with_name("compiler.pid")
+def _file(batch: Sequence[str], suffix: str) -> Path:
+    return marker_of(batch[0]).with_suffix(suffix)
 
 
-def _someone_compiles() -> bool:
+def _start(batch: Sequence[str]) -> subprocess.Popen[bytes]:
+    # Output goes to a file, as a pipe that it held open would keep the caller's reader waiting.
+    with _file(batch, ".log").open("wb") as log:
+        process = subprocess.Popen(
+            [sys.executable, "-m", _MODULE, *batch],
+            cwd=Path(__file__).parents[2],
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+        )
+    _file(batch, ".pid").write_text(str(process.pid))
+    return process
+
+
+def _log_failure(batch: Sequence[str]) -> bool:
+    """Waits for the batch, and says whether it failed."""
+    if status := _started[batch].wait():
+        output = ""
+        with contextlib.suppress(OSError):
+            output = _file(batch, ".log").read_text(errors="replace")
+        _log.error("Compiling solver.%s ended with status %d\n%s", batch[0], status, output)
+    return bool(status)
+
+
+def _someone_compiles(batch: Sequence[str]) -> bool:
     try:
-        return "--background" in psutil.Process(int(_claim().read_text())).cmdline()
+        return _MODULE in psutil.Process(int(_file(batch, ".pid").read_text())).cmdline()
     except (OSError, ValueError, psutil.Error):
         return False
 
 
-def _main() -> None:
-    if "--background" in sys.argv and hasattr(os, "nice"):
-        os.nice(10)
-    for package in PACKAGES:
-        if not is_cached(package):
-            print(f"Compiling solver.{package}, once", file=sys.stderr)
-            _load(package)
+def _main(parts: Sequence[str]) -> None:
+    """Compiles these parts at a low priority. Without any, waits until all are compiled."""
+    if parts and hasattr(os, "nice"):
+        os.nice(_NICENESS)
+    for part in parts:
+        if not is_cached(part):
+            _load(part)
+    if missing := [] if parts else [b for b in _BATCHES if not all(map(is_cached, b))]:
+        print("Compiling the kernels, once", file=sys.stderr)
+        _started.update({batch: _start(batch) for batch in missing})
+        sys.exit(sum(map(_log_failure, missing)))
 
 
 if __name__ == "__main__":
-    _main()
+    _main(sys.argv[1:])

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from solver.check import verify
 from solver.errors import Fault
 from solver.instance import Instance
+from solver.kernels.warm import is_cached
 from solver.schema import Options
 from solver.schema.schedule import Improvement, ObjectiveValue, Phase, Statistics, Status
 from solver.solution import Solution, Values
@@ -47,6 +48,7 @@ class Board:
         """What one pass of the checker takes."""
         self.rejected = 0
         """Schedules that a searcher took for valid and the checker did not."""
+        self.lacked_kernels = False
         self._lock = threading.RLock()
         self._bounds: list[list[_Bound]] = [[] for _ in instance.levels]
         self._phases: dict[str, Phase] = {}
@@ -73,6 +75,12 @@ class Board:
         if not (self.best and patience):
             return self.search_seconds
         return min(self.search_seconds, self.improved_at + patience - time.monotonic())
+
+    def has_kernels(self, part: str) -> bool:
+        """Whether a part that this solve needs is compiled. The result tells if one was not."""
+        found = is_cached(part)
+        self.lacked_kernels |= not found
+        return found
 
     def stop(self) -> None:
         self.is_stopped = True

@@ -5,7 +5,6 @@ from typing import Literal
 
 from solver.directed.search import run_phase
 from solver.directed.selector import TaskSelector
-from solver.kernels.warm import is_cached
 from solver.portfolio.board import Board
 from solver.schema.options import Branching
 from solver.solution import Solution, Values
@@ -38,7 +37,7 @@ def run_directed(
             max_nodes=options.max_nodes,
             shaving=options.shaving,
             selector=selector,
-            compiled=is_cached("propagate"),
+            compiled=board.has_kernels("propagate"),
         )
     phase.nodes, phase.failures = result.nodes, result.failures
     if instance.horizon_is_safe:

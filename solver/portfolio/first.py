@@ -3,8 +3,8 @@
 import contextlib
 
 from solver.check import read_hints, read_solution
+from solver.cpsat.size import short_horizon
 from solver.errors import Fault, InvalidInput
-from solver.kernels.warm import is_cached
 from solver.portfolio.board import Board
 from solver.portfolio.local import Searchers
 from solver.solution import Hints, hints_from
@@ -29,15 +29,24 @@ def take_warm_start(board: Board, warnings: list[Fault]) -> Hints | None:
 
 
 def construct(board: Board, searchers: Searchers, hints: Hints | None) -> Hints | None:
-    """Gives hints for CP-SAT, which may break rules that the list scheduler does not know."""
-    from solver import list_search
-
+    """Gives hints for CP-SAT, which may break rules."""
     with board.timed(NAME):
+        if not board.instance.tasks:
+            board.offer([], NAME, is_tentative=True)
         for guide in [hints, None] if hints else [None]:
-            if board.best and board.should_stop():
+            if (board.best and board.should_stop()) or (team := searchers.team) is None:
                 break
-            solution = list_search.construct(searchers.list_model, guide, is_cached("list_search"))
-            if solution is not None:
-                board.offer(solution, NAME, is_tentative=True)
-                hints = hints or hints_from(solution)
+            solution, is_valid = team.construct(guide)
+            if is_valid:
+                board.offer(solution, NAME)
+            hints = hints or hints_from(solution)
     return hints
+
+
+def first_horizon(board: Board, hints: Hints | None) -> int:
+    """One that leaves room for the best schedule, or else for the hinted one."""
+    if best := board.best:
+        ends = [placed.end for placed in best.solution if placed]
+    else:
+        ends = [(hint.start or 0) + (hint.duration or 0) for hint in hints or () if hint]
+    return short_horizon(board.instance, max(ends, default=0))

@@ -1,11 +1,11 @@
 """Shares the threads among the searchers.
 
-Each lane is a thread that improves the schedule: by compiled search where one takes the instance,
-else by neighbourhoods. The first lane turns to CP-SAT on the whole problem when improving has
-stalled for longer than the problem's size warrants. With four threads or more, half of them stay
-with CP-SAT.
+Each lane is a thread that improves the schedule: by the compiled search, or by neighbourhoods until
+that is compiled. The first lane turns to CP-SAT on the whole problem when improving has stalled for
+longer than the problem's size warrants. With four threads or more, half of them stay with CP-SAT.
 """
 
+import math
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Protocol
 from solver.cpsat.size import is_affordable, model_parts
 from solver.instance import Instance
 from solver.portfolio.board import Board
+from solver.portfolio.first import first_horizon
 from solver.portfolio.local import LocalImprover, Searchers
 from solver.solution import Hints
 
@@ -27,13 +28,16 @@ _SHOP_TASKS_WORTH_A_SECOND, _OTHER_TASKS_WORTH_A_SECOND = 190, 45
 _SMALL_PATIENCE = 1.0
 _HOPELESS_GAP = 0.25
 _SHARE_OF_A_HOPELESS_PROOF, _SHARE_OF_A_LONE_THREAD = 0.15, 0.7
+_SHARE_OF_A_HEAD_START = 0.1
+"""For the compiled search to find a first schedule in."""
 _LAST_RESORT_EFFORT = 4
 _SEEDS_APART = 1009
 _IDLE_SECONDS = 0.01
 
 
 class Improver(Protocol):
-    name: str
+    @property
+    def name(self) -> str: ...
 
     def step(self) -> None: ...
 
@@ -67,7 +71,7 @@ class Lanes:
 
     @cached_property
     def parts(self) -> int:
-        return model_parts(self.board.instance)
+        return model_parts(self.board.instance, first_horizon(self.board, self.hints))
 
     def run(self) -> None:
         with ThreadPoolExecutor(self.count, thread_name_prefix="ganttry-lane") as pool:
@@ -129,8 +133,8 @@ class _Lane:
         """A compiled searcher takes over as soon as the cache has it."""
         board, searchers = self._board, self._lanes.searchers
         if not isinstance(self._improver, LocalImprover):
-            if name := searchers.fitting():
-                self._improver = LocalImprover(board, name, searchers.make(name, self._seed))
+            if (team := searchers.team) and team.is_compiled:
+                self._improver = LocalImprover(board, team, self._seed)
             elif self._improver is None and board.best:
                 from solver.portfolio.neighbourhoods import Neighbourhoods
 
@@ -160,11 +164,12 @@ class _Lane:
     def _turn(self) -> float:
         """How long CP-SAT may take this lane from an improver."""
         lanes, board, now = self._lanes, self._board, time.monotonic()
-        if board.best and now - board.improved_at < lanes.patience:
+        head_start = _SHARE_OF_A_HEAD_START * board.options.time_limit
+        if now - board.improved_at < min(lanes.patience, math.inf if board.best else head_start):
             return 0
         share = _SHARE_OF_A_LONE_THREAD if lanes.threads == 1 else 1
-        if board.best and lanes.patience > _SMALL_PATIENCE and board.gap() > _HOPELESS_GAP:
-            share = _SHARE_OF_A_HOPELESS_PROOF
+        if lanes.patience > _SMALL_PATIENCE and board.gap() > _HOPELESS_GAP:
+            share = _SHARE_OF_A_HOPELESS_PROOF if board.best else share / 2
         if share == 1:
             return board.search_seconds
         if self._proving_seconds > share * (now - self._began):

@@ -1,7 +1,6 @@
 """Starts tasks as early as they can, where that costs no objective value."""
 
 from solver.cpsat.scope import Freedom, Scope
-from solver.kernels.warm import is_cached
 from solver.paths import paths_of
 from solver.portfolio.board import Board, Incumbent
 from solver.portfolio.local import Searchers
@@ -34,11 +33,8 @@ def _is_at_earliest(board: Board, solution: Solution) -> bool:
 
 def _by_list(board: Board, searchers: Searchers, best: Incumbent) -> bool:
     """Whether that has settled it."""
-    from solver import list_search
-
-    if not is_cached("list_search"):
-        return False
-    shifted = list_search.left_shifted(searchers.list_model, best.solution)
+    team = searchers.team
+    shifted = team.left_shifted(best.solution) if team and team.is_compiled else None
     if shifted is None:
         return False
     if list(shifted) != list(best.solution):

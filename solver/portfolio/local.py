@@ -1,83 +1,63 @@
-"""Connects the compiled local searches to the board."""
+"""Connects the compiled search to the board."""
 
 import threading
 import time
-from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING
 
-from solver.instance import Instance
 from solver.kernels.warm import is_cached
 from solver.portfolio.board import Board, Incumbent
-from solver.searcher import LocalSearch
 from solver.solution import Values
 
 if TYPE_CHECKING:
-    from solver import list_search
+    from solver.search.model.build import Model
+    from solver.search.team import Team
 
-SEQUENCE_SEARCH, LIST_SEARCH = "tabu search", "list search"
 _SLICE_SECONDS = 0.03
 _SHARE_OF_CHECKING = 0.05
 
 
 class Searchers:
-    """The compiled searchers for one instance, with the arrays that their copies share."""
+    """The compiled search for one instance. Numba is loaded only once it is asked for."""
 
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
+    def __init__(self, board: Board) -> None:
+        self._board = board
         self._lock = threading.Lock()
-        self._makers: dict[str, Callable[[int], LocalSearch]] = {}
+        self._team: Team | None = None
 
     @cached_property
-    def list_model(self) -> "list_search.Model":
-        from solver import list_search
+    def _model(self) -> "Model | None":
+        from solver.search.model.build import build_model
 
-        return list_search.prepare(self._instance)
+        return build_model(self._board.instance)
 
-    @cached_property
-    def list_accepts(self) -> bool:
-        from solver import list_search
-
-        return list_search.accepts(self._instance) and not self.list_model.is_hopeless
-
-    @cached_property
-    def _sequence_accepts(self) -> bool:
-        from solver import sequence_search
-
-        return sequence_search.accepts(self._instance)
-
-    def fitting(self) -> str | None:
-        """The searcher that takes the instance and need not be compiled first."""
-        if is_cached("sequence_search") and self._sequence_accepts:
-            return SEQUENCE_SEARCH
-        return LIST_SEARCH if is_cached("list_search") and self.list_accepts else None
-
-    def make(self, name: str, seed: int) -> LocalSearch:
+    @property
+    def team(self) -> "Team | None":
+        """None where some task cannot be done in any way. It is compiled as soon as it can be."""
         with self._lock:
-            if name not in self._makers:
-                self._makers[name] = self._maker(name)
-        return self._makers[name](seed)
+            if self._model and not (self._team and self._team.is_compiled):
+                from solver.search.team import Team
 
-    def _maker(self, name: str) -> Callable[[int], LocalSearch]:
-        if name == LIST_SEARCH:
-            from solver.list_search import ListSearch
-
-            return partial(ListSearch, self.list_model)
-        from solver.sequence_search import SequenceSearch, prepare
-
-        return partial(SequenceSearch, prepare(self._instance))
+                if self._team is None or is_cached("search"):
+                    self._team = Team(self._model, self._board.has_kernels)
+            return self._team
 
 
 class LocalImprover:
-    """One copy of a searcher. Its schedules go to the board as often as checking them is cheap."""
+    """One thread's search. Its schedules go to the board as often as checking them is cheap."""
 
-    def __init__(self, board: Board, name: str, search: LocalSearch) -> None:
-        self.name = name
-        self._board, self._search = board, search
+    def __init__(self, board: Board, team: "Team", seed: int) -> None:
+        from solver.search.team import Member
+
+        self._board, self._search = board, Member(team, seed)
         self._values: Values | None = None
         self._offered: Values | None = None
         self._next_offer = 0.0
         self._seen: Incumbent | None = None
+
+    @property
+    def name(self) -> str:
+        return self._search.name
 
     def step(self) -> None:
         board, search = self._board, self._search
@@ -91,9 +71,10 @@ class LocalImprover:
                 search.adopt(best.solution, best.values)
             self._seen, moves = best, search.moves
             remaining = max(board.seconds_to_improve, 0.001)
+            first_open = min(board.open_levels(), default=0)
             before, self._values = (
                 self._values,
-                search.advance(min(_SLICE_SECONDS, remaining), remaining),
+                search.advance(min(_SLICE_SECONDS, remaining), remaining, first_open),
             )
             if (
                 self._values is not None

@@ -10,6 +10,7 @@ from solver.cpsat.model import Model
 from solver.cpsat.run import Run, solve_model
 from solver.cpsat.scope import Freedom, Scope, whole_scope
 from solver.cpsat.surroundings import Surroundings
+from solver.instance import REGULAR_MEASURES
 from solver.portfolio.board import Board, Incumbent
 from solver.portfolio.selection import Selection, Selector
 from solver.solution import Solution
@@ -24,14 +25,7 @@ _SHARE_OF_RELAXATION = 0.2
 _MEMORY = 0.85
 _SLIDES = (1, 2, 8, 1000)
 """How far a kept task may slide, in lengths of the longest free one."""
-_WANT_EARLY_ENDS = {
-    "makespan",
-    "total_completion",
-    "total_flow_time",
-    "total_tardiness",
-    "max_tardiness",
-    "tardy_count",
-}
+_WANT_EARLY_ENDS = REGULAR_MEASURES - {"start", "end"}
 
 
 @dataclass

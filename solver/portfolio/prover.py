@@ -7,13 +7,16 @@ from collections.abc import Callable
 from solver.cpsat.model import Model, ValueOf
 from solver.cpsat.run import Outcome, Run, complete_hint, solve_model
 from solver.cpsat.scope import Scope, bounded_part, is_exhaustive, whole_scope
+from solver.cpsat.size import is_affordable, model_parts
 from solver.instance import Instance
 from solver.portfolio.board import Board, Incumbent
+from solver.portfolio.first import first_horizon
 from solver.solution import Hints, Values
 
 NAME = "cp-sat"
 _SHARE_OF_A_LEVEL = 0.6
 _SHORTEST_ROUND_IN_BUILDS = 5
+_HORIZON_GROWTH = 4
 
 
 def _is_plain_shop(instance: Instance) -> bool:
@@ -27,7 +30,10 @@ def _is_plain_shop(instance: Instance) -> bool:
 
 
 class Prover:
+    """It begins with a short horizon, and looks further each time that it has exhausted that."""
+
     def __init__(self, board: Board, workers: int, seed: int, hints: Hints | None) -> None:
+        self._horizon = first_horizon(board, hints)
         self._board, self._workers, self._seed, self._hints = board, workers, seed, hints
         self._rounds: Counter[int] = Counter()
         self._has_given_up = False
@@ -83,7 +89,7 @@ class Prover:
 
     def _find_any(self, seconds: float, contrary: bool) -> None:
         board, began = self._board, time.monotonic()
-        scope = whole_scope(board.instance)
+        scope = whole_scope(board.instance, horizon=self._horizon)
         model = Model(board.instance, scope)
         if self._hints and not contrary:
             model.hint(self._hints)
@@ -93,15 +99,23 @@ class Prover:
         is_proved, value_of, *_ = self._solve(model, run)
         if is_proved and value_of is None and self._is_refuted_for_good(scope, seconds):
             board.refute()
-        # Another round would only repeat this one.
-        self._has_given_up |= is_proved and board.best is None
+        if is_proved and board.best is None:
+            self._look_further()
+
+    def _look_further(self) -> None:
+        """Gives up where another round would only repeat the last, or take too long to build."""
+        instance, before = self._board.instance, self._horizon
+        self._horizon = min(instance.horizon, _HORIZON_GROWTH * before)
+        self._has_given_up |= self._horizon == before or not is_affordable(
+            model_parts(instance, self._horizon), self._board.options.time_limit
+        )
 
     def _is_refuted_for_good(self, scope: Scope, seconds: float) -> bool:
         """Whether a refutation of the scope owes nothing to the engine's horizon."""
         instance = self._board.instance
-        if is_exhaustive(instance, scope):
+        if is_exhaustive(instance, scope, self._horizon):
             return True
-        if (part := bounded_part(instance, scope)) is None:
+        if self._horizon < instance.horizon or (part := bounded_part(instance, scope)) is None:
             return False
         outcome = self._solve(Model(instance, part), Run(seconds, self._board.should_stop))
         return outcome.is_proved and outcome.value_of is None
@@ -112,6 +126,11 @@ class Prover:
         # Several workers improve on a given schedule; a lone one proves sooner without it.
         ceilings = (*earlier, value if self._workers > 1 else value - 1)
         scope = whole_scope(instance, ceilings)
+        horizon = self._horizon = max(self._horizon, first_horizon(board, None))
+        if scope.last_end > _HORIZON_GROWTH * horizon:
+            scope = whole_scope(instance, ceilings, horizon)
+        else:
+            horizon = instance.horizon
         model = Model(instance, scope)
         model.cap(ceilings)
         model.logic.model.minimize(model.level(level))
@@ -121,7 +140,7 @@ class Prover:
         if not only_proves:
             model.start_from(best.solution)
         built = time.monotonic() - began
-        is_binding = is_exhaustive(instance, scope)
+        is_binding = is_exhaustive(instance, scope, horizon)
 
         def is_outdated() -> bool:
             now, age = board.best, time.monotonic() - began
@@ -149,7 +168,9 @@ class Prover:
         if is_proved:
             tell_bound(value_of(model.level(level)) if value_of else value)
         self._rounds[level] += not is_outdated()
-        self._has_given_up |= is_proved and level in board.open_levels() and board.best is best
+        if is_proved and level in board.open_levels() and board.best is best:
+            self._horizon = horizon
+            self._look_further()
 
     def _raise_bound(self, level: int, bound: int, ceilings: Values) -> None:
         board = self._board

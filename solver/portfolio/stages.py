@@ -4,7 +4,7 @@ from solver.directed.selector import TaskSelector
 from solver.errors import Fault
 from solver.explain.chains import overdue_task
 from solver.explain.obvious import obvious_conflict
-from solver.kernels.warm import compile_in_background, is_cached
+from solver.kernels.warm import compile_in_background
 from solver.portfolio import first
 from solver.portfolio.board import Board, Conflict
 from solver.portfolio.bounds import lower_bound
@@ -28,7 +28,7 @@ def run_stages(board: Board, selector: TaskSelector | None, warnings: list[Fault
         board.conflict = Conflict(members, is_minimal=True)
         board.refute()
         return
-    searchers = Searchers(board.instance)
+    searchers = Searchers(board)
     if search.initial is not None:
         from solver.portfolio.directed import run_directed
 
@@ -72,7 +72,13 @@ def _propagate(board: Board) -> None:
     terms = instance.levels[0].terms if instance.levels else ()
     is_makespan = [(term.name, term.coefficient) for term in terms] == [("makespan", 1)]
     pays = shaving or len(instance.tasks) in _SIZES_WHERE_PROPAGATION_PAYS
-    if board.best and is_makespan and pays and is_cached("propagate") and not board.should_stop():
+    if (
+        board.best
+        and is_makespan
+        and pays
+        and not board.should_stop()
+        and board.has_kernels("propagate")
+    ):
         from solver.propagate import makespan_bound
 
         reserve = board.remaining * (1 - (_SHARE_OF_SHAVING if shaving else _SHARE_OF_PROPAGATION))

@@ -1,11 +1,11 @@
 """Propagators for lags, sums, maxima, products and the objectives' limit."""
 
-from solver.kernels.jit import Ints, lean_kernel
+from solver.kernels.jit import Ints, inner_kernel
 from solver.propagate.store import affirm, binds, follow, high, raise_to, require
 from solver.propagate.tables import CONDITION, FACTOR, FAILED, GUARD, HUGE, OFFSET, VARIABLE, Store
 
 
-@lean_kernel
+@inner_kernel
 def link(store: Store, before: int, after: int, lag: int) -> None:
     """`after >= before + lag`, where both guards hold."""
     if binds(store, store.cells[before, GUARD], after):
@@ -14,7 +14,7 @@ def link(store: Store, before: int, after: int, lag: int) -> None:
         follow(store, before ^ 1, after ^ 1, lag)
 
 
-@lean_kernel
+@inner_kernel
 def linear(members: Ints, store: Store, first: int, last: int, limit: int) -> None:
     """The members, each times its positive factor, add up to at most `limit`."""
     low, slack = store.low, limit
@@ -42,12 +42,12 @@ def linear(members: Ints, store: Store, first: int, last: int, limit: int) -> No
                 raise_to(store, x ^ 1, value)
 
 
-@lean_kernel
+@inner_kernel
 def _width(members: Ints, low: Ints, row: int) -> int:
     return int(high(low, members[row, VARIABLE]) - low[members[row, VARIABLE]])
 
 
-@lean_kernel
+@inner_kernel
 def maximum(members: Ints, store: Store, first: int, last: int, result: int) -> None:
     """`result` is the largest of 0 and each `factor * (member + offset)` whose condition holds."""
     low = store.low
@@ -75,12 +75,12 @@ def maximum(members: Ints, store: Store, first: int, last: int, result: int) -> 
             follow(store, members[support, VARIABLE], result, -members[support, OFFSET])
 
 
-@lean_kernel
+@inner_kernel
 def _times(one: int, other: int) -> int:
     return HUGE if other and one > HUGE // other else one * other
 
 
-@lean_kernel
+@inner_kernel
 def product(store: Store, result: int, amount: int, duration: int) -> None:
     """`result = amount * duration` under the result's guard, with `HUGE` for all that is more."""
     low, literal = store.low, store.cells[result, GUARD]
@@ -96,7 +96,7 @@ def product(store: Store, result: int, amount: int, duration: int) -> None:
             require(store, literal, x ^ 1, -(high(low, result) // low[other]))
 
 
-@lean_kernel
+@inner_kernel
 def lexicographic(members: Ints, store: Store, first: int, last: int) -> None:
     """Members alternate between a level and its limit. Compared in order, no level is above."""
     low = store.low

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.calendars import CalendarTable
 from solver.kernels.jit import Ints
 from solver.propagate import tables
+from solver.propagate.calendars import CalendarTable
 from solver.propagate.tables import TRUE, Model, Store
 from solver.spans import Span
 

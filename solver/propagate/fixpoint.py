@@ -4,7 +4,7 @@ Those of a task come after those of its predecessors, and the cheapest tier is s
 backward in turn. So a network of precedences settles in a few sweeps, however deep it is.
 """
 
-from solver.kernels.jit import lean_kernel
+from solver.kernels.jit import inner_kernel, kernel
 from solver.propagate import tables
 from solver.propagate.arithmetic import lexicographic, linear, link, maximum, product
 from solver.propagate.intervals import task_intervals
@@ -18,7 +18,7 @@ STABLE, REFUTED, PAUSED = range(3)
 _SWEEPS_PER_CYCLE_CHECK = 16
 
 
-@lean_kernel
+@inner_kernel
 def _run(model: Model, store: Store, number: int, tier: int) -> None:
     rows = model.propagators
     kind, a, b, c = rows[number, 0], rows[number, 1], rows[number, 2], rows[number, 3]
@@ -51,7 +51,7 @@ def _run(model: Model, store: Store, number: int, tier: int) -> None:
                 task_intervals(model, store, a, side)
 
 
-@lean_kernel
+@kernel
 def propagate(model: Model, store: Store, x: int, value: int, fuel: int) -> int:
     """Applies `x >= value`. Pauses after about `fuel` steps; the same call then goes on."""
     registers, tiers = store.registers, model.tiers
@@ -78,7 +78,7 @@ def propagate(model: Model, store: Store, x: int, value: int, fuel: int) -> int:
     return REFUTED
 
 
-@lean_kernel
+@inner_kernel
 def _turn(store: Store, number: int, size: int) -> None:
     registers = store.registers
     registers[CURSOR] = min(max(number, 0), size - 1)

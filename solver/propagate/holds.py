@@ -1,6 +1,6 @@
 """What the propagators of resources share."""
 
-from solver.kernels.jit import Ints, lean_kernel
+from solver.kernels.jit import Ints, inner_kernel
 from solver.propagate.placing import begin_of, end_of
 from solver.propagate.store import high
 from solver.propagate.tables import (
@@ -16,18 +16,18 @@ from solver.propagate.tables import (
 )
 
 
-@lean_kernel
+@inner_kernel
 def length_of(holds: Ints, low: Ints, hold: int) -> int:
     return int(max(holds[hold, LEAST_LENGTH], low[holds[hold, DURATION]]))
 
 
-@lean_kernel
+@inner_kernel
 def earliest_end(holds: Ints, low: Ints, hold: int, side: int) -> int:
     start = low[begin_of(holds, hold, side)]
     return int(max(low[end_of(holds, hold, side)], start + length_of(holds, low, hold)))
 
 
-@lean_kernel
+@inner_kernel
 def sort_items(scratch: Ints, count: int) -> None:
     """Shell's sort of `KEYS` and `ITEMS`, by the keys."""
     gap = count
@@ -42,7 +42,7 @@ def sort_items(scratch: Ints, count: int) -> None:
             scratch[KEYS, at], scratch[ITEMS, at] = key, item
 
 
-@lean_kernel
+@inner_kernel
 def list_holds(model: Model, low: Ints, group: int, side: int) -> int:
     """Lists by earliest start the holds that may apply and then take room. Returns how many."""
     holds, count = model.holds, 0

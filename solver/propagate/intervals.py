@@ -1,7 +1,7 @@
 """Task intervals: overload checks and edge finding, in the resource's working time."""
 
-from solver.kernels.calendars import worked_by, working_tick
-from solver.kernels.jit import lean_kernel
+from solver.kernels.jit import inner_kernel
+from solver.propagate.calendars import worked_by, working_tick
 from solver.propagate.holds import length_of, list_holds
 from solver.propagate.placing import begin_of, end_of
 from solver.propagate.store import high, require
@@ -25,7 +25,7 @@ from solver.propagate.tables import (
 )
 
 
-@lean_kernel
+@inner_kernel
 def task_intervals(model: Model, store: Store, group: int, side: int) -> None:
     holds, scratch, low = model.holds, model.scratch, store.low
     count, idle = list_holds(model, low, group, side), model.groups[group, IDLE + side]
@@ -42,7 +42,7 @@ def task_intervals(model: Model, store: Store, group: int, side: int) -> None:
             _up_to(model, store, group, side, count, limit)
 
 
-@lean_kernel
+@inner_kernel
 def _up_to(model: Model, store: Store, group: int, side: int, count: int, limit: int) -> None:
     """Looks at the intervals from each earliest start to `limit`."""
     holds, scratch, low = model.holds, model.scratch, store.low

@@ -1,7 +1,7 @@
 """Disjunctions: of two tasks on a machine one comes first, and a setup lies between them."""
 
-from solver.kernels.calendars import end_after
-from solver.kernels.jit import Ints, lean_kernel
+from solver.kernels.jit import Ints, inner_kernel
+from solver.propagate.calendars import end_after
 from solver.propagate.holds import earliest_end, length_of, list_holds
 from solver.propagate.placing import begin_of, end_of
 from solver.propagate.store import binds, follow, high, raise_to, require
@@ -29,7 +29,7 @@ from solver.propagate.tables import (
 )
 
 
-@lean_kernel
+@inner_kernel
 def _setup(
     groups: Ints, setups: Ints, group: int, before: int, after: int, side: int
 ) -> tuple[int, int]:
@@ -55,7 +55,7 @@ def _setup(
     return groups[group, USUAL_TICKS], groups[group, USUAL_GAP]
 
 
-@lean_kernel
+@inner_kernel
 def _wait_for_setup(
     model: Model, store: Store, group: int, side: int, count: int, family: int, free: int, hold: int
 ) -> None:
@@ -82,7 +82,7 @@ def _wait_for_setup(
     require(store, holds[hold, LITERAL], begin, ready)
 
 
-@lean_kernel
+@inner_kernel
 def pairs(model: Model, store: Store, group: int, side: int) -> None:
     holds, groups, setups, low = model.holds, model.groups, model.setups, store.low
     count = list_holds(model, low, group, side)
@@ -114,7 +114,7 @@ def pairs(model: Model, store: Store, group: int, side: int) -> None:
             _wait_for_setup(model, store, group, side, count, family, free, second)
 
 
-@lean_kernel
+@inner_kernel
 def changeovers(
     model: Model, store: Store, group: int, total: int, around: int, closing: int
 ) -> None:
@@ -157,7 +157,7 @@ def changeovers(
         raise_to(store, closing, least_closing)
 
 
-@lean_kernel
+@inner_kernel
 def _busy_until(model: Model, low: Ints, count: int, hold: int) -> int:
     """The latest earliest end of the listed holds that must come before this one, or 0."""
     holds, time = model.holds, 0

@@ -1,9 +1,9 @@
 """Ties a task's start, end and duration together, through its modes and pauses."""
 
-from solver.kernels.calendars import END as BREAK_END
-from solver.kernels.calendars import START as BREAK_START
-from solver.kernels.calendars import end_after, next_working
-from solver.kernels.jit import Ints, lean_kernel
+from solver.kernels.jit import Ints, inner_kernel
+from solver.propagate.calendars import END as BREAK_END
+from solver.propagate.calendars import START as BREAK_START
+from solver.propagate.calendars import end_after, next_working
 from solver.propagate.store import deny, follow, high, raise_to, require
 from solver.propagate.tables import (
     BEGIN,
@@ -30,18 +30,18 @@ from solver.propagate.tables import (
 )
 
 
-@lean_kernel
+@inner_kernel
 def begin_of(table: Ints, row: int, side: int) -> int:
     """The variable at which a task or a hold begins, as seen from that side."""
     return int(table[row, BEGIN + side] ^ side)
 
 
-@lean_kernel
+@inner_kernel
 def end_of(table: Ints, row: int, side: int) -> int:
     return int(table[row, END - side] ^ side)
 
 
-@lean_kernel
+@inner_kernel
 def _gather(model: Model, low: Ints, mode: int) -> tuple[int, bool, bool]:
     """Lists the mode's certain calendars in the scratch space, each followed by its mirror.
 
@@ -61,7 +61,7 @@ def _gather(model: Model, low: Ints, mode: int) -> tuple[int, bool, bool]:
     return count, is_complete, is_rigid
 
 
-@lean_kernel
+@inner_kernel
 def _resume(table: Ints, scratch: Ints, count: int, side: int, time: int) -> int:
     """The first tick from `time` on in which all the listed calendars work."""
     before = time - 1
@@ -72,7 +72,7 @@ def _resume(table: Ints, scratch: Ints, count: int, side: int, time: int) -> int
     return time
 
 
-@lean_kernel
+@inner_kernel
 def _next_break(table: Ints, scratch: Ints, count: int, side: int, time: int) -> int:
     earliest = HUGE
     for number in range(count):
@@ -87,7 +87,7 @@ def _next_break(table: Ints, scratch: Ints, count: int, side: int, time: int) ->
     return earliest
 
 
-@lean_kernel
+@inner_kernel
 def _finish(table: Ints, scratch: Ints, count: int, side: int, time: int, work: int) -> int:
     """When work that begins at `time` or later is done."""
     if count == 1:
@@ -99,14 +99,14 @@ def _finish(table: Ints, scratch: Ints, count: int, side: int, time: int, work: 
     return time
 
 
-@lean_kernel
+@inner_kernel
 def _start_to_reach(table: Ints, scratch: Ints, count: int, side: int, end: int, work: int) -> int:
     """The earliest start from which the work lasts until `end`."""
     end = _resume(table, scratch, count, side, end - 1) + 1
     return -_finish(table, scratch, count, 1 - side, -end, work)
 
 
-@lean_kernel
+@inner_kernel
 def _earliest(
     model: Model, low: Ints, mode: int, side: int, shortest: int, longest: int
 ) -> tuple[int, int, int]:
@@ -134,7 +134,7 @@ def _earliest(
     return start, end, span
 
 
-@lean_kernel
+@inner_kernel
 def place(model: Model, store: Store, task: int, grid: int, side: int) -> None:
     """Each bound becomes the weakest that any mode gives. Times are multiples of `grid`."""
     low, tasks, modes = store.low, model.tasks, model.modes
@@ -170,7 +170,7 @@ def place(model: Model, store: Store, task: int, grid: int, side: int) -> None:
     raise_to(store, end, first_end)
 
 
-@lean_kernel
+@inner_kernel
 def prefix(model: Model, store: Store, mode: int, point: int, work: int) -> None:
     """`point` is when the task has done `work` ticks, under the point's guard."""
     low, table, scratch = store.low, model.calendars, model.scratch

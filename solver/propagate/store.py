@@ -1,6 +1,6 @@
 """Bounds: reading them, tightening them, and taking that back."""
 
-from solver.kernels.jit import Ints, lean_kernel
+from solver.kernels.jit import Ints, inner_kernel, kernel
 from solver.propagate.tables import (
     CAUSE,
     EPOCH,
@@ -18,12 +18,12 @@ from solver.propagate.tables import (
 )
 
 
-@lean_kernel
+@inner_kernel
 def high(low: Ints, x: int) -> int:
     return int(-low[x ^ 1])
 
 
-@lean_kernel
+@inner_kernel
 def _write(store: Store, x: int, value: int) -> None:
     cells, registers = store.cells, store.registers
     if cells[x, SAVED_IN] != registers[EPOCH]:
@@ -39,7 +39,7 @@ def _write(store: Store, x: int, value: int) -> None:
             registers[WAITING + store.watchers[row, 1]] += 1
 
 
-@lean_kernel
+@inner_kernel
 def deny(store: Store, literal: int) -> None:
     if store.low[literal]:
         store.registers[FAILED] = 1
@@ -47,7 +47,7 @@ def deny(store: Store, literal: int) -> None:
         _write(store, literal ^ 1, store.low[literal])
 
 
-@lean_kernel
+@inner_kernel
 def affirm(store: Store, literal: int) -> None:
     if not high(store.low, literal):
         store.registers[FAILED] = 1
@@ -55,7 +55,7 @@ def affirm(store: Store, literal: int) -> None:
         _write(store, literal, high(store.low, literal))
 
 
-@lean_kernel
+@inner_kernel
 def raise_to(store: Store, x: int, value: int) -> None:
     if value > store.low[x]:
         guard = store.cells[x, GUARD]
@@ -65,7 +65,7 @@ def raise_to(store: Store, x: int, value: int) -> None:
             _write(store, x, value)
 
 
-@lean_kernel
+@inner_kernel
 def follow(store: Store, x: int, cause: int, lag: int) -> None:
     """Applies `x >= cause + lag`, and remembers the cause for `refute_cycles`."""
     value = store.low[cause] + lag
@@ -75,13 +75,13 @@ def follow(store: Store, x: int, cause: int, lag: int) -> None:
             store.cells[x, CAUSE] = cause
 
 
-@lean_kernel
+@inner_kernel
 def binds(store: Store, literal: int, x: int) -> bool:
     """Whether what follows from the literal holds for `x`."""
     return bool(store.low[literal] == 1 or store.cells[x, GUARD] == literal)
 
 
-@lean_kernel
+@inner_kernel
 def require(store: Store, literal: int, x: int, value: int) -> None:
     """The literal implies `x >= value`."""
     if binds(store, literal, x):
@@ -90,7 +90,7 @@ def require(store: Store, literal: int, x: int, value: int) -> None:
         deny(store, literal)
 
 
-@lean_kernel
+@inner_kernel
 def refute_cycles(store: Store) -> None:
     """Bounds that caused each other lie on a cycle of positive length, and would rise for ever."""
     cells = store.cells
@@ -105,7 +105,7 @@ def refute_cycles(store: Store) -> None:
             deny(store, cells[x, GUARD])
 
 
-@lean_kernel
+@kernel
 def undo(store: Store, trail_size: int) -> None:
     """Goes back to a fixed point."""
     registers = store.registers

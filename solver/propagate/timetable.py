@@ -3,7 +3,7 @@
 A stock is a resource on which a withdrawal is held, and a delivery supplied, for ever.
 """
 
-from solver.kernels.jit import Ints, lean_kernel
+from solver.kernels.jit import Ints, inner_kernel
 from solver.propagate.holds import length_of, sort_items
 from solver.propagate.placing import begin_of, end_of
 from solver.propagate.store import affirm, high, raise_to, require
@@ -30,7 +30,7 @@ from solver.propagate.tables import (
 _MOST_SCANNED = 10 * LARGE_GROUP**2
 
 
-@lean_kernel
+@inner_kernel
 def _list_changes(model: Model, low: Ints, group: int, side: int) -> int:
     holds, scratch, count = model.holds, model.scratch, 0
     for hold in range(model.groups[group, FIRST_HOLD], model.groups[group, LAST_HOLD]):
@@ -53,7 +53,7 @@ def _list_changes(model: Model, low: Ints, group: int, side: int) -> int:
     return count
 
 
-@lean_kernel
+@inner_kernel
 def _draw_profile(model: Model, store: Store, group: int, side: int) -> int:
     """Fills `TIMES` and `FREE` with the room that is left, and returns the number of segments."""
     scratch, steps, ceiling = model.scratch, model.steps, model.groups[group, CEILING]
@@ -74,7 +74,7 @@ def _draw_profile(model: Model, store: Store, group: int, side: int) -> int:
     return count
 
 
-@lean_kernel
+@inner_kernel
 def _segment_at(scratch: Ints, count: int, time: int) -> int:
     first, last = 0, count
     while last - first > 1:
@@ -86,7 +86,7 @@ def _segment_at(scratch: Ints, count: int, time: int) -> int:
     return first
 
 
-@lean_kernel
+@inner_kernel
 def _fit(holds: Ints, scratch: Ints, store: Store, hold: int, side: int, segment: int) -> int:
     """Moves a hold past the segments that have no room for it. Returns where it stopped."""
     low, literal, amount = store.low, holds[hold, LITERAL], holds[hold, AMOUNT]
@@ -108,7 +108,7 @@ def _fit(holds: Ints, scratch: Ints, store: Store, hold: int, side: int, segment
     return segment
 
 
-@lean_kernel
+@inner_kernel
 def _cover(holds: Ints, scratch: Ints, store: Store, hold: int, side: int, segment: int) -> int:
     """Makes a supply last through the segments that need it. Returns where it stopped."""
     amount, end = holds[hold, AMOUNT], end_of(holds, hold, side)
@@ -125,7 +125,7 @@ def _cover(holds: Ints, scratch: Ints, store: Store, hold: int, side: int, segme
     return segment
 
 
-@lean_kernel
+@inner_kernel
 def timetable(model: Model, store: Store, group: int, side: int) -> None:
     holds, scratch, low = model.holds, model.scratch, store.low
     first, last = model.groups[group, FIRST_HOLD], model.groups[group, LAST_HOLD]

@@ -19,6 +19,13 @@ PROBLEMS = int(os.environ.get("GANTTRY_TEST_PROBLEMS", "60"))
 FOUND = sorted((Path(__file__).parent / "oracle" / "found").glob("*.json"))
 
 
+@pytest.fixture(autouse=True)
+def _no_schedule_is_rejected(caplog):
+    """The board logs a searcher's schedule that the checker rejects, and goes on without it."""
+    yield
+    assert [record.getMessage() for record in caplog.get_records("call")] == []
+
+
 def agreed_status(document, threads=1):
     schedule = solver.solve(document, {"threads": threads, "time_limit": 120})
     assert_agrees(document, schedule.model_dump(mode="json"))

@@ -2,8 +2,7 @@
 
 import pytest
 
-from solver import InvalidInput, list_search, solve
-from solver.compile import compile_document
+from solver import InvalidInput, solve
 from solver.replan import Plan, apply_patch, compare, derive
 
 OPTIONS = {"threads": 1, "time_limit": 120}
@@ -78,7 +77,6 @@ def test_of_overlapping_tasks_the_last_to_end_binds_the_future(setup, start):
     found = Outcome(line(), line(PRESS | {"setup": setup}), now=5, actuals=actuals)
     assert found.spans == {"a": (0, 8), "b": (1, 4), "c": (start, start + 3)}
     assert found.warnings.count("/problem/resources/0") == 1
-    assert list_search.accepts(compile_document(found.plan.problem))
 
 
 def test_a_skipped_setup_is_excused_and_the_next_one_is_due():

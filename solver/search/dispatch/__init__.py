@@ -1,0 +1,1 @@
+"""First schedules: dispatched by priority rules, or built from hints."""

@@ -1,0 +1,131 @@
+"""Maximum lags and machines without gaps: a task that comes too late pushes earlier ones.
+
+The list is then generated again from there. This is the unscheduling step of Franck, Neumann and
+Schwindt (2001). Where it does not settle, the task keeps a fault.
+"""
+
+from solver.kernels.jit import Record, inlined_kernel, inner_kernel
+from solver.search.generation.fitting import linked_time
+from solver.search.generation.scheme import Scheme
+from solver.search.generation.units import set_up_by
+from solver.search.model.activity_list import ActivityList, holds_resource
+from solver.search.model.calendars import end_after, start_to_reach, worked_between
+from solver.search.model.records import NONE
+from solver.search.model.tables import ABSENT, Tables
+
+
+@inner_kernel
+def least_times(tables: Tables, plan: ActivityList, task: int) -> tuple[int, int]:
+    """The start and end that pushes, lags from earlier tasks, and arcs to its end ask of a task."""
+    links, slot = tables.tasks[task], plan.slots[task]
+    start, end = slot.floor, slot.end_floor
+    for row in range(links.predecessors, links.predecessors_end):
+        if tables.predecessors[row].to_end:
+            end = max(end, linked_time(plan.slots, tables.predecessors[row], 0))
+    for row in range(links.lags, links.lags_end):
+        lag = tables.lags[row]
+        other = plan.slots[lag.task]
+        if not lag.is_source and other.position < slot.position:
+            time = (other.end if lag.other_end else other.start) + lag.lag
+            start, end = (start, max(end, time)) if lag.own_end else (max(start, time), end)
+    return start, end
+
+
+@inner_kernel
+def visit(tables: Tables, scheme: Scheme, plan: ActivityList, task: int) -> None:
+    """Takes back old pushes on a task, if all who could need them are going to be placed anew."""
+    links, slot, progress = tables.tasks[task], plan.slots[task], scheme.progress[0]
+    progress.visited = slot.position + 1
+    if slot.floor or slot.end_floor:
+        last = len(plan.order) if len(scheme.gapless) else 0
+        for row in range(links.lags, links.lags_end):
+            last = max(last, plan.slots[tables.lags[row].task].position)
+        if last < progress.frees_until:
+            slot.floor = slot.end_floor = 0
+
+
+@inlined_kernel
+def _shortfall(plan: ActivityList, lag: Record, position: int, start: int, end: int) -> int:
+    """By how much the other task of a lag is too early for one here with these times."""
+    other = plan.slots[lag.task]
+    if not lag.is_source or other.position > position or other.start == ABSENT:
+        return 0
+    needed = (end if lag.own_end else start) + lag.lag
+    return int(max(0, needed - (other.end if lag.other_end else other.start)))
+
+
+@inner_kernel
+def lag_fault(tables: Tables, plan: ActivityList, task: int) -> int:
+    slot, fault = plan.slots[task], 0
+    for row in range(tables.tasks[task].lags, tables.tasks[task].lags_end):
+        fault += _shortfall(plan, tables.lags[row], slot.position, slot.start, slot.end)
+    return fault
+
+
+@inner_kernel
+def push(tables: Tables, plan: ActivityList, position: int) -> int:
+    """Raises the floors of all that the task there drags along. Gives the lowest position."""
+    lowest = origin = position
+    while position >= lowest:
+        task = plan.order[position]
+        links, slot = tables.tasks[task], plan.slots[task]
+        if position == origin or slot.floor > slot.start or slot.end_floor > slot.end:
+            variant, start = tables.variants[slot.variant], max(slot.start, slot.floor)
+            if slot.end_floor > slot.end:
+                reach = start_to_reach(
+                    tables.calendars, variant.calendar, slot.end_floor, variant.longest
+                )
+                start = max(start, reach)
+            end = max(slot.end, slot.end_floor, start + variant.duration)
+            for row in range(links.lags, links.lags_end * (position == origin or not slot.fault)):
+                lag = tables.lags[row]
+                other, short = plan.slots[lag.task], _shortfall(plan, lag, position, start, end)
+                if short and lag.other_end:
+                    other.end_floor = max(other.end_floor, other.end + short)
+                elif short:
+                    other.floor = max(other.floor, other.start + short)
+                lowest = min(lowest, other.position) if short else lowest
+        position -= 1
+    return lowest
+
+
+@inner_kernel
+def give_up(tables: Tables, plan: ActivityList, task: int) -> int:
+    """Takes back the pushes that did not help a task. Gives the lowest position."""
+    slot = plan.slots[task]
+    lowest: int = slot.position
+    for row in range(tables.tasks[task].lags, tables.tasks[task].lags_end):
+        if _shortfall(plan, tables.lags[row], slot.position, slot.start, slot.end):
+            other = plan.slots[tables.lags[row].task]
+            other.floor, other.end_floor, lowest = 0, 0, min(lowest, other.position)
+    return lowest
+
+
+@inner_kernel
+def gap_fault(tables: Tables, scheme: Scheme, brief: Record, start: int) -> int:
+    """The working ticks for which machines without gaps would stand idle before this start."""
+    fault = 0
+    for row in range(brief.holds - brief.has_machine, brief.holds_end):
+        hold = scheme.holds[row]
+        unit = scheme.units[hold.units]
+        if hold.uptime != NONE and unit.family != NONE:
+            ready, _ = set_up_by(tables, hold, unit.free, unit.family, brief.family)
+            fault += abs(worked_between(tables.calendars, hold.uptime, ready, start))
+    return fault
+
+
+@inner_kernel
+def close_gaps(tables: Tables, scheme: Scheme, plan: ActivityList) -> int:
+    """Pushes the first task of each such machine by all its gaps. Gives the lowest position."""
+    lowest = len(plan.order)
+    for index in range(len(scheme.gapless)):
+        machine, first, gaps = scheme.gapless[index], NONE, 0
+        for position in range(len(plan.order)):
+            slot = plan.slots[plan.order[position]]
+            if holds_resource(tables, slot.variant, machine):
+                first, gaps = (position, 0) if first == NONE else (first, gaps + slot.fault)
+        if gaps:
+            slot, lowest = plan.slots[plan.order[first]], min(lowest, first)
+            later = end_after(tables.calendars, tables.resources[machine].uptime, slot.start, gaps)
+            slot.floor = min(later, tables.horizon)
+    return lowest

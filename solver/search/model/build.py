@@ -1,0 +1,224 @@
+"""Builds the model of an instance."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from solver.instance import Instance
+from solver.kernels.jit import Bools, Floats, Ints, Records
+from solver.search.model.precedences import build_network
+from solver.search.model.presolve import binding_profiles
+from solver.search.model.records import (
+    NEVER,
+    NONE,
+    expanded,
+    ints,
+    keep_rows,
+    records,
+    set_ranges,
+    sizes_of,
+)
+from solver.search.model.resources import Resources
+from solver.search.model.sums import (
+    CYCLE_TIME,
+    EARLINESS,
+    MOVED,
+    NO_LIMIT,
+    SETUP_TIME,
+    SHIFTED,
+    SumBuilder,
+)
+from solver.search.model.tables import AT_END, CHECK, HOLD, PIECE, Tables
+from solver.search.model.variants import Shape, VariantBuilder
+from solver.search.parameters import LAYOUT
+from solver.search.rules import lower_constraints
+from solver.search.rules.lowering import Lowering
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """Never changed, so threads share it."""
+
+    tables: Tables
+    shapes: Sequence[Shape]
+    strays: Ints
+    """By variant: 1 where it requires other resources than its task's baseline."""
+    binds: Bools
+    """By resource: whether it can be overdrawn at all."""
+    uneven: list[int]
+    """The resources that are used by profiles other than one amount from the start on."""
+    in_list_order: list[int]
+    """The machines that some rule needs to take their tasks in the order of the list."""
+    listed_together: int
+    """How many tasks some rule needs to be listed group by group."""
+    scratch_size: int
+
+    @property
+    def size(self) -> int:
+        return len(self.tables.tasks)
+
+    @cached_property
+    def mean_duration(self) -> float:
+        variants = self.tables.variants
+        durations = variants["duration"][variants["mode"] != NONE]
+        return max(1.0, float(durations.mean()) if len(durations) else 0)
+
+    @cached_property
+    def capacities(self) -> Ints:
+        """By resource, and at least 1."""
+        capacities: Ints = np.maximum(self.tables.resources["capacity"], 1)
+        np.maximum.at(capacities, self.tables.holds["resource"], self.tables.holds["amount"])
+        return capacities
+
+    @cached_property
+    def breadth(self) -> int:
+        """About how many tasks run at once in a shop, where machines limit the use of a pool."""
+        used = np.unique(self.tables.holds["resource"])
+        return max(1, int(np.minimum(self.capacities[used], len(used)).sum()))
+
+    @cached_property
+    def is_shop(self) -> bool:
+        """Whether most work fills a resource."""
+        variants = self.tables.variants
+        fullest = self.tables.holds[variants["holds"][sizes_of(variants, "holds") > 0]]
+        fills = fullest["amount"] == self.capacities[fullest["resource"]]
+        return bool(fills.sum() >= LAYOUT.machine_share * len(fills))
+
+    @cached_property
+    def has_stages(self) -> bool:
+        """Whether work passes from machine to machine."""
+        return len(self.tables.predecessors) >= LAYOUT.links_in_stages * self.size
+
+    @cached_property
+    def has_profiles(self) -> bool:
+        """Whether some task holds a resource other than evenly from its start to its end."""
+        return bool(self.binds[self.uneven].any() or (self.tables.holds["until"] != AT_END).any())
+
+    @cached_property
+    def is_rigid(self) -> bool:
+        """Whether most tasks are bound to others by tight lags."""
+        tasks = self.tables.tasks
+        bound = (sizes_of(tasks, "lags") > 0) & (sizes_of(tasks, "group") > 1)
+        return bool(bound.mean() >= LAYOUT.rigid_share)
+
+    @cached_property
+    def lists_groups(self) -> bool:
+        """Whether the activity list had best keep each group in one piece."""
+        is_asked = self.listed_together >= LAYOUT.rigid_share * self.size
+        return is_asked or (self.is_rigid and self.is_shop)
+
+    @cached_property
+    def may_gain_by_waiting(self) -> bool:
+        """Whether an optimum may need a task to start later than it could."""
+        tables, resources = self.tables, self.tables.resources
+        return bool(
+            (tables.sums.terms["measure"] >= CYCLE_TIME).any()
+            or (self.binds & (resources["is_supplied"] == 1)).any()
+            or (resources["uptime"] != NONE).any()
+            or (tables.variants["longest"] > tables.variants["duration"]).any()
+            or len(tables.lags)
+        )
+
+    def cares_for_baselines(self, level: int) -> bool:
+        return bool(np.isin(self.terms_of(level)["measure"], (MOVED, SHIFTED)).any())
+
+    def terms_of(self, level: int) -> Records:
+        """The timed terms of a sum, if there is one of this number."""
+        sums = self.tables.sums
+        row = sums.table[level : level + 1]
+        return sums.terms[row["terms"].sum() : row["terms_end"].sum()]
+
+    def tallied(self, prices: Floats) -> Floats:
+        """What each variant costs, given a price for each sum."""
+        entries, variants = self.tables.sums.entries, self.tables.variants
+        costs = prices[entries["sum"]] * entries["amount"]
+        return np.bincount(expanded(variants, "entries")[0], costs, len(variants)).astype(float)
+
+
+def build_model(instance: Instance) -> Model | None:
+    """None where there is no task, or one that cannot be done in any way."""
+    resources = Resources(instance)
+    builder = VariantBuilder(instance, resources)
+    variants = builder.variants()
+    counts = np.bincount(variants["task"], minlength=len(instance.tasks))
+    if not (len(counts) and counts.all()):
+        return None
+    holds, pieces = records(builder.holds, HOLD), records(builder.pieces, PIECE)
+    table, steps = resources.tables()
+    np.maximum.at(table["largest"], pieces["profile"], pieces["amount"])
+    sums = SumBuilder(instance, variants, builder.shapes, resources.held_of)
+    for stock, level in resources.budgets.items():
+        owners, rows = expanded(variants, "pieces")
+        is_last = (pieces["profile"][rows] == stock) & (pieces["until"][rows] >= 2 * NEVER)
+        spent = np.zeros(len(variants), np.int64)
+        spent[owners[is_last]] = pieces["amount"][rows[is_last]]
+        sums.limit_spending(spent, level)
+    lowering = Lowering(instance, sums)
+    lower_constraints(lowering)
+    binds = binding_profiles(variants, holds, pieces, table, steps)
+    binds[list(resources.budgets)] = False
+    holds = keep_rows(variants, "holds", holds, binds[holds["resource"]])
+
+    lengths = np.where(variants["mode"] == NONE, NEVER, variants["duration"])
+    shortest = np.minimum.reduceat(lengths, np.cumsum(counts) - counts) % NEVER
+    network = build_network(instance, shortest, lowering.bonds)
+    tasks = network.tasks
+    set_ranges(tasks, "variants", counts)
+    tasks["family"] = resources.families[[task.family for task in instance.tasks]]
+    watchers = np.array(sorted(lowering.watchers), np.int64).reshape(-1, 2)
+    set_ranges(tasks, "checks", np.bincount(watchers[:, 0], minlength=len(tasks)))
+    built = sums.build(network)
+    tables = Tables(
+        tasks=tasks,
+        variants=variants,
+        predecessors=network.predecessors,
+        successors=network.successors,
+        lags=network.lags,
+        order=network.order,
+        holds=holds,
+        pieces=pieces,
+        resources=table,
+        steps=steps,
+        calendars=resources.calendars.build(),
+        setups=resources.setups,
+        sums=built,
+        checks=records(lowering.checks, CHECK),
+        arguments=ints(lowering.arguments),
+        watched=watchers[:, 1].copy(),
+        horizon=instance.horizon,
+    )
+    _set_targets(tables)
+    gapless = np.flatnonzero(table["uptime"] != NONE).tolist()
+    measured = built.terms["subject"][np.isin(built.terms["measure"], (SETUP_TIME, CYCLE_TIME))]
+    measured = measured[measured != NONE]
+    measured = measured[table["is_sequenced"][measured] == 1].tolist()
+    return Model(
+        tables=tables,
+        shapes=builder.shapes,
+        strays=sums.strays,
+        binds=binds,
+        uneven=sorted(builder.uneven),
+        in_list_order=sorted({*lowering.in_list_order, *gapless, *measured}),
+        listed_together=lowering.listed_together,
+        scratch_size=lowering.scratch_size,
+    )
+
+
+def _set_targets(tables: Tables) -> None:
+    """Sets the latest end that it may pay to wait for."""
+    tasks, sums = tables.tasks, tables.sums
+    tasks["target_end"] = NONE
+    users, rows = expanded(tables.variants, "pieces")
+    pieces, cycles = tables.pieces[rows], sums.terms["subject"][sums.terms["measure"] == CYCLE_TIME]
+    provides = (pieces["amount"] < 0) & (pieces["until"] <= AT_END)
+    waiting = tables.variants["task"][users[provides | np.isin(pieces["profile"], cycles)]]
+    tasks["target_end"][waiting] = tasks["deadline"][waiting]
+    owners = sums.table[expanded(sums.table, "terms")[0]]
+    falls = (sums.terms["coefficient"] < 0) | (owners["low"] > -NO_LIMIT)
+    if (falls & (sums.terms["measure"] < SETUP_TIME)).any():
+        tasks["target_end"] = tasks["deadline"]
+    if (sums.terms["measure"] == EARLINESS).any():
+        dues = sums.deliverables["due"][expanded(sums.deliverables, "tasks")[0]]
+        tasks["target_end"][sums.delivering[dues < NEVER]] = np.maximum(dues[dues < NEVER], 0)

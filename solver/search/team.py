@@ -1,0 +1,221 @@
+"""The search as the portfolio sees it: one team for an instance, and one member for each thread.
+
+A member opens by dispatching, and then anneals. Where the makespan comes first, tabu search or the
+genetic algorithm go before that, for as long as the rules that they drop cost nothing.
+"""
+
+import math
+import threading
+from collections.abc import Callable
+from functools import cached_property
+from time import perf_counter
+
+from solver.kernels.warm import is_cached
+from solver.search.annealing.annealer import Annealer
+from solver.search.core import Core, Record, Specialist, core_of
+from solver.search.dispatch.builder import Builder
+from solver.search.genetic.algorithm import GeneticSearch
+from solver.search.genetic.project import Project, pack_project
+from solver.search.model.activity_list import ActivityList, copy_of, new_list, rank_of
+from solver.search.model.build import Model
+from solver.search.model.records import NONE
+from solver.search.model.solutions import solution_of
+from solver.search.opening import Opening
+from solver.search.pace import Pace
+from solver.search.parameters import ROUTING
+from solver.search.tabu.search import TabuSearch
+from solver.search.tabu.shop import Shop, suits_tabu
+from solver.solution import Hints, Solution, Values
+
+_PAUSE_PER_ADOPTION_SECOND = 20
+
+
+class Team:
+    """What the threads share. Until the main kernels are compiled it can only construct."""
+
+    def __init__(self, model: Model, has_kernels: Callable[[str], bool] = is_cached) -> None:
+        self._has_kernels, self.is_compiled = has_kernels, has_kernels("search")
+        self.model, self.builder = model, Builder(model, self.is_compiled)
+        self.best: ActivityList | None = None
+        """The best that has been shown to anyone, valid or not."""
+        self._lock = threading.RLock()
+
+    def construct(self, hints: Hints | None = None) -> tuple[Solution, bool]:
+        """A schedule in one pass or two, and whether it keeps all rules."""
+        plan = self.builder.first_plan() if hints is None else self.builder.from_hints(hints)
+        return self.show(plan), not plan.values[0]
+
+    def left_shifted(self, solution: Solution) -> Solution | None:
+        """The same variants, each placed as early as it goes, in order of start."""
+        plan = next(self.builder.from_solution(solution), None)
+        return None if plan is None or plan.values[0] else solution_of(self.model, plan)
+
+    def show(self, plan: ActivityList) -> Solution:
+        with self._lock:
+            if self.best is None or rank_of(plan) < rank_of(self.best):
+                self.best = copy_of(plan)
+        return solution_of(self.model, plan)
+
+    def plan_of(self, solution: Solution, values: Values) -> ActivityList | None:
+        """One that is as good, if there is such a plan."""
+        if (best := self.best) is not None and rank_of(best) <= (0, *values):
+            return best
+        plans = self.builder.from_solution(solution)
+        return next((plan for plan in plans if rank_of(plan) <= (0, *values)), None)
+
+    @property
+    def first_plan(self) -> ActivityList:
+        with self._lock:
+            self.best = self.best or self.builder.first_plan()
+            return self.best
+
+    def specialist(self, seed: int) -> tuple[Core, Specialist] | None:
+        with self._lock:
+            core, suits = self._core, suits_tabu(self.model)
+            if core is None or not (suits or self._project):
+                return None
+            if not self._has_kernels("search.tabu" if suits else "search.genetic"):
+                return None
+            if self._project:
+                return core, GeneticSearch(self.builder, core, self._project, seed)
+            return core, TabuSearch(self._shop, seed)
+
+    @cached_property
+    def _core(self) -> Core | None:
+        return core_of(self.model, self.first_plan)
+
+    @cached_property
+    def _project(self) -> Project | None:
+        is_project = not (self.model.is_shop or self.model.is_rigid)
+        return pack_project(self.model, self._core) if self._core and is_project else None
+
+    @cached_property
+    def _shop(self) -> Shop:
+        assert self._core is not None
+        return Shop(self.builder, self._core)
+
+
+class Member:
+    def __init__(self, team: Team, seed: int) -> None:
+        self._team, self._seed = team, seed
+        self._best = team.first_plan
+        self._trial = _Trial(team, *found) if (found := team.specialist(seed)) else None
+        self._opening = Opening(team.builder, seed)
+        self._annealer: Annealer | None = None
+        self._pace = Pace()
+        self._is_settled = False
+        self._offer: tuple[Solution, Values] | None = None
+        self._next_adoption = -math.inf
+        self._earlier_moves = 0
+
+    @property
+    def name(self) -> str:
+        return self._trial.specialist.name if self._trial else "list search"
+
+    @property
+    def moves(self) -> int:
+        at_work = self._trial.specialist if self._trial else self._annealer
+        return self._earlier_moves + self._opening.moves + (at_work.moves if at_work else 0)
+
+    def advance(self, seconds: float, remaining: float, first_open: int = 0) -> Values | None:
+        """Searches for about `seconds`, of `remaining` in all, and gives its best valid values.
+
+        The levels before `first_open` are known to be optimal.
+        """
+        self._take_offer(remaining)
+        if self._trial and self._trial.is_over(remaining, first_open):
+            self._earlier_moves = self._trial.specialist.moves
+            self._is_settled = self._trial.is_faithful and first_open <= self._trial.core.level
+            self._trial = None
+        if self._trial:
+            self._best = self._trial.advance(self._best, seconds, remaining)
+        else:
+            self._pace.fill(
+                seconds, remaining, lambda work, left: self._step(work, left, first_open)
+            )
+        return None if self._best.values[0] else rank_of(self._best)[1:]
+
+    def best(self) -> Solution:
+        return self._team.show(self._best)
+
+    def adopt(self, solution: Solution, values: Values) -> None:
+        """Learns of a checked schedule that another searcher found."""
+        self._offer = solution, values
+
+    def _step(self, work: int, work_left: float, first_open: int) -> int:
+        if self._annealer:
+            return self._annealer.step(work, work_left, first_open)
+        opening, start = self._opening, self._best
+        if not (self._is_settled or first_open or self._team.model.cares_for_baselines(0)):
+            work = opening.step(work, work_left)
+            self._best = min(self._best, opening.best or self._best, key=rank_of)
+            if not (opening.is_done and opening.start):
+                return work
+            start = opening.start
+        self._annealer = Annealer(
+            self._team.builder, start, self._best, self._seed, self._is_settled
+        )
+        self._best = self._annealer.best
+        return work
+
+    def _take_offer(self, remaining: float) -> None:
+        began = perf_counter()
+        if self._offer is None or (began < self._next_adoption and self._annealer):
+            return
+        (solution, values), self._offer = self._offer, None
+        if (0, *values) >= rank_of(self._best):
+            return
+        plan = self._team.plan_of(solution, values)
+        least = (perf_counter() - began) * _PAUSE_PER_ADOPTION_SECOND
+        self._next_adoption = began + max(least, remaining * ROUTING.adoption_pause)
+        if plan and self._annealer:
+            self._annealer.adopt(plan)
+        elif plan:
+            self._best = plan
+            if self._trial:
+                self._trial.adopt(plan)
+
+
+class _Trial:
+    """A specialist at work, and whether its records stand up to all the rules."""
+
+    def __init__(self, team: Team, core: Core, specialist: Specialist) -> None:
+        self._builder, self.core, self.specialist = team.builder, core, specialist
+        tables = team.model.tables
+        decides_all = tables.sums.levels == 1 and (tables.variants["mode"] != NONE).all()
+        self._share = 1.0 if decides_all else ROUTING.share_before_later_levels
+        self._began = self._paid_at = self._next_look = perf_counter()
+        self._seen: Record | None = None
+        self.is_faithful = self._can_be_faithful = not team.model.has_profiles
+        """Specialists take a profile for its largest step, which rules out good schedules."""
+
+    def is_over(self, remaining: float, first_open: int) -> bool:
+        now = perf_counter()
+        whole = now - self._began + remaining
+        has_stalled = not self.is_faithful and now - self._paid_at > ROUTING.patience * whole
+        return has_stalled or first_open > self.core.level or remaining < (1 - self._share) * whole
+
+    def adopt(self, plan: ActivityList) -> None:
+        self._paid_at = perf_counter()
+        self.specialist.adopt(plan)
+
+    def advance(self, best: ActivityList, seconds: float, remaining: float) -> ActivityList:
+        """Gives the best plan from now on."""
+        builder, tables = self._builder, self._builder.model.tables
+        remaining -= (1 - self._share) * (perf_counter() - self._began + remaining)
+        record, began = self.specialist.advance(seconds, remaining), perf_counter()
+        is_due = began >= self._next_look or began + remaining - 2 * seconds < self._next_look
+        if record is None or record is self._seen or not is_due:
+            return best
+        order = builder.sorted_by(record.keys, tables.order)
+        plan = new_list(tables, order, self.core.variants[record.options])
+        builder.built(plan, self.specialist.appends)
+        self._seen, now = record, perf_counter()
+        self._next_look = began + (now - began) / ROUTING.share_of_generating
+        # In working ticks, so that breaks which all share do not count as a loss.
+        loss = plan.slots["worked"].max() - record.makespan
+        is_harmless = not plan.values[0] and loss <= ROUTING.harmless_loss * record.makespan
+        self.is_faithful = self._can_be_faithful and is_harmless
+        if self.is_faithful or rank_of(plan) < rank_of(best):
+            self._paid_at = now
+        return min(best, plan, key=rank_of)
