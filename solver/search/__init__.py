@@ -11,7 +11,7 @@ def warm_up() -> None:
 
     model, _ = sample_core(0)
     builder = Builder(model)
-    plan = builder.first_plan()
+    plan = builder.first_plan
     Annealer(builder, plan, plan, 0, False).step(1, 1, 0)
     Relaxation(model, 0, plan, builder.outlook, 0).step(1, 1)
     peak_of(model.tables, builder.new_scheme(), plan, 0)

@@ -21,8 +21,10 @@ class Variants(NamedTuple):
 
 
 class Groups(NamedTuple):
-    longest_lag: float = 20.0
-    """A looser maximum lag does not tie its tasks into a group."""
+    longest_lag: float = 6.0
+    """A looser maximum lag ties its tasks into a group only if dispatching misses it otherwise."""
+    rigid_lag: float = 1.5
+    """A task with no more room than this is rigid."""
 
 
 class Layout(NamedTuple):
@@ -45,8 +47,12 @@ class Generation(NamedTuple):
     pushes_appending: int = 5
     pushes_filling: int = 60
     """How often one task may push earlier ones to close its lags."""
-    placements_per_task: int = 300
-    """No more is pushed once a generation has done this much work."""
+    effort: int = 300
+    """Per task: no more is pushed once a generation has done this much work."""
+    trial_efforts: tuple[int, int] = (20, 8)
+    """Likewise for a move from a schedule that breaks a rule, and from one that breaks none."""
+    least_size: int = 20
+    """Is added to the tasks for that."""
     special_work: int = 3
     """What a task costs on top where more than its calendar can put it off."""
 
@@ -59,9 +65,12 @@ class Penalties(NamedTuple):
 
     lightest: float = 4.0
     heaviest: float = 10_000.0
-    stricter: float = 1.05
-    laxer: float = 0.995
-    """Both per sweep."""
+    growth: float = 60.0
+    """A weight can grow by a factor of e so many times in a stage."""
+    rates: Pair = (0.05, 0.7)
+    """The least and the most that it grows by in a sweep."""
+    easing: float = 0.1
+    """How fast the weight of a rule that holds falls, against that rate."""
     step: float = 0.2
     """In typical changes: what the least breach costs."""
     hopeless: float = 30.0
@@ -146,6 +155,14 @@ class Moves(NamedTuple):
     """Moves in a row get a small plan over its ridges. The odds lengthen with the size."""
     blind_odds: int = 100
     """One move in so many gets no first judgement, as it may concern other resources."""
+    tries_per_success: int = 200
+    """Of leaving tasks out or taking them in, before such moves become rarer."""
+    unsuspected_odds: int = 4
+    """In mending, one move in so many is made anywhere, and the others where a rule is broken."""
+    mending_sweep: int = 100
+    """In mending, a sweep has about so many moves at most."""
+    freeing: float = 0.2
+    """The share of the trials that take back old pushes, most of which have to be made again."""
     work: int = 4
     least_ahead: float = 0.05
     """The temperature falls along the list with the share that lies ahead, plus this."""
@@ -167,6 +184,10 @@ class Slopes(NamedTuple):
     """In temperatures: by how much a move may look too dear before its window ends."""
     heaviest_limit: float = 120.0
     """In mean weights."""
+    fixed_start: float = 0.2
+    """Likewise: the most that flows back from a fixed start as a price."""
+    limit_blur: float = 0.6
+    """Against that of due dates."""
     tight_horizon: float = 1.5
     """A horizon within so many makespans is charged for."""
     setup_share: float = 0.3
@@ -210,7 +231,7 @@ class Windowed(NamedTuple):
     fewest_sweeps: int = 40
     lead: float = 0.1
     """How much worse than the best plan an outline may be, and still be the better start."""
-    gives_up: float = 0.6
+    gives_up: float = 0.85
     """A run that has met no valid plan by then leaves the time to mending."""
     settled_in: float = 0.2
     """Before this part of a run, a better value says little about where the run will end."""

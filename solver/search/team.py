@@ -17,7 +17,7 @@ from solver.search.dispatch.builder import Builder
 from solver.search.genetic.algorithm import GeneticSearch
 from solver.search.genetic.project import Project, pack_project
 from solver.search.model.activity_list import ActivityList, copy_of, new_list, rank_of
-from solver.search.model.build import Model
+from solver.search.model.build import Model, build_model
 from solver.search.model.records import NONE
 from solver.search.model.solutions import solution_of
 from solver.search.opening import Opening
@@ -35,14 +35,18 @@ class Team:
 
     def __init__(self, model: Model, has_kernels: Callable[[str], bool] = is_cached) -> None:
         self._has_kernels, self.is_compiled = has_kernels, has_kernels("search")
-        self.model, self.builder = model, Builder(model, self.is_compiled)
+        self.builder = Builder(model, self.is_compiled)
+        if model.has_loose_lags and self.builder.first_plan.slots["fault"].any():
+            tied = Builder(build_model(model.instance, ties_all=True) or model, self.is_compiled)
+            self.builder = min(self.builder, tied, key=lambda each: rank_of(each.first_plan))
+        self.model = self.builder.model
         self.best: ActivityList | None = None
         """The best that has been shown to anyone, valid or not."""
         self._lock = threading.RLock()
 
     def construct(self, hints: Hints | None = None) -> tuple[Solution, bool]:
         """A schedule in one pass or two, and whether it keeps all rules."""
-        plan = self.builder.first_plan() if hints is None else self.builder.from_hints(hints)
+        plan = self.builder.first_plan if hints is None else self.builder.from_hints(hints)
         return self.show(plan), not plan.values[0]
 
     def left_shifted(self, solution: Solution) -> Solution | None:
@@ -66,7 +70,7 @@ class Team:
     @property
     def first_plan(self) -> ActivityList:
         with self._lock:
-            self.best = self.best or self.builder.first_plan()
+            self.best = self.best or self.builder.first_plan
             return self.best
 
     def specialist(self, seed: int) -> tuple[Core, Specialist] | None:

@@ -142,7 +142,7 @@ class Annealer:
         scheme = new_scheme(model, appends, self._ceilings(course.level))
         charges = build_charges(model, max(course.level, 0), int(start.slots["end"].max()))
         control = np.zeros(1, CONTROL)
-        control["level"], control["by_groups"] = course.level, by_groups
+        control["level"], control["by_groups"], control["pace"] = course.level, by_groups, 1
         control["is_exact"], control["is_priced"] = (
             not course.is_windowed,
             _is_priced(model, course.level),
@@ -150,6 +150,7 @@ class Annealer:
         control["temperature"] = control["scale"] = (
             self._temperatures.get(course.level, 1.0) if course.level != NONE else 1.0
         )
+        control["freeing"] = MOVES.freeing
         state = State(
             copy_of(start),
             copy_of(start),

@@ -6,7 +6,8 @@ import numpy as np
 
 from solver.search.annealing.state import State
 from solver.search.model.build import Model
-from solver.search.parameters import EXACT, PENALTIES, SLOPES, WINDOWED, Pair
+from solver.search.model.records import NONE
+from solver.search.parameters import EXACT, MOVES, PENALTIES, SLOPES, WINDOWED, Pair
 from solver.search.stage import Stage
 
 
@@ -28,13 +29,20 @@ def cool_windowed(model: Model, state: State, stage: Stage) -> None:
     control["temperature"] = plenty * heat * duration * levels["mean_price"]
     control["window"] = max(WINDOWED.shortest_window, curved(WINDOWED.window) * model.breadth)
     control["scale"] = prices.charges.mean_weight * duration
-    control["easing"] = straight((PENALTIES.laxer, 1.0))
+    _set_adaptation(state, moves_per_task / control["tries"], 1 - stage.progress)
     levels["softness"], levels["memory"] = curved(WINDOWED.softness) * duration, SLOPES.memory
     settings["breaks"] = straight(WINDOWED.breaks) * duration
     settings["corners"] = straight(course.corners) * duration
     settings["haste"] = (
         course.haste * math.sqrt(plenty) * np.interp(heat, course.heat[::-1], (0, 1))
     )
+
+
+def _set_adaptation(state: State, sweeps: float, leniency: float) -> None:
+    """The fewer sweeps a stage has, the more each has to change the weights."""
+    rate = float(np.clip(PENALTIES.growth / sweeps, *PENALTIES.rates))
+    balance = state.ledger.balance[0]
+    balance["stricter"], balance["laxer"] = 1 + rate, 1 - leniency * PENALTIES.easing * rate
 
 
 def cool_exact(model: Model, state: State, stage: Stage, polishes: bool) -> None:
@@ -47,7 +55,13 @@ def cool_exact(model: Model, state: State, stage: Stage, polishes: bool) -> None
     share *= min(1.0, max(0.01, (1 - stage.progress) / EXACT.quench))
     control["uphill_share"] = share
     control["steering"] = min(EXACT.most_steering, EXACT.steering / (share * stage.length))
-    control["tries"], control["easing"] = 1, PENALTIES.laxer
-    control["window"] = WINDOWED.shortest_window
+    control["tries"], control["window"] = (
+        1,
+        max(WINDOWED.shortest_window, WINDOWED.window[1] * model.breadth),
+    )
+    if control["level"] == NONE:
+        control["pace"] = 1 + model.size // MOVES.mending_sweep
+        control["temperature"] = min(1.0, MOVES.small / model.size)
+    _set_adaptation(state, stage.length * control["pace"] / model.size, 1.0)
     blur = EXACT.blur * model.mean_duration
     state.prices.levels["softness"] = settings["breaks"] = settings["corners"] = blur

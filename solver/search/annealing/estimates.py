@@ -35,9 +35,9 @@ def added_charge(
 ) -> float:
     charges, old = state.prices.charges, state.kept.slots[brief.task]
     before = charge(
-        tables, charges, state.scheme.briefs[old.variant], old.start, old.end, old.worked
+        tables, charges, state.scheme.briefs[old.variant], old.start, old.end, old.worked, True
     )
-    return charge(tables, charges, brief, start, end, worked) - before
+    return charge(tables, charges, brief, start, end, worked, True) - before
 
 
 @inner_kernel

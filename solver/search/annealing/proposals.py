@@ -59,6 +59,8 @@ def _lineup_cost(tables: Tables, state: State, before: int, after: int, count: i
         delay = worked_between(tables.calendars, brief.calendar, old, new)
         cost += _gate(state, after, brief.units).price * delay
         setups += setup - old_setup
+        if delay < 0 and slots[after].start > tables.tasks[after].latest_start:
+            return -math.inf
     return float(cost + prices.charges.settings[0].setup_price * setups)
 
 

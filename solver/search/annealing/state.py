@@ -11,14 +11,15 @@ from solver.search.model.records import record_type
 from solver.search.prices.state import Prices
 
 CONTROL = record_type(
-    "level is_exact is_priced by_groups window tries cursor built first last moves stamp",
-    "temperature scale easing penalty uphill_share steering",
+    "level is_exact is_priced by_groups window tries cursor built first last moves stamp "
+    "pace presence_tries presence_changes",
+    "temperature freeing scale penalty uphill_share steering",
 )
 """`level` may get worse, and those before it may not; with `NONE` only the penalties count.
 
-The sweep is at `cursor`, and the kept plan's times are up to date before `built`. A move has edited
-the positions from `first` to `last`. A unit of penalty costs `scale`, and the kept plan has
-`penalty` of them.
+The sweep is at `cursor` and steps by `pace`; the kept plan's times are up to date before `built`. A
+move has edited the positions from `first` to `last`. A unit of penalty costs `scale`, and the kept
+plan has `penalty` of them.
 """
 PROPOSAL = record_type("variant other other_variant swaps")
 """A task goes to the place of `other`, and that to its own if it `swaps`, with these variants."""

@@ -19,11 +19,11 @@ from solver.search.annealing.proposals import (
 from solver.search.annealing.state import State
 from solver.search.annealing.trials import catch_up, generate, steer, try_edit
 from solver.search.evaluation.ledger import recount
-from solver.search.evaluation.scoring import score, sum_of
+from solver.search.evaluation.scoring import lateness, score, sum_of
 from solver.search.model.activity_list import copy_between, is_better
 from solver.search.model.records import NONE
 from solver.search.model.sorting import sort_by_start
-from solver.search.model.tables import Tables
+from solver.search.model.tables import ABSENT, Tables
 from solver.search.parameters import MOVES, SLOPES
 from solver.search.prices.chains import link_afresh
 from solver.search.prices.charges import update_charges
@@ -33,9 +33,9 @@ _WORK_PER_SWEPT_TASK = 4
 
 
 @inner_kernel
-def _score(tables: Tables, state: State, easing: float) -> None:
+def _score(tables: Tables, state: State, adapts: bool) -> None:
     plan = state.plan
-    state.control[0].penalty = score(tables, state.scheme, state.ledger, plan, easing)
+    state.control[0].penalty = score(tables, state.scheme, state.ledger, plan, adapts)
     copy_between(plan, state.kept, 0, 0)
     if is_better(plan, state.best):
         copy_between(plan, state.best, 0, len(plan.order))
@@ -48,7 +48,7 @@ def _sort_afresh(tables: Tables, state: State) -> None:
     copy_between(plan, state.spare, 0, size)
     sort_by_start(tables, plan, state.carried, control.by_groups)
     generate(tables, state, 0, size, size + 1)
-    _score(tables, state, 0.0)
+    _score(tables, state, False)
     if is_better(state.spare, plan) and (
         control.is_exact or state.spare.values[0] < plan.values[0]
     ):
@@ -81,9 +81,9 @@ def _begin_sweep(tables: Tables, state: State) -> None:
         recount(tables, state.ledger, state.plan)
     # Up to the end in any case, as a trial may have left other bookings behind.
     generate(tables, state, min(control.built, size - 1), size, 0)
-    _score(tables, state, 0.0)
+    _score(tables, state, False)
     _sort_afresh(tables, state)
-    _score(tables, state, control.easing)
+    _score(tables, state, True)
     if control.is_priced:
         _adapt_multipliers(tables, state)
         update_charges(tables, state.prices.charges, state.ledger, state.plan.slots, control.scale)
@@ -102,6 +102,14 @@ def _propose(tables: Tables, state: State, kind: int, task: int) -> float:
     variant = current
     if kind in (REASSIGN, TRADE) or (kind == JOIN_FAMILY and below(random, 2)):
         variant = other_variant(tables, random, task, current)
+    if (tables.variants[current].mode == NONE) != (tables.variants[variant].mode == NONE):
+        # These take long, so they are tried only as often as they have been paying.
+        control = state.control[0]
+        if below(random, control.presence_tries + 1) > MOVES.tries_per_success * (
+            control.presence_changes + 1
+        ):
+            return NO_MOVE
+        control.presence_tries += 1
     is_on_machines = briefs[current].has_machine and briefs[variant].has_machine
     if not is_on_machines or below(random, MOVES.blind_odds) == 0:
         return math.nan
@@ -123,9 +131,8 @@ def _edit(tables: Tables, state: State, kind: int, task: int, is_blind: bool) ->
             loosen(tables, state, task)
         if control.is_priced or below(random, MOVES.second_move_odds + size // MOVES.nearby):
             return
-        position = (
-            min(size, control.cursor + 1 + MOVES.nearby) - 1 - below(random, 2 * MOVES.nearby)
-        )
+        position = min(size, state.plan.slots[task].position + 1 + MOVES.nearby)
+        position -= 1 + below(random, 2 * MOVES.nearby)
         kind, task = (
             state.kinds[below(random, len(state.kinds))],
             state.plan.order[max(0, position)],
@@ -160,6 +167,27 @@ def _try_move(tables: Tables, state: State, task: int, threshold: float) -> None
         reach, random[0] = control.last, seed
 
 
+@inner_kernel
+def _suspect(tables: Tables, state: State) -> int:
+    """Mostly a task that is late or faulty, or one shortly before it."""
+    plan, limited, random = state.plan, state.scheme.limited, state.random
+    offset = below(random, len(limited))
+    for index in range(len(limited) if below(random, MOVES.unsuspected_odds) else 0):
+        task = limited[(offset + index) % len(limited)]
+        slot = plan.slots[task]
+        if slot.fault or lateness(tables.tasks[task], slot.start, slot.end):
+            links = tables.tasks[task]
+            while links.predecessors < links.predecessors_end and below(random, 3) == 0:
+                row = links.predecessors + below(
+                    random, links.predecessors_end - links.predecessors
+                )
+                task = tables.predecessors[row].task
+                links = tables.tasks[task]
+            back = int(state.control[0].window * uniform(random) ** 3)
+            return int(plan.order[max(0, plan.slots[task].position - back)])
+    return below(random, len(plan.order))
+
+
 @inlined_kernel
 def _temperature_here(state: State) -> float:
     """Changes weigh more at the head of the list, where more work waits, and at a high price."""
@@ -182,8 +210,15 @@ def _anneal(tables: Tables, state: State, work: int) -> None:
         for _ in range(control.tries):
             catch_up(tables, state, control.cursor + state.scheme.stride)
             threshold = -temperature * math.log(uniform(state.random))
-            _try_move(tables, state, state.plan.order[control.cursor], threshold)
-        control.cursor += 1
+            task = (
+                state.plan.order[control.cursor]
+                if control.level != NONE
+                else _suspect(tables, state)
+            )
+            was_absent = state.kept.slots[task].start == ABSENT
+            _try_move(tables, state, task, threshold)
+            control.presence_changes += was_absent != (state.kept.slots[task].start == ABSENT)
+        control.cursor = min(len(state.plan.order), control.cursor + control.pace)
         control.moves += control.tries
         progress.work += MOVES.work * control.tries
 

@@ -8,6 +8,7 @@ prices for what leaves it. The sweep refits the tail next.
 import math
 
 from solver.kernels.jit import inlined_kernel, inner_kernel
+from solver.kernels.random import uniform
 from solver.search.annealing.editing import take_back
 from solver.search.annealing.estimates import (
     cost_at_gates,
@@ -23,7 +24,7 @@ from solver.search.model.activity_list import copy_between, is_better
 from solver.search.model.records import NONE
 from solver.search.model.sums import NO_LIMIT
 from solver.search.model.tables import Tables
-from solver.search.parameters import PENALTIES, SLOPES
+from solver.search.parameters import GENERATION, PENALTIES, SLOPES
 from solver.search.prices.chains import link, unlink
 
 _COLDEST, _HOTTEST = 0.01, 1e19
@@ -34,7 +35,7 @@ def generate(tables: Tables, state: State, first: int, position: int, frees_unti
     """Generates the plan from `first` to the checkpoint at or after a position, and keeps that."""
     scheme, stride = state.scheme, state.scheme.stride
     stop = min(len(state.plan.order), (position + stride - 1) // stride * stride)
-    begin(tables, scheme, state.plan, first, frees_until, False)
+    begin(tables, scheme, state.plan, first, frees_until, False, GENERATION.effort)
     extend(tables, scheme, state.plan, stop)
     copy_between(state.plan, state.kept, scheme.progress[0].first, stop)
     keep(scheme)
@@ -88,7 +89,16 @@ def _generate_window(
     is_whole = control.is_exact and len(scheme.gapless) + len(scheme.supplied) > 0
     first = 0 if control.is_exact and len(scheme.gapless) else control.first
     is_strict = not (control.is_exact and state.kept.values[0])
-    begin(tables, scheme, plan, first, reach + control.is_exact, is_strict)
+    frees = len(scheme.gapless) or control.by_groups or uniform(state.random) < control.freeing
+    begin(
+        tables,
+        scheme,
+        plan,
+        first,
+        reach + control.is_exact if frees else 0,
+        is_strict,
+        GENERATION.trial_efforts[int(is_strict)],
+    )
     priced = traced = first
     affected = size if is_whole else control.last
     charged, carried, cost, stop = fixed, 0.0, fixed, first
@@ -123,7 +133,7 @@ def _generate_window(
 def _passes_exactly(tables: Tables, state: State, threshold: float) -> bool:
     """Scores the whole trial as far as is needed to tell."""
     plan, kept, best, control = state.plan, state.kept, state.best, state.control[0]
-    penalty = assess(tables, state.scheme, state.ledger, plan, 0.0)
+    penalty = assess(tables, state.scheme, state.ledger, plan, False)
     cost = control.scale * (penalty - control.penalty)
     is_settled, may_be_best = False, plan.values[0] <= best.values[0]
     is_tied = plan.values[0] == best.values[0]

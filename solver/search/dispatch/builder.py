@@ -43,6 +43,7 @@ class Builder:
         affordable = max(1, DISPATCH.interpreted_comparisons // model.size)
         self._breadth = DISPATCH.breadth if compiled else min(DISPATCH.breadth, affordable)
 
+    @cached_property
     def first_plan(self) -> ActivityList:
         if len(self.model.tables.sums.baselined):
             return self.from_hints([None] * self.model.size)

@@ -10,6 +10,7 @@ from solver.search.evaluation.scoring import score
 from solver.search.generation.serial import begin, extend
 from solver.search.model.sorting import raise_keys
 from solver.search.model.tables import Tables
+from solver.search.parameters import GENERATION
 
 
 @kernel
@@ -33,7 +34,7 @@ def _construct(
     if progress.position == 0:
         recount(tables, draft.ledger, plan)
         balance_limits(tables, draft.ledger, plan, draft.random, rounds)
-        begin(tables, scheme, plan, 0, size + 1, False)
+        begin(tables, scheme, plan, 0, size + 1, False, GENERATION.effort)
         progress.visited = size  # So floors that the plan came with stay.
     stop = min(size, progress.position + count)
     if len(free) == 0 and count:
@@ -43,7 +44,7 @@ def _construct(
             choose_variant(tables, draft, plan.order[position], position)
         extend(tables, scheme, plan, position + 1)
     if progress.position == size:
-        score(tables, scheme, draft.ledger, plan, 0.0)
+        score(tables, scheme, draft.ledger, plan, False)
     return bool(progress.position == size)
 
 

@@ -13,8 +13,9 @@ from solver.search.parameters import PENALTIES
 
 _CHANGE = record_type("task variant")
 """A task and the variant that it had."""
-_BALANCE = record_type("changes excess", "penalty")
-"""The length of the journal, and how the limits without timed terms stand."""
+_BALANCE = record_type("changes excess", "penalty stricter laxer")
+"""The length of the journal, and how the limits without timed terms stand. Then the factors by
+which a weight adapts where its rule is broken, and where it holds."""
 
 
 class Ledger(NamedTuple):

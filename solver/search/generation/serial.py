@@ -33,18 +33,20 @@ def begin(
     first: int,
     frees_until: int,
     is_strict: bool,
+    effort: int,
 ) -> None:
     """Begins a trial that equals the kept list before `first`.
 
     Old pushes are taken back where the pushers lie before `frees_until`. If that is beyond the end
     of the list, gaps are closed too. A strict trial fails at the first lag that it newly misses.
+    No more is pushed once it has done `effort` work for each task.
     """
     progress = scheme.progress[0]
     booked = min(progress.first, progress.position)
     progress.first = progress.visited = first
     progress.frees_until, progress.is_strict, progress.has_failed = frees_until, is_strict, 0
     progress.generation += 1
-    progress.most_work = progress.work + GENERATION.placements_per_task * len(plan.order)
+    progress.most_work = progress.work + effort * (len(plan.order) + GENERATION.least_size)
     _rewind(tables, scheme, plan, first, booked)
 
 

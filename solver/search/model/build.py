@@ -41,6 +41,7 @@ from solver.search.rules.lowering import Lowering
 class Model:
     """Never changed, so threads share it."""
 
+    instance: Instance
     tables: Tables
     shapes: Sequence[Shape]
     strays: Ints
@@ -53,6 +54,8 @@ class Model:
     """The machines that some rule needs to take their tasks in the order of the list."""
     listed_together: int
     """How many tasks some rule needs to be listed group by group."""
+    is_rigid: bool
+    """Whether most tasks are bound to others by lags with hardly any room."""
     scratch_size: int
 
     @property
@@ -97,11 +100,10 @@ class Model:
         return bool(self.binds[self.uneven].any() or (self.tables.holds["until"] != AT_END).any())
 
     @cached_property
-    def is_rigid(self) -> bool:
-        """Whether most tasks are bound to others by tight lags."""
-        tasks = self.tables.tasks
-        bound = (sizes_of(tasks, "lags") > 0) & (sizes_of(tasks, "group") > 1)
-        return bool(bound.mean() >= LAYOUT.rigid_share)
+    def has_loose_lags(self) -> bool:
+        """Whether some lag joins two groups."""
+        tasks, groups = self.tables.tasks, self.tables.tasks["group"]
+        return bool((groups[expanded(tasks, "lags")[0]] != groups[self.tables.lags["task"]]).any())
 
     @cached_property
     def lists_groups(self) -> bool:
@@ -137,7 +139,7 @@ class Model:
         return np.bincount(expanded(variants, "entries")[0], costs, len(variants)).astype(float)
 
 
-def build_model(instance: Instance) -> Model | None:
+def build_model(instance: Instance, ties_all: bool = False) -> Model | None:
     """None where there is no task, or one that cannot be done in any way."""
     resources = Resources(instance)
     builder = VariantBuilder(instance, resources)
@@ -163,7 +165,7 @@ def build_model(instance: Instance) -> Model | None:
 
     lengths = np.where(variants["mode"] == NONE, NEVER, variants["duration"])
     shortest = np.minimum.reduceat(lengths, np.cumsum(counts) - counts) % NEVER
-    network = build_network(instance, shortest, lowering.bonds)
+    network = build_network(instance, shortest, lowering.bonds, ties_all)
     tasks = network.tasks
     set_ranges(tasks, "variants", counts)
     tasks["family"] = resources.families[[task.family for task in instance.tasks]]
@@ -195,7 +197,9 @@ def build_model(instance: Instance) -> Model | None:
     measured = measured[measured != NONE]
     measured = measured[table["is_sequenced"][measured] == 1].tolist()
     return Model(
+        instance=instance,
         tables=tables,
+        is_rigid=network.rigid_share >= LAYOUT.rigid_share,
         shapes=builder.shapes,
         strays=sums.strays,
         binds=binds,

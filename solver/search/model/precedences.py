@@ -27,10 +27,17 @@ class Network(NamedTuple):
     successors: Records
     lags: Records
     order: Ints
+    rigid_share: float
+    """Of the tasks."""
 
 
-def build_network(instance: Instance, shortest: Ints, bonds: Sequence[Sequence[int]]) -> Network:
-    """`shortest` has each task's least duration, and `bonds` further tasks to keep together."""
+def build_network(
+    instance: Instance, shortest: Ints, bonds: Sequence[Sequence[int]], ties_all: bool
+) -> Network:
+    """`shortest` has each task's least duration, and `bonds` further tasks to keep together.
+
+    With `ties_all` even a loose lag puts its tasks into one group.
+    """
     count, tasks = len(instance.tasks), _limits(instance)
     arcs = _without_fixed_targets(instance, tasks, _minimum_lags(instance))
     source, target = arcs[:, SOURCE], arcs[:, TARGET]
@@ -39,7 +46,8 @@ def build_network(instance: Instance, shortest: Ints, bonds: Sequence[Sequence[i
     offsets -= shortest[target] * arcs[:, TO_END]
     is_listed = (offsets >= 0) | (offsets + shortest[target] > 0)
     is_listed &= source != target
-    is_tight = -offsets <= GROUPS.longest_lag * max(1.0, shortest.mean())
+    room = (-offsets - shortest[target]) / max(1.0, shortest.mean())
+    is_tight = (room <= GROUPS.longest_lag) | ties_all
     chain = ints([task for bond in bonds for pair in pairwise(bond) for task in pair]).reshape(
         -1, 2
     )
@@ -71,6 +79,7 @@ def build_network(instance: Instance, shortest: Ints, bonds: Sequence[Sequence[i
         records(_by_owner(tasks, "successors", listed), ARC),
         records(_by_owner(tasks, "lags", ends), LAG),
         order,
+        len(np.unique(arcs[~is_listed & (room <= GROUPS.rigid_lag), :2])) / count,
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.kernels.jit import Bools, Floats, Ints, Record, Records, inlined_kernel, inner_kernel
 from solver.search.evaluation.ledger import Ledger
-from solver.search.evaluation.scoring import task_weight
+from solver.search.evaluation.scoring import lateness, task_weight
 from solver.search.model import sums
 from solver.search.model.build import Model
 from solver.search.model.calendars import Calendars, shift_at, worked_at
@@ -28,9 +28,9 @@ A group is charged for its last task only, so the `threshold` is the due date or
 LIMIT = len(sums.TIMED)
 """The measure of a hard limit."""
 _GROUP = record_type("", "last second")
-_SETTINGS = record_type("", "breaks corners haste setup_price")
+_SETTINGS = record_type("", "breaks corners haste setup_price step")
 """The ticks over which breaks and corners are rounded, and the share by which work counts as
-faster. Then what a tick of setup costs."""
+faster. Then what a tick of setup costs, and the ticks that the least lateness counts as."""
 
 
 class Charges(NamedTuple):
@@ -164,10 +164,30 @@ def _ramp(excess: float, width: float) -> float:
 
 
 @inner_kernel
-def charge(
-    tables: Tables, charges: Charges, brief: Record, start: int, end: int, worked: int
+def _limit_charge(
+    task: Record, charges: Charges, row: Record, start: int, end: int, with_steps: bool
 ) -> float:
-    """What a task costs with these times."""
+    """A deadline is felt far back. A fixed start is best made room for on the spot."""
+    settings = charges.settings[0]
+    amount = _ramp(float(end - row.due), settings.corners * SLOPES.limit_blur)
+    share = min(1.0, SLOPES.fixed_start * charges.mean_weight / row.weight)
+    amount += share * _ramp(float(start - task.latest_start), settings.corners)
+    if with_steps and lateness(task, start, end):
+        amount += settings.step + (1 - share) * max(0, start - task.latest_start)
+    return amount
+
+
+@inner_kernel
+def charge(
+    tables: Tables,
+    charges: Charges,
+    brief: Record,
+    start: int,
+    end: int,
+    worked: int,
+    with_steps: bool,
+) -> float:
+    """What a task costs with these times. The steps of penalties have no slope to speak of."""
     settings, total, time = charges.settings[0], 0.0, 0.0
     if end != ABSENT:
         sooner = worked - charges.leads[brief.task]
@@ -179,8 +199,7 @@ def charge(
         elif end == ABSENT:
             continue
         elif row.measure == LIMIT:
-            latest = tables.tasks[brief.task].latest_start
-            amount = _ramp(float(max(end - row.due, start - latest)), width)
+            amount = _limit_charge(tables.tasks[brief.task], charges, row, start, end, with_steps)
         elif row.measure == sums.EARLINESS:
             amount = _ramp(row.due - max(time, row.others), width)
         elif row.measure == sums.TARDY_COUNT:
@@ -231,7 +250,7 @@ def update_charges(
             if row.measure == sums.MAX_TARDINESS:
                 row.others = row.due + row.others / abs(row.base)
             row.threshold = max(row.due, row.others)
-    settings.setup_price = 0.0
+    settings.setup_price, settings.step = 0.0, PENALTIES.step * ledger.duration
     for index in range(len(charges.factors)):
         for place in range(tables.sums.table[index].terms, tables.sums.table[index].terms_end):
             term = tables.sums.terms[place]

@@ -7,7 +7,7 @@ the rest of the schedule has adapted to it, which is less than it costs at once.
 
 import math
 
-from solver.kernels.jit import Record, Records, inlined_kernel, inner_kernel
+from solver.kernels.jit import Record, Records, inner_kernel
 from solver.search.generation.fitting import linked_time
 from solver.search.generation.profiles import row_at
 from solver.search.generation.scheme import Scheme
@@ -56,17 +56,15 @@ def _tightness(
     return slack, math.exp(-scaled) if scaled < SLOPES.furthest_share else 0.0
 
 
-@inlined_kernel
+@inner_kernel
 def _own_slope(
     tables: Tables, prices: Prices, brief: Record, slot: Record, duration: float
 ) -> float:
     charges = prices.charges
-    if not is_charged(charges, brief.task):
-        return 0.0
     slope = weight = 0.0
     for step in (1, -1):
         times = slot.start + step, slot.end + step, slot.worked + step
-        slope += step * charge(tables, charges, brief, times[0], times[1], times[2]) / 2
+        slope += step * charge(tables, charges, brief, times[0], times[1], times[2], False) / 2
     for index in range(charges.firsts[brief.task], charges.firsts[brief.task + 1]):
         row = charges.rows[index]
         is_step = row.measure == sums.MOVED or row.measure == sums.TARDY_COUNT
@@ -91,7 +89,10 @@ def _pass_back(
     brief, price = scheme.briefs[slot.variant], nodes[task].price
     first_hold, span = brief.holds - brief.has_machine, slot.end - slot.start
     for row in range(first_hold, brief.holds_end):
-        hold, pool = scheme.holds[row], prices.pools[scheme.holds[row].units]
+        hold, pool = (
+            scheme.holds[row],
+            prices.pools[scheme.holds[row].units],
+        )
         # The units of a crew are alike, so each bears an equal part of the crew's price.
         price += pool.price * hold.amount
         pool.price *= 1 - hold.amount / (hold.units_end - hold.units)
@@ -165,7 +166,8 @@ def set_slopes(
         brief = scheme.briefs[slot.variant]
         noted -= brief.holds_end - brief.holds + brief.has_machine
         if slot.start != ABSENT:
-            node.price += _own_slope(tables, prices, brief, slot, duration)
+            if is_charged(prices.charges, task):
+                node.price += _own_slope(tables, prices, brief, slot, duration)
             _pass_back(tables, scheme, prices, plan.slots, task, noted, fresh)
             node.mean_price += fresh * (node.price + _NEGLIGIBLE - node.mean_price)
             total += node.price
