@@ -1,14 +1,16 @@
 """Runs Ganttry and its rivals on a folder of instances, one after the other."""
 
+import subprocess
+import sys
 from itertools import product
 from pathlib import Path
 
 import click
 
+from benchmarks.derived import derived_entries
 from benchmarks.instances import entries
 from benchmarks.summary import Summary
 from benchmarks.trial import Result, Trial, run_trial
-from solver.kernels.warm import warm_up
 
 _File = click.Path(dir_okay=False, path_type=Path)
 
@@ -17,6 +19,11 @@ _File = click.Path(dir_okay=False, path_type=Path)
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--solvers", default="ganttry,pyjobshop", help="Also cpsat:default, cpsat:no_lp, ...")
 @click.option("--only", default="", help="Families or file names, with commas; by default all.")
+@click.option(
+    "--idle-rules-on",
+    default="factory-80-1.json,ta41.jsp,j1206_1.sm",
+    help="The files that are also run with rules that cannot bind.",
+)
 @click.option("--time-limit", default=10.0)
 @click.option("--threads", default=2)
 @click.option("--seeds", default=1, help="How many seeds each solver runs on each file.")
@@ -26,6 +33,7 @@ def main(
     folder: Path,
     solvers: str,
     only: str,
+    idle_rules_on: str,
     time_limit: float,
     threads: int,
     seeds: int,
@@ -33,17 +41,21 @@ def main(
     plot: Path | None,
 ) -> None:
     wanted = set(only.split(","))
-    chosen = [e for e in entries(folder.resolve()) if not only or {e.family, e.path.name} & wanted]
+    listed = entries(folder.resolve())
+    listed += list(derived_entries(listed, set(idle_rules_on.split(","))))
+    chosen = [e for e in listed if not only or {e.family, e.path.name} & wanted]
     if not chosen:
         raise click.BadParameter("names no family and no file of the folder", param_hint="--only")
     lines = log.read_text().splitlines() if log and log.exists() else []
     known = [Result.model_validate_json(line) for line in lines]
     if "ganttry" in solvers:
-        warm_up()
+        # In processes of their own, as a trial would inherit the memory that compiling takes.
+        subprocess.run([sys.executable, "-m", "solver.kernels.warm"], check=True)
     results = []
     for seed, entry, solver in product(range(seeds), chosen, solvers.split(",")):
+        seconds = min(time_limit, entry.most_seconds)
         trial = Trial(
-            solver=solver, path=entry.path, time_limit=time_limit, threads=threads, seed=seed
+            solver=solver, path=entry.path, time_limit=seconds, threads=threads, seed=seed
         )
         result = next((r for r in known if Trial(**r.model_dump()) == trial), None)
         if result is None:
@@ -55,7 +67,7 @@ def main(
         click.echo(f"{entry.path.name} {solver} seed {seed}: {result.value}{proof}", err=True)
         results.append(result)
     summary = Summary(chosen, results)
-    click.echo(summary.by_family())
+    click.echo(f"{summary.by_file()}\n\n{summary.by_family()}")
     if plot:
         summary.plot(plot)
 

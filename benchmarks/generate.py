@@ -2,12 +2,16 @@
 
 import json
 import random
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import click
 
 from benchmarks.factory import factory
+from benchmarks.rules import RULES, with_rules
+from solver import solve
+from solver.kernels.warm import warm_up
 
 Document = dict[str, Any]
 
@@ -68,19 +72,46 @@ def _families(seed: int, scale: bool) -> dict[str, list[Document]]:
     }
 
 
+def _write(folder: Path, files: list[tuple[str, str, Document, float | str]]) -> None:
+    rows = ["family,file,lower_bound,best_known"]
+    for family, name, document, known in files:
+        (folder / family).mkdir(parents=True, exist_ok=True)
+        (folder / family / f"{name}.json").write_text(json.dumps(document))
+        rows.append(f"{family},{name}.json,,{known}")
+    (folder / "best-known.csv").write_text("\n".join(rows) + "\n")
+
+
+def _with_rules(
+    orders: int, seed: int, seconds: float
+) -> list[tuple[str, str, Document, float | str]]:
+    problem = factory(orders, seed)
+    warm_up()
+    schedule = solve(problem, {"time_limit": seconds}).model_dump(mode="json")
+    singles = RULES[1:-1]
+    turn = random.Random(seed).sample(singles, len(singles))
+    sets = [[rule] for rule in RULES] + [list(pair) for pair in pairwise(turn)][::2]
+    return [
+        (
+            "pairs" if len(rules) > 1 else "rules",
+            "+".join(rule.__name__.replace("_", "-") for rule in rules),
+            *with_rules(problem, schedule, rules, seed),
+        )
+        for rules in sets
+    ]
+
+
 @click.command(help=__doc__)
 @click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
 @click.option("--seed", default=1)
 @click.option("--scale", is_flag=True, help="Problems of 10,000 and 100,000 tasks instead.")
-def main(folder: Path, seed: int, scale: bool) -> None:
-    rows = ["family,file,lower_bound,best_known"]
-    for family, documents in _families(seed, scale).items():
-        (folder / family).mkdir(parents=True, exist_ok=True)
-        for document in documents:
-            name = f"{family}-{len(document['tasks'])}.json"
-            (folder / family / name).write_text(json.dumps(document))
-            rows.append(f"{family},{name},,")
-    (folder / "best-known.csv").write_text("\n".join(rows) + "\n")
+@click.option("--rules", type=int, help="A factory of so many orders with everyday rules instead.")
+@click.option("--seconds", default=10.0, help="For the schedule that those rules are fitted to.")
+def main(folder: Path, seed: int, scale: bool, rules: int | None, seconds: float) -> None:
+    if rules:
+        _write(folder, _with_rules(rules, seed, seconds))
+    else:
+        found = _families(seed, scale).items()
+        _write(folder, [(f, f"{f}-{len(d['tasks'])}", d, "") for f, each in found for d in each])
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The benchmark's instances: a folder for each family, and `best-known.csv`."""
 
 import csv
+import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ class Entry(NamedTuple):
     family: str
     path: Path
     best_known: float | None
+    most_seconds: float = math.inf
 
 
 def entries(folder: Path) -> list[Entry]:

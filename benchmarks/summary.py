@@ -25,19 +25,41 @@ class Summary:
         reference = self._entries[result.path].best_known or min(reached)
         return 100 * (value - reference) / max(reference, 1)
 
+    def _gaps_by_file(self, results: Sequence[Result]) -> dict[Path, float]:
+        gaps = defaultdict(list)
+        for result in results:
+            if result.value is not None:
+                gaps[result.path].append(self._gap(result, result.value))
+        return {path: mean(found) for path, found in gaps.items()}
+
+    def by_file(self) -> str:
+        rows = ["| family | file | solver | mean | gap | seeds |", "|---|---|---|---|---|---|"]
+        for (family, solver), results in sorted(self._groups.items()):
+            for path, gap in self._gaps_by_file(results).items():
+                values = [result.value for result in results if result.path == path]
+                seeds = ", ".join("none" if value is None else f"{value:g}" for value in values)
+                average = mean(value for value in values if value is not None)
+                rows.append(
+                    f"| {family} | {path.stem} | {solver} | {average:.0f} | {gap:.1f}% | {seeds} |"
+                )
+        return "\n".join(rows)
+
     def by_family(self) -> str:
         rows = [
-            "| family | solver | gap | unsolved | proved | first schedule | longest run | memory |",
-            "|---|---|---|---|---|---|---|---|",
+            "| family | solver | gap | median file | worst file | unsolved | proved "
+            "| first schedule | longest run | memory |",
+            "|---|---|---|---|---|---|---|---|---|---|",
         ]
         for (family, solver), results in sorted(self._groups.items()):
             gaps = [self._gap(r, r.value) for r in results if r.value is not None]
+            files = list(self._gaps_by_file(results).values())
             firsts = [r.history[0][0] for r in results if r.history]
             runs = [r.seconds for r in results if r.seconds is not None]
             cells = (
                 family,
                 solver,
                 f"{mean(gaps):.2f}%" if gaps else "-",
+                *(f"{pick(files):.2f}%" if files else "-" for pick in (median, max)),
                 f"{len(results) - len(gaps)} of {len(results)}",
                 f"{sum(r.proved for r in results)} of {len(results)}",
                 f"{median(firsts):.2f} s" if firsts else "-",

@@ -41,6 +41,8 @@ class Specialist(Protocol):
     name: str
     appends: bool
     """How its lists are to be generated."""
+    clock: str
+    """The field of a slot that its makespan counts in."""
     moves: int
 
     def advance(self, seconds: float, remaining: float) -> Record | None:

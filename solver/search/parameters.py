@@ -212,7 +212,7 @@ class Windowed(NamedTuple):
     many_tasks: int = 180
     """Below the first, exact annealing gets further; between the two, either may."""
     shares: Pair = (0.6, 0.95)
-    """Of a level's time, for these two sizes. The rest polishes exactly."""
+    """Of a level's time, for these two sizes; the first for setups alone. The rest is exact."""
     moves_per_task: int = 100_000
     """In a first run."""
     in_stages: Course = Course(heat=(0.34, 0.09), corners=(2.2, 0.2), haste=0.065)
@@ -233,6 +233,10 @@ class Windowed(NamedTuple):
     """How much worse than the best plan an outline may be, and still be the better start."""
     gives_up: float = 0.85
     """A run that has met no valid plan by then leaves the time to mending."""
+    derailing: float = 0.25
+    """Per task: a sweep that adds more violation is taken back."""
+    most_derailed: float = 0.4
+    """If that happens to more of the sweeps, exact annealing takes over."""
     settled_in: float = 0.2
     """Before this part of a run, a better value says little about where the run will end."""
 

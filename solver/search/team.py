@@ -216,8 +216,7 @@ class _Trial:
         builder.built(plan, self.specialist.appends)
         self._seen, now = record, perf_counter()
         self._next_look = began + (now - began) / ROUTING.share_of_generating
-        # In working ticks, so that breaks which all share do not count as a loss.
-        loss = plan.slots["worked"].max() - record.makespan
+        loss = plan.slots[self.specialist.clock].max() - record.makespan
         is_harmless = not plan.values[0] and loss <= ROUTING.harmless_loss * record.makespan
         self.is_faithful = self._can_be_faithful and is_harmless
         if self.is_faithful or rank_of(plan) < rank_of(best):

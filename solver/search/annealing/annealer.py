@@ -95,6 +95,11 @@ class Annealer:
         if course.is_windowed and not is_valid and stage.progress > WINDOWED.gives_up:
             self._courses.insert(0, _Course(NONE, course.weight * STAGES.mending))
             self._finish(course, state)
+        elif control["derailed"] > WINDOWED.most_derailed * (
+            control["sweeps"] + WINDOWED.most_tries
+        ):
+            self._courses.insert(0, course._replace(is_windowed=False))
+            self._finish(course, state)
         elif stage.is_over or (course.level == NONE and is_valid and self._courses):
             self._finish(course, state)
         return worked
@@ -117,7 +122,8 @@ class Annealer:
         for level in range(first_open, model.tables.sums.levels):
             polishes, self._is_settled = self._is_settled, False
             if can_window(model, level) and not polishes:
-                share = WINDOWED.shares[model.size >= WINDOWED.many_tasks]
+                is_timed = bool((model.terms_of(level)["measure"] < sums.SETUP_TIME).any())
+                share = WINDOWED.shares[model.size >= WINDOWED.many_tasks and is_timed]
                 courses += [_Course(level, weight * share, is_windowed=True)]
                 courses += [_Course(level, weight * (1 - share), polishes=True)]
             else:
@@ -182,6 +188,7 @@ class Annealer:
         if not control["is_exact"] and not self._model.cares_for_baselines(control["level"]):
             state.plan.slots["not_before"][tables.sums.baselined] = 0
         overwrite(state.kept, state.plan)
+        overwrite(state.spare, state.plan)
         control["cursor"], control["built"] = len(order), 0
 
     def _ceilings(self, level: int) -> dict[int, int]:

@@ -12,7 +12,7 @@ from solver.search.prices.state import Prices
 
 CONTROL = record_type(
     "level is_exact is_priced by_groups window tries cursor built first last moves stamp "
-    "pace presence_tries presence_changes",
+    "pace presence_tries presence_changes sweeps derailed",
     "temperature freeing scale penalty uphill_share steering",
 )
 """`level` may get worse, and those before it may not; with `NONE` only the penalties count.
@@ -31,6 +31,7 @@ class State(NamedTuple):
     kept: ActivityList
     best: ActivityList
     spare: ActivityList
+    """The plan as the sweep began."""
     scheme: Scheme
     ledger: Ledger
     prices: Prices

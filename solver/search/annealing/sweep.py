@@ -24,7 +24,7 @@ from solver.search.model.activity_list import copy_between, is_better
 from solver.search.model.records import NONE
 from solver.search.model.sorting import sort_by_start
 from solver.search.model.tables import ABSENT, Tables
-from solver.search.parameters import MOVES, SLOPES
+from solver.search.parameters import MOVES, SLOPES, WINDOWED
 from solver.search.prices.chains import link_afresh
 from solver.search.prices.charges import update_charges
 from solver.search.prices.slopes import set_slopes
@@ -82,6 +82,15 @@ def _begin_sweep(tables: Tables, state: State) -> None:
     # Up to the end in any case, as a trial may have left other bookings behind.
     generate(tables, state, min(control.built, size - 1), size, 0)
     _score(tables, state, False)
+    control.sweeps += 1
+    damage = state.plan.values[0] - state.spare.values[0]
+    if not control.is_exact and damage > WINDOWED.derailing * size * state.ledger.duration:
+        # Pushes outside any window have set each other off, so the sweep is taken back.
+        control.derailed += 1
+        copy_between(state.spare, state.plan, 0, size)
+        recount(tables, state.ledger, state.plan)
+        generate(tables, state, 0, size, 0)
+        _score(tables, state, False)
     _sort_afresh(tables, state)
     _score(tables, state, True)
     if control.is_priced:

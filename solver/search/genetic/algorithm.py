@@ -19,7 +19,7 @@ from solver.search.stage import Stage
 class GeneticSearch:
     """Breeds one population after another, each for longer."""
 
-    name, appends = "list search", False
+    name, appends, clock = "list search", False, "worked"
 
     def __init__(self, builder: Builder, core: Core, project: Project, seed: int) -> None:
         self._builder, self._core, self._project = builder, core, project

@@ -24,7 +24,7 @@ from solver.search.tabu.windows import Window
 class TabuSearch:
     """The copies made from one shop work together."""
 
-    name, appends = "tabu search", True
+    name, appends, clock = "tabu search", True, "end"
 
     def __init__(self, shop: Shop, seed: int) -> None:
         self.moves = 0
