@@ -49,4 +49,5 @@ def first_horizon(board: Board, hints: Hints | None) -> int:
         ends = [placed.end for placed in best.solution if placed]
     else:
         ends = [(hint.start or 0) + (hint.duration or 0) for hint in hints or () if hint]
+        ends = [end for end in ends if end < board.instance.horizon]
     return short_horizon(board.instance, max(ends, default=0))

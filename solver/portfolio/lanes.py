@@ -58,6 +58,7 @@ def _patience(instance: Instance) -> float:
 class Lanes:
     def __init__(self, board: Board, searchers: Searchers, hints: Hints | None, threads: int):
         self.board, self.searchers, self.hints, self.threads = board, searchers, hints, threads
+        self._parts: dict[bool, int] = {}
         self.patience = _patience(board.instance)
         self.has_standing_prover = (
             threads >= _THREADS_FOR_A_STANDING_PROVER
@@ -69,9 +70,13 @@ class Lanes:
         self.busy = set(range(self.count))
         """The lanes that may still bring a first schedule for the others to work on."""
 
-    @cached_property
+    @property
     def parts(self) -> int:
-        return model_parts(self.board.instance, first_horizon(self.board, self.hints))
+        """Counted anew once a schedule shows how far CP-SAT has to look."""
+        board, key = self.board, self.board.best is not None
+        if key not in self._parts:
+            self._parts[key] = model_parts(board.instance, first_horizon(board, self.hints))
+        return self._parts[key]
 
     def run(self) -> None:
         with ThreadPoolExecutor(self.count, thread_name_prefix="ganttry-lane") as pool:

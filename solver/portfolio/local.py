@@ -47,9 +47,13 @@ class LocalImprover:
     """One thread's search. Its schedules go to the board as often as checking them is cheap."""
 
     def __init__(self, board: Board, team: "Team", seed: int) -> None:
+        self._board, self._team, self._seed = board, team, seed
+        self._begin()
+
+    def _begin(self) -> None:
         from solver.search.team import Member
 
-        self._board, self._search = board, Member(team, seed)
+        self._search = Member(self._team, self._seed)
         self._values: Values | None = None
         self._offered: Values | None = None
         self._next_offer = 0.0
@@ -91,5 +95,8 @@ class LocalImprover:
         if values is not None and values != self._offered and self._board.is_better(values):
             began = time.thread_time()
             self._offered = values
-            self._board.offer(self._search.best(), self.name)
+            if self._board.offer(self._search.best(), self.name) != values:
+                # A schedule that the checker judges otherwise would block all true ones.
+                self._team.best, self._seed = None, self._seed + 1
+                self._begin()
             self._next_offer = time.monotonic() + (time.thread_time() - began) / _SHARE_OF_CHECKING

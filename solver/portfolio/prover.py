@@ -33,13 +33,19 @@ class Prover:
     """It begins with a short horizon, and looks further each time that it has exhausted that."""
 
     def __init__(self, board: Board, workers: int, seed: int, hints: Hints | None) -> None:
-        self._horizon = first_horizon(board, hints)
+        self._horizons: dict[int | None, int] = {None: first_horizon(board, hints)}
+        self._exhausted: set[int | None] = set()
+        """Both by level; None is the search for any schedule."""
         self._board, self._workers, self._seed, self._hints = board, workers, seed, hints
         self._rounds: Counter[int] = Counter()
         self._has_given_up = False
 
     def can_go_on(self) -> bool:
-        return not (self._has_given_up or self._board.is_spent(NAME))
+        has_work = bool(self._open_levels()) if self._board.best else None not in self._exhausted
+        return has_work and not (self._has_given_up or self._board.is_spent(NAME))
+
+    def _open_levels(self) -> list[int]:
+        return [level for level in self._board.open_levels() if level not in self._exhausted]
 
     def run_round(self, seconds: float, contrary: bool = False) -> None:
         """Works on the open level that has had the fewest rounds.
@@ -47,7 +53,7 @@ class Prover:
         A `contrary` round takes the setting that the usual one does not.
         """
         board = self._board
-        best, levels = board.best, board.open_levels()
+        best, levels = board.best, self._open_levels()
         level = min(levels, key=self._rounds.__getitem__, default=None) if best else None
         if best and level is None:
             return
@@ -89,7 +95,7 @@ class Prover:
 
     def _find_any(self, seconds: float, contrary: bool) -> None:
         board, began = self._board, time.monotonic()
-        scope = whole_scope(board.instance, horizon=self._horizon)
+        scope = whole_scope(board.instance, horizon=self._horizons[None])
         model = Model(board.instance, scope)
         if self._hints and not contrary:
             model.hint(self._hints)
@@ -100,22 +106,24 @@ class Prover:
         if is_proved and value_of is None and self._is_refuted_for_good(scope, seconds):
             board.refute()
         if is_proved and board.best is None:
-            self._look_further()
+            self._look_further(None, self._horizons[None])
 
-    def _look_further(self) -> None:
+    def _look_further(self, level: int | None, before: int) -> None:
         """Gives up where another round would only repeat the last, or take too long to build."""
-        instance, before = self._board.instance, self._horizon
-        self._horizon = min(instance.horizon, _HORIZON_GROWTH * before)
-        self._has_given_up |= self._horizon == before or not is_affordable(
-            model_parts(instance, self._horizon), self._board.options.time_limit
-        )
+        instance, seconds = self._board.instance, self._board.options.time_limit
+        horizon = self._horizons[level] = min(instance.horizon, _HORIZON_GROWTH * before)
+        if horizon == before or not is_affordable(model_parts(instance, horizon), seconds):
+            self._exhausted.add(level)
 
     def _is_refuted_for_good(self, scope: Scope, seconds: float) -> bool:
         """Whether a refutation of the scope owes nothing to the engine's horizon."""
         instance = self._board.instance
-        if is_exhaustive(instance, scope, self._horizon):
+        if is_exhaustive(instance, scope, self._horizons[None]):
             return True
-        if self._horizon < instance.horizon or (part := bounded_part(instance, scope)) is None:
+        if (
+            self._horizons[None] < instance.horizon
+            or (part := bounded_part(instance, scope)) is None
+        ):
             return False
         outcome = self._solve(Model(instance, part), Run(seconds, self._board.should_stop))
         return outcome.is_proved and outcome.value_of is None
@@ -126,7 +134,7 @@ class Prover:
         # Several workers improve on a given schedule; a lone one proves sooner without it.
         ceilings = (*earlier, value if self._workers > 1 else value - 1)
         scope = whole_scope(instance, ceilings)
-        horizon = self._horizon = max(self._horizon, first_horizon(board, None))
+        horizon = max(self._horizons.get(level, 0), first_horizon(board, None))
         if scope.last_end > _HORIZON_GROWTH * horizon:
             scope = whole_scope(instance, ceilings, horizon)
         else:
@@ -169,8 +177,7 @@ class Prover:
             tell_bound(value_of(model.level(level)) if value_of else value)
         self._rounds[level] += not is_outdated()
         if is_proved and level in board.open_levels() and board.best is best:
-            self._horizon = horizon
-            self._look_further()
+            self._look_further(level, horizon)
 
     def _raise_bound(self, level: int, bound: int, ceilings: Values) -> None:
         board = self._board

@@ -23,6 +23,7 @@ class Core(NamedTuple):
     """By task: where its options begin. They end where those of the next task begin."""
     options: Ints
     """By variant: its own option, or else another of its task."""
+    releases: Ints
     sources: Ints
     targets: Ints
     lags: Ints
@@ -68,6 +69,8 @@ def core_of(model: Model, plan: ActivityList) -> Core | None:
             options = np.where(is_kept, np.cumsum(is_kept) - 1, firsts[variants["task"]])
             arcs, targets = tables.predecessors, expanded(tables.tasks, "predecessors")[0]
             is_plain = (arcs["from_end"] > arcs["to_end"]) & (arcs["lag"] >= 0)
+            is_present = ~is_absent[plan.slots["variant"]]
+            is_plain &= is_present[arcs["task"]] & is_present[targets]
             links = arcs["task"][is_plain], targets[is_plain], arcs["lag"][is_plain]
-            return Core(level, kept, firsts, options, *links)
+            return Core(level, kept, firsts, options, tables.tasks["release"] * is_present, *links)
     return None

@@ -191,7 +191,7 @@ class _Trial:
         self._began = self._paid_at = self._next_look = perf_counter()
         self._seen: Record | None = None
         self.is_faithful = self._can_be_faithful = not team.model.has_profiles
-        """Specialists take a profile for its largest step, which rules out good schedules."""
+        """Specialists see no providers, and only the largest step of a profile."""
 
     def is_over(self, remaining: float, first_open: int) -> bool:
         now = perf_counter()

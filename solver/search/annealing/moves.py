@@ -118,7 +118,7 @@ def _new_wait(tables: Tables, state: State, task: int, neighbour: int) -> int:
     variant, random = tables.variants[slot.variant], state.random
     end = links.deadline if links.target_end == NONE else links.target_end
     aim = start_before(tables.calendars, variant.calendar, end, variant.duration)
-    aim = links.baseline if len(tables.sums.baselined) and links.baseline != NONE else aim
+    aim = links.baseline if len(tables.sums.baselined) and links.baseline != ABSENT else aim
     way = below(random, 6)
     if way < 2:
         return 0 if slot.not_before and (way or slot.not_before == aim) else aim
@@ -136,7 +136,7 @@ def _new_wait(tables: Tables, state: State, task: int, neighbour: int) -> int:
 @inner_kernel
 def _wait(tables: Tables, state: State, task: int, neighbour: int) -> None:
     plan, links, slot = state.plan, tables.tasks[task], state.plan.slots[task]
-    cares = links.target_end != NONE or links.baseline != NONE or len(plan.order) <= MOVES.small
+    cares = links.target_end != NONE or links.baseline != ABSENT or len(plan.order) <= MOVES.small
     if slot.start == ABSENT or not (cares or slot.not_before):
         return
     slot.not_before = min(max(_new_wait(tables, state, task, neighbour), 0), tables.horizon)

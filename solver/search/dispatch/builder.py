@@ -79,7 +79,7 @@ class Builder:
                 variants[task] = matching[0]
                 free[task] = len(matching) > 1
                 premiums[matching] -= tables.horizon  # Others are for where these fail.
-        unknown = starts == NONE
+        unknown = starts == ABSENT
         if unknown.any():
             starts[unknown] = self.dispatched(RuleParameters()).slots["start"][unknown]
         plans = []

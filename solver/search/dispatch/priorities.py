@@ -15,7 +15,7 @@ from solver.search.dispatch.dispatcher import PRIORITY, Rule
 from solver.search.model import sums
 from solver.search.model.build import Model
 from solver.search.model.records import NEVER, NONE, expanded, record_type, sums_of
-from solver.search.model.tables import Tables
+from solver.search.model.tables import ABSENT, Tables
 from solver.search.parameters import DISPATCH
 from solver.spans import FOREVER
 
@@ -180,5 +180,5 @@ def _absence_premiums(model: Model, costs: list[Floats]) -> Floats:
     absent, loss = variants["mode"] == NONE, np.zeros(len(variants))
     for own in costs if absent.any() else ():
         loss = np.where(loss, loss, own - least_present(model, own)[variants["task"]])
-    wanted = (loss > 0) | (tasks["baseline"][variants["task"]] != NONE)
+    wanted = (loss > 0) | (tasks["baseline"][variants["task"]] != ABSENT)
     return np.where(absent, np.where(wanted, LATE / 2, -LATE / 2), 0.0)

@@ -11,6 +11,8 @@ from solver.search.model.records import NEVER, record_type, sizes_of
 from solver.search.model.tables import Tables
 from solver.search.parameters import PENALTIES
 
+_MOST_COUNTED = NEVER >> 16
+"""Of one limit's excess, so that their sum cannot overflow."""
 _CHANGE = record_type("task variant")
 """A task and the variant that it had."""
 _BALANCE = record_type("changes excess", "penalty stricter laxer")
@@ -51,7 +53,7 @@ def new_ledger(model: Model) -> Ledger:
 
 @inlined_kernel
 def excess_of(limit: Record, total: int) -> int:
-    return int(min(max(limit.low - total, total - limit.high, 0), limit.most_excess, NEVER >> 16))
+    return int(min(max(limit.low - total, total - limit.high, 0), limit.most_excess))
 
 
 @inlined_kernel
@@ -68,7 +70,7 @@ def _enter(tables: Tables, ledger: Ledger, variant: int, sign: int) -> None:
         ledger.totals[entry.sum] = total = before + sign * entry.amount
         if limit.terms == limit.terms_end:
             old, new = excess_of(limit, before), excess_of(limit, total)
-            balance.excess += new - old
+            balance.excess += min(new, _MOST_COUNTED) - min(old, _MOST_COUNTED)
             rise = penalty_of(new, limit.unit) - penalty_of(old, limit.unit)
             balance.penalty += ledger.weights[entry.sum] * rise
 
@@ -80,7 +82,7 @@ def recount(tables: Tables, ledger: Ledger, plan: ActivityList) -> None:
     for index in range(len(ledger.totals)):
         limit, ledger.totals[index] = tables.sums.table[index], 0
         if limit.terms == limit.terms_end:
-            balance.excess += excess_of(limit, 0)
+            balance.excess += min(excess_of(limit, 0), _MOST_COUNTED)
             balance.penalty += ledger.weights[index] * penalty_of(excess_of(limit, 0), limit.unit)
     for task in range(len(plan.slots) if len(tables.sums.entries) else 0):
         _enter(tables, ledger, plan.slots[task].variant, 1)

@@ -8,6 +8,9 @@ from solver.search.model.records import NONE
 from solver.search.model.tables import Tables
 from solver.search.parameters import PENALTIES
 
+_WORK_PER_CHANGE = 16
+"""Looking at a limit that holds is one unit."""
+
 
 @inner_kernel
 def _mend(
@@ -65,20 +68,20 @@ def balance_limits(
     tables: Tables, ledger: Ledger, plan: ActivityList, random: RandomState, rounds: int
 ) -> None:
     """Changes variants until the limits on them hold, if a short random walk gets there."""
-    balance, index = ledger.balance[0], 0
-    while balance.excess and rounds > 0:
+    balance, index, work = ledger.balance[0], 0, _WORK_PER_CHANGE * rounds
+    while balance.excess and work > 0:
         index = (index + 1) % len(ledger.totals)
         limit, before = tables.sums.table[index], balance.excess
-        rounds -= index == 0
+        work -= 1
         count = limit.members_end - limit.members
         if limit.terms < limit.terms_end or not (count and excess_of(limit, ledger.totals[index])):
             continue
-        rounds -= 1
         if below(random, 4) == 0 or not _mend(tables, ledger, plan, random, index, 0):
             task = tables.tasks[tables.sums.members[limit.members + below(random, count)].task]
             variant = task.variants + below(random, task.variants_end - task.variants)
             change_variant(tables, ledger, plan, variant)
         repair(tables, ledger, plan, random, 0, below(random, 2) == 0)
+        work -= _WORK_PER_CHANGE * balance.changes
         if balance.excess > before and below(random, PENALTIES.slip_odds + len(plan.slots)):
             undo(tables, ledger, plan)
         commit(ledger)

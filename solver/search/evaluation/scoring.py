@@ -42,7 +42,7 @@ def _weigh(
     ledger: Ledger, plan: ActivityList, rule: int, excess: int, unit: float, adapts: bool
 ) -> float:
     """Counts a rule's excess, may adapt its weight, and gives its penalty."""
-    plan.values[0] = min(plan.values[0] + excess, NEVER)
+    plan.values[0] = min(plan.values[0] + min(excess, NEVER), NEVER)
     if adapts:
         weight = ledger.weights[rule] * (
             ledger.balance[0].stricter if excess else ledger.balance[0].laxer

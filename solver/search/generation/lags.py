@@ -8,7 +8,7 @@ from solver.kernels.jit import Record, inlined_kernel, inner_kernel
 from solver.search.generation.fitting import linked_time
 from solver.search.generation.scheme import Scheme
 from solver.search.generation.units import set_up_by
-from solver.search.model.activity_list import ActivityList, holds_resource
+from solver.search.model.activity_list import ActivityList
 from solver.search.model.calendars import end_after, start_to_reach, worked_between
 from solver.search.model.records import NONE
 from solver.search.model.tables import ABSENT, Tables
@@ -117,15 +117,23 @@ def gap_fault(tables: Tables, scheme: Scheme, brief: Record, start: int) -> int:
 @inner_kernel
 def close_gaps(tables: Tables, scheme: Scheme, plan: ActivityList) -> int:
     """Pushes the first task of each such machine by all its gaps. Gives the lowest position."""
-    lowest = len(plan.order)
-    for index in range(len(scheme.gapless)):
-        machine, first, gaps = scheme.gapless[index], NONE, 0
-        for position in range(len(plan.order)):
-            slot = plan.slots[plan.order[position]]
-            if holds_resource(tables, slot.variant, machine):
-                first, gaps = (position, 0) if first == NONE else (first, gaps + slot.fault)
-        if gaps:
-            slot, lowest = plan.slots[plan.order[first]], min(lowest, first)
-            later = end_after(tables.calendars, tables.resources[machine].uptime, slot.start, gaps)
-            slot.floor = min(later, tables.horizon)
+    lowest, gaps = len(plan.order), scheme.gaps
+    scheme.progress[0].work += len(plan.order)
+    for position in range(len(plan.order)):
+        slot = plan.slots[plan.order[position]]
+        brief = scheme.briefs[slot.variant]
+        for row in range(brief.holds - brief.has_machine, brief.holds_end):
+            gaps[scheme.holds[row].resource] += slot.fault
+    for position in range(len(plan.order)):
+        slot = plan.slots[plan.order[position]]
+        brief = scheme.briefs[slot.variant]
+        for row in range(brief.holds - brief.has_machine, brief.holds_end):
+            hold = scheme.holds[row]
+            ticks, gaps[hold.resource] = gaps[hold.resource] - slot.fault, 0
+            if ticks > 0 and hold.uptime != NONE:
+                later = end_after(tables.calendars, hold.uptime, slot.start, ticks)
+                slot.floor, lowest = (
+                    max(slot.floor, min(later, tables.horizon)),
+                    min(lowest, position),
+                )
     return lowest

@@ -79,6 +79,8 @@ class Scheme(NamedTuple):
     """Likewise for filled machines with setups. The first row of each stands in for tick 0."""
     bookings: Records
     pushers: Records
+    gaps: Ints
+    """Scratch, by resource. It is all 0 between uses."""
     progress: Records
 
 
@@ -118,6 +120,7 @@ def new_scheme(model: Model, appends: bool, ceilings: Mapping[int, int] | None =
         *_empty_profiles(model, pieces["profile"][expanded(briefs, "pieces")[1]], ceilings),
         np.zeros(model.size, _BOOKING),
         np.zeros(model.size, _PUSHER),
+        np.zeros(len(resources), np.int64),
         np.zeros(1, _PROGRESS),
     )
 

@@ -98,7 +98,11 @@ def _place_special(
     if position >= progress.visited:
         visit(tables, scheme, plan, task)
     floor, done = least_times(tables, plan, task)
-    ready, leap = max(ready, floor), leap_for(plan, position)
+    # Before the first change a task has to land where it did, whatever it leapt to then.
+    ready, leap = (
+        max(ready, floor),
+        slot.start if position < progress.first else leap_for(plan, position),
+    )
     start = end = worked = NEVER
     while start >= NEVER and slot.misfit != FITS_NOWHERE:
         overdraws = slot.misfit == OVERDRAWS
@@ -156,7 +160,10 @@ def extend(tables: Tables, scheme: Scheme, plan: ActivityList, stop: int) -> boo
         back = _place(tables, scheme, plan, progress.position, until)
         if back == NONE and until == size < progress.frees_until and len(scheme.gapless):
             rounds += 1
-            if rounds <= len(scheme.gapless) + GENERATION.pushes_appending:
+            if (
+                rounds <= len(scheme.gapless) + GENERATION.pushes_appending
+                and progress.work < progress.most_work
+            ):
                 back = close_gaps(tables, scheme, plan)
         if NONE < back < size:
             _rewind(tables, scheme, plan, back, size)

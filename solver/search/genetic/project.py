@@ -43,7 +43,7 @@ class Project(NamedTuple):
 
 def pack_project(model: Model, core: Core) -> Project | None:
     """None where it is too large. Each release and lag becomes a task that takes nothing."""
-    releases = model.tables.tasks["release"]
+    releases = core.releases
     released, lagged = np.flatnonzero(releases), np.flatnonzero(core.lags)
     waits = np.concatenate([core.lags[lagged], releases[released]])
     size, variants = model.size + len(waits), model.tables.variants[core.variants]

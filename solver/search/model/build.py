@@ -96,8 +96,13 @@ class Model:
 
     @cached_property
     def has_profiles(self) -> bool:
-        """Whether some task holds a resource other than evenly from its start to its end."""
-        return bool(self.binds[self.uneven].any() or (self.tables.holds["until"] != AT_END).any())
+        """Whether some resource is provided, or held other than evenly from start to end."""
+        is_provided = self.tables.resources["is_supplied"][self.tables.holds["resource"]].any()
+        return bool(
+            is_provided
+            or self.binds[self.uneven].any()
+            or (self.tables.holds["until"] != AT_END).any()
+        )
 
     @cached_property
     def has_loose_lags(self) -> bool:
@@ -151,12 +156,7 @@ def build_model(instance: Instance, ties_all: bool = False) -> Model | None:
     table, steps = resources.tables()
     np.maximum.at(table["largest"], pieces["profile"], pieces["amount"])
     sums = SumBuilder(instance, variants, builder.shapes, resources.held_of)
-    for stock, level in resources.budgets.items():
-        owners, rows = expanded(variants, "pieces")
-        is_last = (pieces["profile"][rows] == stock) & (pieces["until"][rows] >= 2 * NEVER)
-        spent = np.zeros(len(variants), np.int64)
-        spent[owners[is_last]] = pieces["amount"][rows[is_last]]
-        sums.limit_spending(spent, level)
+    _limit_budgets(sums, variants, pieces, resources.budgets)
     lowering = Lowering(instance, sums)
     lower_constraints(lowering)
     binds = binding_profiles(variants, holds, pieces, table, steps)
@@ -208,6 +208,18 @@ def build_model(instance: Instance, ties_all: bool = False) -> Model | None:
         listed_together=lowering.listed_together,
         scratch_size=lowering.scratch_size,
     )
+
+
+def _limit_budgets(
+    sums: SumBuilder, variants: Records, pieces: Records, budgets: dict[int, int]
+) -> None:
+    owners, rows = expanded(variants, "pieces")
+    lasting = np.flatnonzero(pieces["until"][rows] >= 2 * NEVER)
+    lasting = lasting[np.argsort(pieces["profile"][rows[lasting]], kind="stable")]
+    owners, taken = owners[lasting], pieces[rows[lasting]]
+    for stock, level in budgets.items():
+        own = slice(*np.searchsorted(taken["profile"], [stock, stock + 1]))
+        sums.limit_spending(owners[own], taken["amount"][own], level)
 
 
 def _set_targets(tables: Tables) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.kernels.jit import Ints, Records, inlined_kernel, inner_kernel
 from solver.search.model.records import record_type
-from solver.spans import FOREVER, Span, merged
+from solver.spans import FOREVER, Span
 
 _INDEX = record_type("shifts shifts_end buckets last_bucket bits")
 _SHIFT = record_type("opens closes lost")
@@ -27,15 +27,17 @@ class CalendarBuilder:
     """Numbers distinct sets of breaks."""
 
     def __init__(self) -> None:
-        self._numbers: dict[tuple[Span, ...], int] = {(): 0}
-        self._breaks: list[tuple[Span, ...]] = [()]
+        self._numbers: dict[bytes, int] = {}
+        self._breaks: list[Ints] = []
         self._unions: dict[frozenset[int], int] = {}
+        self.number(())
 
-    def number(self, breaks: Sequence[Span]) -> int:
+    def number(self, breaks: Sequence[Span] | Ints) -> int:
         """The calendar with these merged breaks. Hashing them is not free: remember the result."""
-        number = self._numbers.setdefault(tuple(breaks), len(self._breaks))
+        spans = np.array(breaks, np.int64).reshape(-1, 2)
+        number = self._numbers.setdefault(spans.tobytes(), len(self._breaks))
         if number == len(self._breaks):
-            self._breaks.append(tuple(breaks))
+            self._breaks.append(spans)
         return number
 
     def union(self, calendars: set[int]) -> int:
@@ -44,7 +46,10 @@ class CalendarBuilder:
         if len(key) < 2:
             return max(key, default=0)
         if key not in self._unions:
-            self._unions[key] = self.number(merged(span for c in key for span in self._breaks[c]))
+            starts, ends = np.sort(np.concatenate([self._breaks[c] for c in key]), axis=0).T
+            is_apart = starts[1:] > ends[:-1]
+            merged = starts[np.append(True, is_apart)], ends[np.append(is_apart, True)]
+            self._unions[key] = self.number(np.column_stack(merged))
         return self._unions[key]
 
     def build(self) -> Calendars:
@@ -54,11 +59,12 @@ class CalendarBuilder:
         buckets, shifts = [], []
         first_shift = first_bucket = 0
         for number, breaks in enumerate(self._breaks):
-            starts, ends = np.array(breaks, np.int64).reshape(-1, 2).T
+            starts, ends = breaks.T
             own = np.zeros(len(breaks) + 1, _SHIFT)
             own["opens"][1:], own["lost"][1:] = ends, np.cumsum(ends - starts)
             own["closes"] = np.append(starts, 4 * FOREVER)
-            span = int(starts.max(initial=0))
+            # A few distant breaks share the last bucket, lest all the others share the first.
+            span = int(min(starts[-1], 4 * starts[len(starts) * 9 // 10])) if len(starts) else 0
             bits = (span // (per_shift * len(own))).bit_length()
             begins = np.arange((span >> bits) + 2) << bits
             index[number] = first_shift, first_shift + len(own), first_bucket, len(begins) - 1, bits

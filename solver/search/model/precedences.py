@@ -13,8 +13,8 @@ import numpy as np
 from solver.instance import Instance
 from solver.kernels.jit import Bools, Ints, Records
 from solver.search.model.graphs import components, topological_order
-from solver.search.model.records import NONE, ints, records, set_ranges
-from solver.search.model.tables import ARC, LAG, TASK
+from solver.search.model.records import ints, records, set_ranges
+from solver.search.model.tables import ABSENT, ARC, LAG, TASK
 from solver.search.parameters import GROUPS
 from solver.spans import FOREVER
 
@@ -101,7 +101,7 @@ def _limits(instance: Instance) -> Records:
     tasks["release"] = [max(task.release, task.fixed_start or 0, 0) for task in given]
     tasks["latest_start"] = [FOREVER if t.fixed_start is None else t.fixed_start for t in given]
     tasks["deadline"] = [horizon if t.deadline is None else min(t.deadline, horizon) for t in given]
-    tasks["baseline"] = [NONE if t.baseline_start is None else t.baseline_start for t in given]
+    tasks["baseline"] = [ABSENT if t.baseline_start is None else t.baseline_start for t in given]
     return tasks
 
 

@@ -18,7 +18,10 @@ Steps = Sequence[tuple[int, int]]
 class Resources:
     def __init__(self, instance: Instance) -> None:
         self.calendars = CalendarBuilder()
-        self._idle = {r: self.calendars.number(it.idle) for r, it in instance.renewables.items()}
+        # Resources with equal hours share one tuple, which is read only once.
+        distinct = {id(it.idle): it.idle for it in instance.renewables.values()}
+        numbers = {key: self.calendars.number(idle) for key, idle in distinct.items()}
+        self._idle = {r: numbers[id(it.idle)] for r, it in instance.renewables.items()}
         setups = {r: it.setup for r, it in instance.renewables.items() if it.setup}
         self.setups, rows, self.families = build_setups([*setups.values()], len(instance.families))
         self._setup_rows = dict(zip(setups, rows, strict=True))

@@ -10,7 +10,7 @@ from solver.instance import Instance, Term
 from solver.kernels.jit import Floats, Ints, Records
 from solver.search.model.precedences import Network
 from solver.search.model.records import NONE, expanded, ints, records, set_ranges
-from solver.search.model.tables import DELIVERABLE, ENTRY, MEMBER, SUM, TERM, Sums
+from solver.search.model.tables import ABSENT, DELIVERABLE, ENTRY, MEMBER, SUM, TERM, Sums
 from solver.search.model.variants import Shape
 from solver.spans import FOREVER
 
@@ -77,9 +77,15 @@ class SumBuilder:
         low, high = -NO_LIMIT if low is None else low, NO_LIMIT if high is None else high
         self._add(_Sum(*self._split(terms), low, high, NO_LIMIT, False))
 
-    def limit_spending(self, amounts: Ints, high: int) -> None:
-        """Given what each variant spends."""
-        self._add(_Sum([], np.arange(len(amounts)), amounts, -NO_LIMIT, high, NO_LIMIT, False))
+    def limit_spending(self, spenders: Ints, amounts: Ints, high: int) -> None:
+        """Given what these variants spend."""
+        tasks = np.unique(self._variants["task"][spenders])
+        counts = self._firsts[tasks + 1] - self._firsts[tasks]
+        others = np.repeat(self._firsts[tasks] - np.cumsum(counts) + counts, counts) + np.arange(
+            counts.sum()
+        )
+        tallied = self._joined([(spenders, amounts), (others, 0 * others)])
+        self._add(_Sum([], *tallied, -NO_LIMIT, high, NO_LIMIT, False))
 
     def limit_choices(
         self,
@@ -213,7 +219,7 @@ class SumBuilder:
             amounts,
             *_deliverables(instance, before, after, is_needed),
             finals=np.flatnonzero(np.bincount(before, minlength=len(instance.tasks)) == 0),
-            baselined=np.flatnonzero((network.tasks["baseline"] != NONE) & counts_change),
+            baselined=np.flatnonzero((network.tasks["baseline"] != ABSENT) & counts_change),
         )
 
 

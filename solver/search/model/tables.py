@@ -26,8 +26,8 @@ TASK = record_type(
     "checks checks_end group group_end release latest_start deadline family baseline target_end"
 )
 """`group` is the range in `Tables.order` of the tasks that it is tightly bound to, itself included.
-`deadline` is at most the horizon. `baseline` and `target_end` are a start and an end that it may
-pay to wait for, or `NONE`."""
+`deadline` is at most the horizon. `baseline` is a start that it may pay to wait for, or `ABSENT`,
+and `target_end` such an end, or `NONE`."""
 VARIANT = record_type(
     "task mode duration longest max_span shape may_pause calendar holds holds_end pieces "
     "pieces_end resource_bits entries entries_end"

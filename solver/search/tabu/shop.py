@@ -44,7 +44,7 @@ class Shop:
         self._all_rules = rules = Rules(
             predecessors=_links(count, core.targets, core.sources, core.lags),
             successors=_links(count, core.sources, core.targets, core.lags),
-            releases=tables.tasks["release"].copy(),
+            releases=core.releases,
             setups=tables.setups,
             calendars=tables.calendars,
             has_setups=bool((self.options["setups"] != NONE).any()),

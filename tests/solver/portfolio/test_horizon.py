@@ -32,11 +32,11 @@ def test_cp_sat_looks_further_only_when_it_must():
     instance = compile_document(problem)
     board = Board(instance, Options(time_limit=100), time.monotonic())
     prover = Prover(board, 1, 0, None)
-    first = prover._horizon
+    first = prover._horizons[None]
     while board.status() != "optimal" and prover.can_go_on():
         prover.run_round(100)
     assert board.status() == "optimal"
-    assert first < board.best.values[0] < prover._horizon < instance.horizon / 4
+    assert first < board.best.values[0] < max(prover._horizons.values()) < instance.horizon / 4
     assert solver.solve(problem, {"time_limit": 100}).makespan == board.best.values[0]
 
 

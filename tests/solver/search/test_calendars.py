@@ -46,3 +46,11 @@ def test_work_pauses_in_breaks(seed, far):
 def test_a_break_is_spread_over_the_work_around_it(worked, time, nearby):
     built = calendars_of([(100, 140), (240, 260)])
     assert blurred_time(built, 1, nearby, float(worked), 10.0) == time
+
+
+def test_a_union_has_the_breaks_of_all():
+    builder = calendars.CalendarBuilder()
+    parts = [[(0, 9), (20, 22)], [(2, 4), (9, 11), (30, 31)], [(21, 25)]]
+    assert builder.union({*map(builder.number, parts)}) == builder.number(
+        [(0, 11), (20, 25), (30, 31)]
+    )

@@ -147,6 +147,54 @@ def test_tabu_search_keeps_a_shop_for_as_long_as_what_it_drops_does_not_bind(cre
     assert member.name == name
 
 
+def test_a_crew_that_is_only_provided_is_not_taken_for_a_machine():
+    tasks = [{"id": n, "duration": 1 + n % 7, "requires": ["crew"]} for n in range(40)]
+    tasks.append({"id": "hired", "duration": 16, "provides": [{"resource": "crew", "amount": 10}]})
+    instance = compile_document({"resources": [{"id": "crew", "capacity": 0}], "tasks": tasks})
+    assert searched(instance, 500_000, lambda values: values == (16,)) == (16,)
+
+
+def test_a_task_that_is_left_out_does_not_hold_up_tabu_search():
+    document = job_shop(8, 6, 1)
+    plain = searched(compile_document(document), 50_000)
+    document["tasks"].append({"id": "spare", "duration": 1, "release": 10**6, "optional": True})
+    assert searched(compile_document(document), 50_000, lambda values: values <= plain) <= plain
+
+
+def test_many_optional_tasks_keep_to_one_resource():
+    machines = ["a", "b", "c"]
+    tasks = [
+        {
+            "id": n,
+            "duration": 2,
+            "optional": True,
+            "deadline": 100,
+            "requires": [{"choose": machines}],
+        }
+        for n in range(300)
+    ]
+    rule = {"type": "same_resource", "tasks": list(range(300)), "resources": machines}
+    document = {
+        "resources": [{"id": name} for name in machines],
+        "tasks": tasks,
+        "constraints": [rule],
+    }
+    instance = compile_document(document | {"objectives": [{"minimize": ["unscheduled"]}]})
+    assert searched(instance, 200_000, lambda values: values == (250,)) == (250,)
+
+
+def test_a_baseline_just_before_the_origin_counts():
+    task = {"id": "a", "duration": 1, "baseline": {"start": "2027-02-28"}}
+    instance = compile_document(
+        {
+            "time": {"origin": "2027-03-01T00:00", "unit": "day"},
+            "tasks": [task],
+            "objectives": [{"minimize": ["total_shift"]}],
+        }
+    )
+    assert searched(instance, 10) == (1,)
+
+
 def project(seed, modes):
     chance = random.Random(seed)
 
