@@ -28,7 +28,7 @@ _SHOP_TASKS_WORTH_A_SECOND, _OTHER_TASKS_WORTH_A_SECOND = 190, 45
 _SMALL_PATIENCE = 1.0
 _HOPELESS_GAP = 0.25
 _SHARE_OF_A_HOPELESS_PROOF, _SHARE_OF_A_LONE_THREAD = 0.15, 0.7
-_SHARE_OF_A_HEAD_START = 0.1
+_SHARE_OF_A_HEAD_START, _LONGEST_HEAD_START = 0.1, 1.0
 """For the compiled search to find a first schedule in."""
 _LAST_RESORT_EFFORT = 4
 _SEEDS_APART = 1009
@@ -169,12 +169,12 @@ class _Lane:
     def _turn(self) -> float:
         """How long CP-SAT may take this lane from an improver."""
         lanes, board, now = self._lanes, self._board, time.monotonic()
-        head_start = _SHARE_OF_A_HEAD_START * board.options.time_limit
+        head_start = min(_SHARE_OF_A_HEAD_START * board.options.time_limit, _LONGEST_HEAD_START)
         if now - board.improved_at < min(lanes.patience, math.inf if board.best else head_start):
             return 0
         share = _SHARE_OF_A_LONE_THREAD if lanes.threads == 1 else 1
-        if lanes.patience > _SMALL_PATIENCE and board.gap() > _HOPELESS_GAP:
-            share = _SHARE_OF_A_HOPELESS_PROOF if board.best else share / 2
+        if board.best and lanes.patience > _SMALL_PATIENCE and board.gap() > _HOPELESS_GAP:
+            share = _SHARE_OF_A_HOPELESS_PROOF
         if share == 1:
             return board.search_seconds
         if self._proving_seconds > share * (now - self._began):
