@@ -118,7 +118,8 @@ def test_a_chain_planted_among_200_tasks_is_found():
 def test_a_clash_on_a_machine_planted_among_200_tasks_is_found(problem, machine):
     count, place = len(problem["tasks"]), "/resources/3"
     problem["tasks"] += [task(name, 50, machine, deadline=99) for name in "xy"]
-    assert set(conflict(problem)) == {
+    # A setup alone keeps two tasks apart too, and a busy machine may come upon that first.
+    assert {path.removesuffix("/setup") for path in conflict(problem)} == {
         f"/tasks/{count}/deadline",
         f"/tasks/{count + 1}/deadline",
         place,
