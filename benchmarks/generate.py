@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from benchmarks.factory import factory
+from benchmarks.lines import CHANGES, changed_line, flow_line, machine_load_bound
 from benchmarks.rules import RULES, with_rules
 from solver import solve
 from solver.kernels.warm import warm_up
@@ -100,14 +101,30 @@ def _with_rules(
     ]
 
 
+def _lines(orders: int, seed: int) -> list[tuple[str, str, Document, float | str]]:
+    long = flow_line(500, 20, seed)
+    return [
+        *(
+            ("line", change.__name__.replace("_", "-"), changed_line(change, orders, 15, seed), "")
+            for change in CHANGES
+        ),
+        ("long-line", "500x20", long, machine_load_bound(long)),
+    ]
+
+
 @click.command(help=__doc__)
 @click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
 @click.option("--seed", default=1)
 @click.option("--scale", is_flag=True, help="Problems of 10,000 and 100,000 tasks instead.")
 @click.option("--rules", type=int, help="A factory of so many orders with everyday rules instead.")
 @click.option("--seconds", default=10.0, help="For the schedule that those rules are fitted to.")
-def main(folder: Path, seed: int, scale: bool, rules: int | None, seconds: float) -> None:
-    if rules:
+@click.option("--lines", type=int, help="Flow lines of so many orders, and one of 500, instead.")
+def main(
+    folder: Path, seed: int, scale: bool, rules: int | None, seconds: float, lines: int | None
+) -> None:
+    if lines:
+        _write(folder, _lines(lines, seed))
+    elif rules:
         _write(folder, _with_rules(rules, seed, seconds))
     else:
         found = _families(seed, scale).items()

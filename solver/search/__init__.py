@@ -14,4 +14,5 @@ def warm_up() -> None:
     plan = builder.first_plan
     Annealer(builder, plan, plan, 0, False).step(1, 1, 0)
     Relaxation(model, 0, plan, builder.outlook, 0).step(1, 1)
+    builder.variants_after(plan, model.tables.order[:0])
     peak_of(model.tables, builder.new_scheme(), plan, 0)

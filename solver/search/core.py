@@ -1,4 +1,4 @@
-"""The classic makespan problem at the core of an instance, which the specialists search.
+"""The classic problem at the core of an instance, which the specialists search.
 
 It keeps which tasks are present, their variants, releases and end-to-start arcs. Any other rule is
 left to schedule generation, which every result goes through.
@@ -9,14 +9,16 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from solver.kernels.jit import Ints
+from solver.search.generation.scheme import Appends
 from solver.search.model.activity_list import ActivityList
 from solver.search.model.build import Model
-from solver.search.model.records import NONE, expanded
-from solver.search.model.sums import MAKESPAN
+from solver.search.model.records import NONE, expanded, sizes_of
+from solver.search.model.sums import EARLINESS, MAKESPAN
 
 
 class Core(NamedTuple):
     level: int
+    is_makespan: bool
     variants: Ints
     """Those that it keeps, which it calls options."""
     firsts: Ints
@@ -32,28 +34,46 @@ class Core(NamedTuple):
 class Record(NamedTuple):
     """A specialist's best."""
 
-    makespan: int
+    value: float
     keys: Ints
     """By task, to sort the list by."""
-    options: Ints
+    variants: Ints
+    ends: Ints | None = None
+    """Where tasks block their machines: until when. The keys are then the starts."""
 
 
 class Specialist(Protocol):
     name: str
-    appends: bool
+    level: int
+    appends: Appends
     """How its lists are to be generated."""
-    clock: str
-    """The field of a slot that its makespan counts in."""
-    moves: int
+    share: float
+    """The most that it should get of the time."""
+
+    @property
+    def moves(self) -> int: ...
 
     def advance(self, seconds: float, remaining: float) -> Record | None:
         """Gives the same record again until it has a better one."""
 
     def adopt(self, plan: ActivityList) -> None: ...
 
+    def loss(self, plan: ActivityList, record: Record) -> float:
+        """The share by which the other rules have changed a record."""
+
+
+def machines_of(model: Model, variants: Ints) -> Ints:
+    """The resource that each of these variants keeps others off, or `NONE`."""
+    own, machines = model.tables.variants[variants], np.full(len(variants), NONE)
+    holding = np.flatnonzero(sizes_of(own, "holds"))
+    holds = model.tables.holds[own["holds"][holding]]
+    fills = 2 * holds["amount"] > model.capacities[holds["resource"]]
+    machines[holding[fills]] = holds["resource"][fills]
+    return machines
+
 
 def core_of(model: Model, plan: ActivityList) -> Core | None:
-    """None unless the makespan is the first thing to gain once presence is as in this plan."""
+    """None unless early ends are the first thing to gain once presence is as in this plan."""
     tables, variants = model.tables, model.tables.variants
     is_absent = variants["mode"] == NONE
     is_kept = is_absent == is_absent[plan.slots["variant"]][variants["task"]]
@@ -64,7 +84,11 @@ def core_of(model: Model, plan: ActivityList) -> Core | None:
         if (costs != np.repeat(costs[firsts[:-1]], np.diff(firsts))).any():
             return None
         if len(terms):
-            if (terms["measure"] != MAKESPAN).any() or terms["coefficient"].sum() <= 0:
+            if not (
+                (terms["measure"] <= MAKESPAN)
+                & (terms["measure"] != EARLINESS)
+                & (terms["coefficient"] > 0)
+            ).any():
                 return None
             options = np.where(is_kept, np.cumsum(is_kept) - 1, firsts[variants["task"]])
             arcs, targets = tables.predecessors, expanded(tables.tasks, "predecessors")[0]
@@ -72,5 +96,13 @@ def core_of(model: Model, plan: ActivityList) -> Core | None:
             is_present = ~is_absent[plan.slots["variant"]]
             is_plain &= is_present[arcs["task"]] & is_present[targets]
             links = arcs["task"][is_plain], targets[is_plain], arcs["lag"][is_plain]
-            return Core(level, kept, firsts, options, tables.tasks["release"] * is_present, *links)
+            return Core(
+                level,
+                bool((terms["measure"] == MAKESPAN).all()),
+                kept,
+                firsts,
+                options,
+                tables.tasks["release"] * is_present,
+                *links,
+            )
     return None

@@ -75,6 +75,8 @@ class Penalties(NamedTuple):
     """In typical changes: what the least breach costs."""
     hopeless: float = 30.0
     """A valid schedule is not left for variants that are penalised by more."""
+    most_logical_tasks: int = 3
+    """A linear constraint on the choices of so few tasks is mended with each move."""
     members_tried: int = 25
     """By a repair of a limit that is not logical."""
     balancing_rounds: int = 200
@@ -329,6 +331,56 @@ class Tabu(NamedTuple):
     moves_between_notes: int = 200
 
 
+class Greedy(NamedTuple):
+    removed: tuple[int, int]
+    """The fewest and the most orders that a round takes out."""
+    heat: Pair
+    """In mean durations at the mean weight."""
+    improves_rest: bool
+
+
+class Lines(NamedTuple):
+    fewest_orders: int = 4
+    odd_share: float = 0.2
+    """Of the orders may take another way."""
+    most_routes: int = 32
+    most_without_waits: int = 2000
+    """Orders, for a table of the delays between all of them."""
+    deadline_weight: float = 5.0
+    """Against that of its penalty in annealing at first."""
+    for_makespan: Greedy = Greedy(removed=(2, 3), heat=(0.07, 0.03), improves_rest=True)
+    for_sums: Greedy = Greedy(removed=(3, 9), heat=(1.5, 0.3), improves_rest=False)
+    without_waits: Greedy = Greedy(removed=(4, 12), heat=(0.2, 0.05), improves_rest=False)
+    steps_per_work: int = 8
+    share_of_construction: float = 0.3
+    late_in_a_run: float = 0.7
+    """From then on a thread goes on from a better sequence of another."""
+    share_of_free_line: float = 0.6
+    """Of the time, where orders may overtake each other. Moves of single tasks get the rest."""
+    weight_of_gains: float = 0.2
+    """A schedule that is far better than its record shows a poor fit too."""
+    share_of_stagewise: float = 0.93
+    stagewise_heat: Pair = (0.04, 0.013)
+    share_of_both_directions: float = 0.3
+    mean_end_weight: float = 0.05
+    nearby: int = 5
+    """In orders. Half the moves go no further, and one in `edge_odds` is as near to an end."""
+    edge_odds: int = 4
+    overtaking: int = 8
+    """How many more an order can pass where it needs no machine."""
+
+
+class Blocking(NamedTuple):
+    removed: tuple[int, int] = (2, 4)
+    """The fewest and the most orders that a round takes out."""
+    reach: float = 4.0
+    """In lengths of an order: how far apart in time they may be."""
+    heat: Pair = (0.5, 0.15)
+    band: float = 1.0
+    """Against the steps of all the orders that can be under way at once."""
+    widest_band: int = 512
+
+
 class Routing(NamedTuple):
     """When tabu search or the genetic algorithm get the time. They see a relaxed problem."""
 
@@ -345,4 +397,4 @@ class Routing(NamedTuple):
 VARIANTS, GROUPS, LAYOUT, GENERATION = Variants(), Groups(), Layout(), Generation()
 PENALTIES, DISPATCH, TUNING, LAGRANGIAN = Penalties(), Dispatch(), Tuning(), Lagrangian()
 MOVES, SLOPES, WINDOWED, EXACT, STAGES = Moves(), Slopes(), Windowed(), Exact(), Stages()
-GENETIC, TABU, ROUTING = Genetic(), Tabu(), Routing()
+GENETIC, TABU, LINES, BLOCKING, ROUTING = Genetic(), Tabu(), Lines(), Blocking(), Routing()

@@ -1,7 +1,7 @@
 """The search as the portfolio sees it: one team for an instance, and one member for each thread.
 
-A member opens by dispatching, and then anneals. Where the makespan comes first, tabu search or the
-genetic algorithm go before that, for as long as the rules that they drop cost nothing.
+A member opens by dispatching, and then anneals. Where the problem has a classic core, specialists
+go before that, for as long as the rules that they drop cost nothing.
 """
 
 import math
@@ -12,19 +12,22 @@ from time import perf_counter
 
 from solver.kernels.warm import is_cached
 from solver.search.annealing.annealer import Annealer
-from solver.search.core import Core, Record, Specialist, core_of
+from solver.search.blocking.search import Reinsertion
+from solver.search.core import Core, Specialist, core_of
 from solver.search.dispatch.builder import Builder
 from solver.search.genetic.algorithm import GeneticSearch
 from solver.search.genetic.project import Project, pack_project
-from solver.search.model.activity_list import ActivityList, copy_of, new_list, rank_of
+from solver.search.lines.orders import Orders, find_orders
+from solver.search.lines.search import Lines
+from solver.search.model.activity_list import ActivityList, copy_of, rank_of
 from solver.search.model.build import Model, build_model
-from solver.search.model.records import NONE
 from solver.search.model.solutions import solution_of
 from solver.search.opening import Opening
 from solver.search.pace import Pace
 from solver.search.parameters import ROUTING
 from solver.search.tabu.search import TabuSearch
 from solver.search.tabu.shop import Shop, suits_tabu
+from solver.search.trial import Trial
 from solver.solution import Hints, Solution, Values
 
 _PAUSE_PER_ADOPTION_SECOND = 20
@@ -73,16 +76,34 @@ class Team:
             self.best = self.best or self.builder.first_plan
             return self.best
 
-    def specialist(self, seed: int) -> tuple[Core, Specialist] | None:
+    def specialists(self, seed: int) -> list[Specialist]:
+        """In the order in which they get their turns."""
         with self._lock:
-            core, suits = self._core, suits_tabu(self.model)
-            if core is None or not (suits or self._project):
-                return None
-            if not self._has_kernels("search.tabu" if suits else "search.genetic"):
-                return None
-            if self._project:
-                return core, GeneticSearch(self.builder, core, self._project, seed)
-            return core, TabuSearch(self._shop, seed)
+            core, found = self._core, list[Specialist]()
+            orders = self._orders
+            if orders and orders.is_line and self._has_kernels("search.lines"):
+                found += self._lines.specialists(seed)
+            if (
+                orders
+                and orders.core.is_makespan
+                and orders.blocks.any()
+                and self._has_kernels("search.blocking")
+            ):
+                found.append(Reinsertion(orders, self.first_plan, seed))
+            if core and core.is_makespan and suits_tabu(self.model):
+                found += [TabuSearch(self._shop, seed)] if self._has_kernels("search.tabu") else []
+            elif core and self._project and self._has_kernels("search.genetic"):
+                found.append(GeneticSearch(self.builder, core, self._project, seed))
+            return found
+
+    @cached_property
+    def _orders(self) -> Orders | None:
+        return self._core and find_orders(self.model, self._core)
+
+    @cached_property
+    def _lines(self) -> Lines:
+        assert self._orders is not None
+        return Lines(self.builder, self._orders, self.first_plan)
 
     @cached_property
     def _core(self) -> Core | None:
@@ -91,7 +112,11 @@ class Team:
     @cached_property
     def _project(self) -> Project | None:
         is_project = not (self.model.is_shop or self.model.is_rigid)
-        return pack_project(self.model, self._core) if self._core and is_project else None
+        return (
+            pack_project(self.model, self._core)
+            if self._core and self._core.is_makespan and is_project
+            else None
+        )
 
     @cached_property
     def _shop(self) -> Shop:
@@ -103,7 +128,8 @@ class Member:
     def __init__(self, team: Team, seed: int) -> None:
         self._team, self._seed = team, seed
         self._best = team.first_plan
-        self._trial = _Trial(team, *found) if (found := team.specialist(seed)) else None
+        self._waiting = team.specialists(seed)
+        self._trial = Trial(team.builder, self._waiting.pop(0)) if self._waiting else None
         self._opening = Opening(team.builder, seed)
         self._annealer: Annealer | None = None
         self._pace = Pace()
@@ -128,9 +154,13 @@ class Member:
         """
         self._take_offer(remaining)
         if self._trial and self._trial.is_over(remaining, first_open):
-            self._earlier_moves = self._trial.specialist.moves
-            self._is_settled = self._trial.is_faithful and first_open <= self._trial.core.level
-            self._trial = None
+            self._earlier_moves += self._trial.specialist.moves
+            self._is_settled = (
+                self._trial.is_faithful and first_open <= self._trial.specialist.level
+            )
+            self._trial = Trial(self._team.builder, self._waiting.pop(0)) if self._waiting else None
+            if self._trial:
+                self._trial.adopt(self._best)
         if self._trial:
             self._best = self._trial.advance(self._best, seconds, remaining)
         else:
@@ -178,47 +208,3 @@ class Member:
             self._best = plan
             if self._trial:
                 self._trial.adopt(plan)
-
-
-class _Trial:
-    """A specialist at work, and whether its records stand up to all the rules."""
-
-    def __init__(self, team: Team, core: Core, specialist: Specialist) -> None:
-        self._builder, self.core, self.specialist = team.builder, core, specialist
-        tables = team.model.tables
-        decides_all = tables.sums.levels == 1 and (tables.variants["mode"] != NONE).all()
-        self._share = 1.0 if decides_all else ROUTING.share_before_later_levels
-        self._began = self._paid_at = self._next_look = perf_counter()
-        self._seen: Record | None = None
-        self.is_faithful = self._can_be_faithful = not team.model.has_profiles
-        """Specialists see no providers, and only the largest step of a profile."""
-
-    def is_over(self, remaining: float, first_open: int) -> bool:
-        now = perf_counter()
-        whole = now - self._began + remaining
-        has_stalled = not self.is_faithful and now - self._paid_at > ROUTING.patience * whole
-        return has_stalled or first_open > self.core.level or remaining < (1 - self._share) * whole
-
-    def adopt(self, plan: ActivityList) -> None:
-        self._paid_at = perf_counter()
-        self.specialist.adopt(plan)
-
-    def advance(self, best: ActivityList, seconds: float, remaining: float) -> ActivityList:
-        """Gives the best plan from now on."""
-        builder, tables = self._builder, self._builder.model.tables
-        remaining -= (1 - self._share) * (perf_counter() - self._began + remaining)
-        record, began = self.specialist.advance(seconds, remaining), perf_counter()
-        is_due = began >= self._next_look or began + remaining - 2 * seconds < self._next_look
-        if record is None or record is self._seen or not is_due:
-            return best
-        order = builder.sorted_by(record.keys, tables.order)
-        plan = new_list(tables, order, self.core.variants[record.options])
-        builder.built(plan, self.specialist.appends)
-        self._seen, now = record, perf_counter()
-        self._next_look = began + (now - began) / ROUTING.share_of_generating
-        loss = plan.slots[self.specialist.clock].max() - record.makespan
-        is_harmless = not plan.values[0] and loss <= ROUTING.harmless_loss * record.makespan
-        self.is_faithful = self._can_be_faithful and is_harmless
-        if self.is_faithful or rank_of(plan) < rank_of(best):
-            self._paid_at = now
-        return min(best, plan, key=rank_of)

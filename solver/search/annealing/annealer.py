@@ -13,7 +13,7 @@ from solver.search.annealing.sweep import anneal
 from solver.search.dispatch.builder import Builder
 from solver.search.evaluation.ledger import new_ledger
 from solver.search.evaluation.measures import peak_of
-from solver.search.generation.scheme import new_scheme
+from solver.search.generation.scheme import Appends, new_scheme
 from solver.search.model import sums
 from solver.search.model.activity_list import ActivityList, copy_of, overwrite, rank_of
 from solver.search.model.build import Model
@@ -145,7 +145,8 @@ class Annealer:
         is_usual = size > MOVES.small or self._runs % 3 != 0
         by_groups = model.lists_groups and is_usual
         appends = model.is_shop and not model.is_rigid if is_usual else model.is_rigid
-        scheme = new_scheme(model, appends, self._ceilings(course.level))
+        way = (Appends.MACHINES if by_groups else Appends.ALL) if appends else Appends.NOTHING
+        scheme = new_scheme(model, way, self._ceilings(course.level))
         charges = build_charges(model, max(course.level, 0), int(start.slots["end"].max()))
         control = np.zeros(1, CONTROL)
         control["level"], control["by_groups"], control["pace"] = course.level, by_groups, 1

@@ -9,7 +9,7 @@ from solver.kernels.jit import Floats, Function, Ints, Records
 from solver.kernels.plain import in_plain_python
 from solver.kernels.random import random_state
 from solver.search.dispatch.choosing import Draft
-from solver.search.dispatch.construction import construct, raise_to_predecessors
+from solver.search.dispatch.construction import construct, follow_through, raise_to_predecessors
 from solver.search.dispatch.dispatcher import PRIORITY, Dispatcher, Rule, new_dispatcher
 from solver.search.dispatch.priorities import (
     CAUTIOUS,
@@ -20,8 +20,8 @@ from solver.search.dispatch.priorities import (
     own_outlook,
 )
 from solver.search.evaluation.ledger import new_ledger
-from solver.search.generation.scheme import Scheme, copy_scheme, new_scheme
-from solver.search.model.activity_list import ActivityList, new_list, rank_of
+from solver.search.generation.scheme import Appends, Scheme, copy_scheme, new_scheme
+from solver.search.model.activity_list import ActivityList, copy_of, new_list, rank_of
 from solver.search.model.build import Model
 from solver.search.model.records import NONE, ints, sizes_of
 from solver.search.model.solutions import VariantFinder
@@ -39,7 +39,7 @@ class Builder:
 
     def __init__(self, model: Model, compiled: bool = True) -> None:
         self.model, self._compiled = model, compiled
-        self._schemes: dict[bool, Scheme] = {}
+        self._schemes: dict[Appends, Scheme] = {}
         affordable = max(1, DISPATCH.interpreted_comparisons // model.size)
         self._breadth = DISPATCH.breadth if compiled else min(DISPATCH.breadth, affordable)
 
@@ -116,8 +116,17 @@ class Builder:
                 plan.slots["end_floor"] = ints([p.end if p else 0 for p in solution]) * is_bound
             yield self.built(plan)
 
-    def built(self, plan: ActivityList, appends: bool = False) -> ActivityList:
+    def built(self, plan: ActivityList, appends: Appends = Appends.NOTHING) -> ActivityList:
         return self._follow(plan, np.zeros(0), np.zeros(len(plan.order), np.int64), appends)
+
+    def variants_after(self, plan: ActivityList, wanted: Ints) -> Ints:
+        """The plan's variants once it has changed to these, and to all that limits then ask for."""
+        draft = Draft(
+            copy_of(plan), self.new_scheme(), new_ledger(self.model), np.zeros(0), random_state(0)
+        )
+        follow_through(self.model.tables, draft, wanted)
+        variants: Ints = draft.plan.slots["variant"]
+        return variants
 
     def sorted_by(self, starts: Ints, order: Ints) -> Ints:
         """The list in order of these starts, as far as precedences allow."""
@@ -126,18 +135,20 @@ class Builder:
         return order[np.argsort(keys[order], kind="stable")]
 
     def _follow(
-        self, plan: ActivityList, premiums: Floats, free: Ints, appends: bool = False
+        self, plan: ActivityList, premiums: Floats, free: Ints, appends: Appends = Appends.NOTHING
     ) -> ActivityList:
         draft, size = self._draft(plan, premiums, appends), len(free)
         self._kernel(construct)(self.model.tables, draft, self._idle_dispatcher, free, size, 0)
         return plan
 
-    def _draft(self, plan: ActivityList, premiums: Floats, appends: bool = False) -> Draft:
+    def _draft(
+        self, plan: ActivityList, premiums: Floats, appends: Appends = Appends.NOTHING
+    ) -> Draft:
         return Draft(
             plan, self.new_scheme(appends), new_ledger(self.model), premiums, random_state(0)
         )
 
-    def new_scheme(self, appends: bool = False) -> Scheme:
+    def new_scheme(self, appends: Appends = Appends.NOTHING) -> Scheme:
         if appends not in self._schemes:
             self._schemes[appends] = new_scheme(self.model, appends)
         return copy_scheme(self._schemes[appends])

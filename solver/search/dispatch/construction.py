@@ -4,8 +4,8 @@ from solver.kernels.bare import bare
 from solver.kernels.jit import Ints, inner_kernel, kernel
 from solver.search.dispatch.choosing import Draft, choose_variant
 from solver.search.dispatch.dispatcher import Dispatcher, dispatch
-from solver.search.evaluation.ledger import recount
-from solver.search.evaluation.repair import balance_limits
+from solver.search.evaluation.ledger import change_variant, commit, recount
+from solver.search.evaluation.repair import balance_limits, repair
 from solver.search.evaluation.scoring import score
 from solver.search.generation.serial import begin, extend
 from solver.search.model.sorting import raise_keys
@@ -46,6 +46,16 @@ def _construct(
     if progress.position == size:
         score(tables, scheme, draft.ledger, plan, False)
     return bool(progress.position == size)
+
+
+@kernel
+def follow_through(whole: Tables, given: Draft, wanted: Ints) -> None:
+    tables, draft = bare(whole), bare(given)
+    recount(tables, draft.ledger, draft.plan)
+    for variant in wanted:
+        change_variant(tables, draft.ledger, draft.plan, variant)
+        repair(tables, draft.ledger, draft.plan, draft.random, 0, False)
+        commit(draft.ledger)
 
 
 @kernel

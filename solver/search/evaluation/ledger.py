@@ -76,6 +76,17 @@ def _enter(tables: Tables, ledger: Ledger, variant: int, sign: int) -> None:
 
 
 @inner_kernel
+def excess_with(tables: Tables, ledger: Ledger, current: int, variant: int) -> int:
+    """The excess of all limits if one variant took the place of another."""
+    excess = 0
+    for sign in (1, -1):
+        _enter(tables, ledger, current, -sign)
+        _enter(tables, ledger, variant, sign)
+        excess = ledger.balance[0].excess if sign > 0 else excess
+    return excess
+
+
+@inner_kernel
 def recount(tables: Tables, ledger: Ledger, plan: ActivityList) -> None:
     balance = ledger.balance[0]
     balance.excess, balance.penalty = 0, 0.0

@@ -2,9 +2,16 @@
 
 from solver.kernels.jit import inner_kernel
 from solver.kernels.random import RandomState, below
-from solver.search.evaluation.ledger import Ledger, change_variant, commit, excess_of, undo
+from solver.search.evaluation.ledger import (
+    Ledger,
+    change_variant,
+    commit,
+    excess_of,
+    excess_with,
+    undo,
+)
 from solver.search.model.activity_list import ActivityList
-from solver.search.model.records import NONE
+from solver.search.model.records import NEVER, NONE
 from solver.search.model.tables import Tables
 from solver.search.parameters import PENALTIES
 
@@ -30,11 +37,19 @@ def _mend(
         rest = total - tables.sums.amounts[member.amounts + slot.variant - task.variants]
         choices = task.variants_end - task.variants
         shift = below(random, choices)
+        fewest = NEVER
         for number in range(choices):
             choice = (number + shift) % choices
             excess = excess_of(limit, rest + tables.sums.amounts[member.amounts + choice])
-            if excess < least:
-                best, least = task.variants + choice, excess
+            # Among those that mend a logical limit equally, the one that suits the others best.
+            if excess < least or (excess == least and best != NONE and limit.is_logical):
+                others = (
+                    excess_with(tables, ledger, slot.variant, task.variants + choice)
+                    if limit.is_logical
+                    else 0
+                )
+                if excess < least or others < fewest:
+                    best, least, fewest = task.variants + choice, excess, others
         if best != NONE:
             change_variant(tables, ledger, plan, best)
             return True

@@ -6,6 +6,7 @@ fits. It is a profile: a step function of what is free.
 """
 
 from collections.abc import Mapping
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +54,15 @@ _PROGRESS = record_type(
 _SPARE_STEPS = 3
 
 
+class Appends(IntEnum):
+    """Which resources are appended, beside the machines for which a rule asks that."""
+
+    NOTHING = 0
+    MACHINES = 1
+    """For a list of whole orders, in which a crew's tasks are far from the order of time."""
+    ALL = 2
+
+
 class Scheme(NamedTuple):
     briefs: Records
     holds: Records
@@ -84,7 +94,7 @@ class Scheme(NamedTuple):
     progress: Records
 
 
-def new_scheme(model: Model, appends: bool, ceilings: Mapping[int, int] | None = None) -> Scheme:
+def new_scheme(model: Model, appends: Appends, ceilings: Mapping[int, int] | None = None) -> Scheme:
     """`ceilings` limit the profiles that peaks are taken of."""
     tables, ceilings = model.tables, ceilings or {}
     tasks, resources = tables.tasks, tables.resources
@@ -113,7 +123,7 @@ def new_scheme(model: Model, appends: bool, ceilings: Mapping[int, int] | None =
         np.flatnonzero(model.binds & (resources["is_supplied"] == 1) & (counts == 0)),
         np.flatnonzero(resources["uptime"] != NONE),
         stride,
-        GENERATION.pushes_appending if appends else GENERATION.pushes_filling,
+        GENERATION.pushes_appending if appends == Appends.ALL else GENERATION.pushes_filling,
         units,
         np.tile(units, 2 * (model.size // stride + 2)),
         np.zeros(model.size // stride + 2, np.int64),
@@ -131,7 +141,7 @@ def copy_scheme(scheme: Scheme) -> Scheme:
     return scheme._replace(**{name: getattr(scheme, name).copy() for name in changing})
 
 
-def _unit_counts(model: Model, appends: bool) -> Ints:
+def _unit_counts(model: Model, appends: Appends) -> Ints:
     """By resource, and 0 where it is filled."""
     tables, count = model.tables, len(model.tables.resources)
     pieces = tables.pieces[expanded(tables.variants, "pieces")[1]]
@@ -139,7 +149,8 @@ def _unit_counts(model: Model, appends: bool) -> Ints:
     units = tables.resources["capacity"] + provided
     is_appended = (units <= LAYOUT.most_units) & (model.capacities <= tables.resources["capacity"])
     is_appended[model.uneven] = False
-    is_appended &= appends & (np.bincount(tables.holds["resource"], minlength=count) > 0)
+    is_appended &= (appends == Appends.ALL) | ((appends == Appends.MACHINES) & (units == 1))
+    is_appended &= np.bincount(tables.holds["resource"], minlength=count) > 0
     is_appended[model.in_list_order] = True
     return np.where(is_appended, np.maximum(units, 1), 0).astype(np.int64)
 

@@ -7,6 +7,7 @@ import numpy as np
 from solver.kernels.jit import Floats, Ints
 from solver.search.core import Core, Record
 from solver.search.dispatch.builder import Builder
+from solver.search.generation.scheme import Appends
 from solver.search.genetic.crossover import breed
 from solver.search.genetic.population import Population, new_population
 from solver.search.genetic.project import FORWARD, Project
@@ -19,14 +20,14 @@ from solver.search.stage import Stage
 class GeneticSearch:
     """Breeds one population after another, each for longer."""
 
-    name, appends, clock = "list search", False, "worked"
+    name, appends, share = "list search", Appends.NOTHING, 1.0
 
     def __init__(self, builder: Builder, core: Core, project: Project, seed: int) -> None:
         self._builder, self._core, self._project = builder, core, project
         self._size = len(project.first_ways) - 1
         self._random = np.random.default_rng(seed)
         self._founding_variants = [self._priced_variants(haste) for haste in GENETIC.hastes]
-        self._pace = Pace()
+        self._pace, self.level = Pace(), core.level
         self._run: tuple[Stage, Population] | None = None
         self._spread: float | None = None
         self._record: Record | None = None
@@ -46,6 +47,10 @@ class GeneticSearch:
             options = self._core.options[plan.slots["variant"]]
             population.variants.reshape(-1, size)[worst, : len(options)] = options
             population.fitness[worst] = math.inf
+
+    def loss(self, plan: ActivityList, record: Record) -> float:
+        """In working ticks, so that breaks which all tasks share do not count."""
+        return float(plan.slots["worked"].max() - record.value) / max(1.0, record.value)
 
     def _step(self, work: int, work_left: float) -> int:
         per_child = 2 * self._size
@@ -70,8 +75,8 @@ class GeneticSearch:
         if population.fitness[member] < self._least:
             self._least = population.fitness[member]
             positions = np.argsort(population.lists.reshape(-1, 2, size)[member, FORWARD])
-            options = population.variants.reshape(-1, size)[member, :tasks].copy()
-            self._record = Record(int(population.makespans[member]), positions[:tasks], options)
+            variants = self._core.variants[population.variants.reshape(-1, size)[member, :tasks]]
+            self._record = Record(int(population.makespans[member]), positions[:tasks], variants)
 
     def _new_run(self, affordable: float) -> tuple[Stage, Population]:
         self._runs += 1

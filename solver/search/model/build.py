@@ -113,8 +113,11 @@ class Model:
     @cached_property
     def lists_groups(self) -> bool:
         """Whether the activity list had best keep each group in one piece."""
-        is_asked = self.listed_together >= LAYOUT.rigid_share * self.size
-        return is_asked or (self.is_rigid and self.is_shop)
+        return self.keeps_orders_in_step or (self.is_rigid and self.is_shop)
+
+    @property
+    def keeps_orders_in_step(self) -> bool:
+        return self.listed_together >= LAYOUT.rigid_share * self.size
 
     @cached_property
     def may_gain_by_waiting(self) -> bool:

@@ -53,7 +53,7 @@ def keep_rows(owners: Records, field: str, rows: Records, keep: Bools) -> Record
     return kept
 
 
-def sums_of(owners: Records, field: str, values: Floats | Ints) -> Floats:
+def sums_of(owners: Records, field: str, values: Floats | Ints | Bools) -> Floats:
     """For each owner, the sum of a table's values over its range."""
     running = np.concatenate([[0.0], np.cumsum(values)])
     sums: Floats = running[owners[f"{field}_end"]] - running[owners[field]]

@@ -52,6 +52,19 @@ def build_setups(given: Sequence[Setup], family_count: int) -> tuple[Setups, lis
     return setups, [rows[identity] for identity in identities], families
 
 
+def setup_times(setups: Setups, machine: Record, before: Ints, after: Ints) -> Ints:
+    """`setup_time` for arrays of families."""
+    times: Ints = machine["default_setup"] * ((before != after) & (before != NONE))
+    if machine["setups"] != NONE and len(setups.cells):
+        places = (machine["setups"] + 1 + before) * setups.width + after
+        is_stated = (before < setups.width) & (after < setups.width)
+        if len(setups.keys):
+            is_stated &= np.isin(places, setups.keys)
+            places = np.searchsorted(setups.keys, places)
+        times[is_stated] = setups.cells[places[is_stated]]
+    return times
+
+
 @inlined_kernel
 def setup_time(setups: Setups, machine: Record, before: int, after: int) -> int:
     """Between two families; `before` is `NONE` for a machine's first task."""

@@ -12,6 +12,7 @@ from solver.search.model.precedences import Network
 from solver.search.model.records import NONE, expanded, ints, records, set_ranges
 from solver.search.model.tables import ABSENT, DELIVERABLE, ENTRY, MEMBER, SUM, TERM, Sums
 from solver.search.model.variants import Shape
+from solver.search.parameters import PENALTIES
 from solver.spans import FOREVER
 
 TIMED = (
@@ -75,7 +76,9 @@ class SumBuilder:
 
     def limit_terms(self, terms: Sequence[Term], low: int | None, high: int | None) -> None:
         low, high = -NO_LIMIT if low is None else low, NO_LIMIT if high is None else high
-        self._add(_Sum(*self._split(terms), low, high, NO_LIMIT, False))
+        is_few = len({term.task for term in terms}) <= PENALTIES.most_logical_tasks
+        is_logical = is_few and all(term.name in ("mode", "uses", "present") for term in terms)
+        self._add(_Sum(*self._split(terms), low, high, NO_LIMIT, is_logical))
 
     def limit_spending(self, spenders: Ints, amounts: Ints, high: int) -> None:
         """Given what these variants spend."""

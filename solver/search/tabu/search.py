@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 
 from solver.search.core import Record
+from solver.search.generation.scheme import Appends
 from solver.search.model.activity_list import ActivityList
 from solver.search.parameters import TABU
 from solver.search.tabu.graph import load
@@ -24,10 +25,10 @@ from solver.search.tabu.windows import Window
 class TabuSearch:
     """The copies made from one shop work together."""
 
-    name, appends, clock = "tabu search", True, "end"
+    name, appends, share = "tabu search", Appends.ALL, 1.0
 
     def __init__(self, shop: Shop, seed: int) -> None:
-        self.moves = 0
+        self.moves, self.level = 0, shop.core.level
         self._shop = shop
         self._graph, self._spare_graph = shop.new_graph(), shop.new_graph()
         self._random = np.random.default_rng(seed)
@@ -50,10 +51,15 @@ class TabuSearch:
         if known is None or known.makespan > plan.slots["end"].max():
             self._adopted = self._noted(self._shop.draft(plan))
 
+    def loss(self, plan: ActivityList, record: Record) -> float:
+        return float(plan.slots["end"].max() - record.value) / max(1.0, record.value)
+
     def _noted(self, draft: Draft) -> Plan:
         plan = timed(self._spare_graph, self._shop.rules, draft)
         if self._shop.pool.note_plan(plan):
-            self._record = Record(plan.makespan, plan.starts, plan.options.astype(np.int64))
+            self._record = Record(
+                plan.makespan, plan.starts, self._shop.core.variants[plan.options]
+            )
         return plan
 
     def _work(self) -> Iterator[None]:

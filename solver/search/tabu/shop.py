@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from solver.kernels.jit import Ints, Records
-from solver.search.core import Core
+from solver.search.core import Core, machines_of
 from solver.search.dispatch.builder import Builder
 from solver.search.model.activity_list import ActivityList
 from solver.search.model.build import Model
-from solver.search.model.records import NONE, sizes_of
+from solver.search.model.records import NONE
 from solver.search.parameters import TABU
 from solver.search.tabu.plans import Draft
 from solver.search.tabu.pool import Pool
@@ -36,7 +36,7 @@ class Shop:
 
     def __init__(self, builder: Builder, core: Core) -> None:
         tables = builder.model.tables
-        self.builder, self._core = builder, core
+        self.builder, self.core = builder, core
         self.task_count = count = builder.model.size
         self.pool = Pool()
         self.first_option = core.firsts.astype(np.uint32)
@@ -77,7 +77,7 @@ class Shop:
         return order.astype(np.uint32), self.options_of(plan)
 
     def options_of(self, plan: ActivityList) -> Indices:
-        options: Ints = self._core.options[plan.slots["variant"]]
+        options: Ints = self.core.options[plan.slots["variant"]]
         return options.astype(np.uint32)
 
     @cached_property
@@ -106,11 +106,8 @@ def _options(model: Model, core: Core) -> Records:
     """Those of the tasks, then one for the anchor of each machine."""
     tables = model.tables
     variants, count = tables.variants[core.variants], len(tables.resources)
-    machines = count + np.arange(len(variants))
-    holding = np.flatnonzero(sizes_of(variants, "holds"))
-    holds = tables.holds[variants["holds"][holding]]
-    fills = 2 * holds["amount"] > model.capacities[holds["resource"]]
-    machines[holding[fills]] = holds["resource"][fills]
+    machines = machines_of(model, core.variants)
+    machines = np.where(machines == NONE, count + np.arange(len(variants)), machines)
     distinct, numbers = np.unique(machines, return_inverse=True)
     anchors = np.zeros(len(distinct), OPTION)
     anchors["anchor"] = model.size + np.arange(len(distinct))

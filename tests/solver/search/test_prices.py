@@ -12,6 +12,7 @@ from solver.compile import compile_document
 from solver.search.annealing import annealer
 from solver.search.annealing.annealer import Annealer
 from solver.search.annealing.sweep import anneal
+from solver.search.generation.scheme import Appends
 from solver.search.lagrangian.relaxation import Relaxation
 from solver.search.model.activity_list import copy_of, rank_of
 from solver.search.model.records import NONE
@@ -99,7 +100,7 @@ def test_chains_times_and_tallies_stay_true_to_the_list(change):
             assert state.prices.nodes["next"][tasks].tolist() == [*tasks[1:], NONE]
         assert (state.plan.slots == state.kept.slots).all()
         if not len(builder.model.tables.lags):  # Else a later task may yet push them.
-            fresh = builder.built(copy_of(state.kept), appends=True)
+            fresh = builder.built(copy_of(state.kept), Appends.ALL)
             built = state.kept.order[: state.control[0]["built"]]
             assert (fresh.slots["end"][built] == state.kept.slots["end"][built]).all()
     best = search.best

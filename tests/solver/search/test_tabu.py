@@ -11,6 +11,7 @@ from benchmarks.generate import job_shop
 from solver.check import verify
 from solver.compile import compile_document
 from solver.search.core import core_of
+from solver.search.generation.scheme import Appends
 from solver.search.model.activity_list import new_list
 from solver.search.model.records import sizes_of
 from solver.search.model.solutions import solution_of
@@ -51,9 +52,9 @@ def generated(instance, shop, plan):
     builder, tables = shop.builder, shop.builder.model.tables
     order, variants = (
         builder.sorted_by(plan.starts, tables.order),
-        shop._core.variants[plan.options],
+        shop.core.variants[plan.options],
     )
-    built = builder.built(new_list(tables, order, variants), appends=True)
+    built = builder.built(new_list(tables, order, variants), Appends.ALL)
     assert verify(instance, solution_of(builder.model, built)) == ([], (plan.makespan,))
     return built
 
@@ -159,7 +160,7 @@ def test_copies_on_threads_share_a_pool():
     with ThreadPoolExecutor(len(copies)) as threads:
         list(threads.map(run, copies, [300] * len(copies)))
     generated(instance, shop, shop.pool.best)
-    assert shop.pool.best.makespan == min(each._record.makespan for each in copies if each._record)
+    assert shop.pool.best.makespan == min(each._record.value for each in copies if each._record)
 
 
 def test_a_large_shop_with_both_setups_and_calendars_is_left_to_annealing():
