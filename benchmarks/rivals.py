@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Callable
 from importlib import import_module
-from itertools import permutations
 from typing import Any
 from unittest.mock import patch
 
 from ortools.sat.python import cp_model
 
-from solver.instance import Instance, Stock, Verb
+from benchmarks.pyjobshop_model import is_plain, pyjobshop_model, require
+from solver.instance import Instance, Stock
 
 Report = Callable[[float], None]
 SETTINGS: dict[str, dict[str, Any]] = {
@@ -18,10 +18,6 @@ SETTINGS: dict[str, dict[str, Any]] = {
     "no_probing": {"subsolvers": ["quick_restart_no_lp"], "cp_model_probing_level": 0},
     "8_workers": {"num_workers": 8},
 }
-
-
-class NotExpressible(Exception):
-    """The rival cannot state this problem."""
 
 
 class _Reporter(cp_model.CpSolverSolutionCallback):
@@ -33,12 +29,6 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
         self._report(self.objective_value)
 
 
-def _refuse_production(instance: Instance) -> None:
-    usages = (usage for task in instance.tasks for mode in task.modes for usage in mode.usages)
-    if any(usage.verb is Verb.PRODUCES for usage in usages):
-        raise NotExpressible
-
-
 def pyjobshop(instance: Instance, seconds: float, threads: int, seed: int, report: Report) -> bool:
     """Whether it proved its result."""
 
@@ -46,7 +36,7 @@ def pyjobshop(instance: Instance, seconds: float, threads: int, seed: int, repor
         def solve(self, model: Any, solution_callback: Any = None) -> Any:
             return super().solve(model, _Reporter(report))
 
-    model = _pyjobshop_model(instance)
+    model = pyjobshop_model(instance)
     module = import_module("pyjobshop.solvers.ortools.CPModel")
     with patch.object(module, "CpSolver", Reporting):
         result = model.solve(
@@ -55,52 +45,14 @@ def pyjobshop(instance: Instance, seconds: float, threads: int, seed: int, repor
     return bool(result.status.name == "OPTIMAL")
 
 
-def _pyjobshop_model(instance: Instance) -> Any:
-    from pyjobshop import Model
-
-    _refuse_production(instance)
-    model = Model()
-    resources = [
-        model.add_consumable(resource.initial)
-        if isinstance(resource, Stock)
-        else model.add_machine(list(resource.idle))
-        if resource.is_machine
-        else model.add_renewable(resource.max_capacity, list(resource.idle))
-        for resource in instance.resources
-    ]
-    jobs = [
-        model.add_job(order.weight, order.release, due_date=order.due) for order in instance.orders
-    ]
-    pauses = any(resource.idle for resource in instance.renewables.values())
-    machines = {number for number, each in instance.renewables.items() if each.is_machine}
-    tasks, users = [], defaultdict(set)
-    for number, task in enumerate(instance.tasks):
-        job = None if task.order is None else jobs[task.order]
-        tasks.append(model.add_task(job, latest_end=instance.horizon, allow_breaks=pauses))
-        for mode in task.modes:
-            used = [resources[usage.resource] for usage in mode.usages]
-            demands = [0 if u.resource in machines else u.max_amount for u in mode.usages]
-            model.add_mode(tasks[-1], used, mode.min_duration, demands)
-            for usage in mode.usages:
-                users[usage.resource].add(number)
-    for link in instance.precedences:
-        model.add_end_before_start(tasks[link.before], tasks[link.after])
-    for number, machine in instance.renewables.items():
-        for one, other in permutations(users[number] if machine.setup else (), 2):
-            families = instance.tasks[one].family, instance.tasks[other].family
-            if machine.setup and (ticks := machine.setup.between(*families)):
-                model.add_setup_time(resources[number], tasks[one], tasks[other], ticks)
-    model.set_objective(**{f"weight_{instance.levels[0].terms[0].name}": 1})
-    return model
-
-
 def handwritten(
     instance: Instance, seconds: float, threads: int, seed: int, report: Report, setting: str
 ) -> bool:
     """The textbook model for makespan, with no variable to spare. Whether it proved its result."""
-    _refuse_production(instance)
-    if any(resource.setup or resource.idle for resource in instance.renewables.values()):
-        raise NotExpressible
+    require(all(map(is_plain, instance.tasks)) and not instance.constraints)
+    require(not any(resource.setup or resource.idle for resource in instance.renewables.values()))
+    require(all(link.max_lag is None for link in instance.precedences))
+    require([term.name for term in instance.levels[0].terms] == ["makespan"])
     solver = cp_model.CpSolver()
     settings = {"max_time_in_seconds": seconds, "num_workers": threads, "random_seed": seed}
     for name, value in (settings | SETTINGS[setting]).items():

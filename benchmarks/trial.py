@@ -85,6 +85,7 @@ def _ganttry(trial: Trial) -> None:
 def _rival(trial: Trial) -> None:
     from benchmarks import rivals
     from benchmarks.instances import load
+    from benchmarks.pyjobshop_model import NotExpressible
 
     name, _, setting = trial.solver.partition(":")
     if name == "pyjobshop":
@@ -99,7 +100,7 @@ def _rival(trial: Trial) -> None:
         proved = (
             rivals.handwritten(*arguments, setting) if setting else rivals.pyjobshop(*arguments)
         )
-    except rivals.NotExpressible:
+    except NotExpressible:
         _emit({"expressible": False})
     else:
         _emit({"proved": proved, "seconds": time.monotonic() - started})
