@@ -4,10 +4,11 @@ import re
 from datetime import UTC, date, datetime, time, timedelta
 from fractions import Fraction
 from functools import cache
+from typing import get_args
 from zoneinfo import ZoneInfo, available_timezones
 
 from solver.errors import InvalidInput, suggestion
-from solver.schema.dates import TimeAxis, Unit
+from solver.schema.dates import TimeAxis, Unit, Weekday
 
 SECONDS: dict[Unit, int] = {
     "second": 1,
@@ -24,12 +25,23 @@ _ISO_LENGTH = re.compile(
     rf"p(?:{_NUMBER}w)?(?:{_NUMBER}d)?(?:t(?:{_NUMBER}h)?(?:{_NUMBER}m)?(?:{_NUMBER}s)?)?", re.ASCII
 )
 _PART = re.compile(rf"({_NUMBER})\s*([a-z]+)\s*", re.ASCII)
+_DAYS = re.compile(r"\d\s*[dw]", re.IGNORECASE)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
+_WORKING_DAYS, _USUAL_HOURS = 5, Fraction(8)
 _MICROSECOND = timedelta(microseconds=1)
 _NEEDS_TIME = "must be a whole number of ticks; dates and units need the problem's `time`"
 
 
-def length_in_seconds(text: str) -> Fraction:
+Exact = int | Fraction
+"""A number of ticks that need not be whole."""
+
+
+def simplest(ticks: Fraction) -> Exact:
+    """Whole numbers are much faster to sort."""
+    return ticks.numerator if ticks.denominator == 1 else ticks
+
+
+def length_in_seconds(text: str, hours_per_day: Fraction | None = None) -> Fraction:
     """Reads `90m`, `1.5h`, `1h 30min` or `PT1H30M`, with a sign; raises `ValueError`."""
     body = text.strip().lower()
     sign = -1 if body.startswith("-") else 1
@@ -39,7 +51,15 @@ def length_in_seconds(text: str) -> Fraction:
     parts = _PART.findall(body)
     if not parts or _PART.sub("", body) or any(word not in _UNIT_WORDS for _, word in parts):
         raise ValueError(f"{text!r} is no length; write ticks, or '90m', '1.5h', '3d' or 'PT1H30M'")
-    return sign * sum((Fraction(number) * _UNIT_WORDS[word] for number, word in parts), Fraction())
+    amounts = (Fraction(n) * seconds_of_work(_UNIT_WORDS[w], hours_per_day) for n, w in parts)
+    return sign * sum(amounts, Fraction())
+
+
+def seconds_of_work(unit: int, hours_per_day: Fraction | None) -> Exact:
+    """In a unit of so many seconds of elapsed time."""
+    if hours_per_day is None or unit < SECONDS["day"]:
+        return unit
+    return (_WORKING_DAYS if unit == SECONDS["week"] else 1) * hours_per_day * SECONDS["hour"]
 
 
 @cache
@@ -64,6 +84,8 @@ class Clock:
         self.zone = _zone(axis.timezone) if axis else ZoneInfo("UTC")
         # Days and weeks follow the wall clock, so that a day stays a day over a clock change.
         self.counts_days = self.seconds_per_tick >= SECONDS["day"]
+        hours = axis and axis.hours_per_day
+        self._hours_per_day = Fraction(repr(hours)) if hours else None
         try:
             self.origin = self._read(axis.origin if axis else "1970-01-01", end_of_day=False)
         except ValueError as error:
@@ -81,18 +103,54 @@ class Clock:
             raise ValueError(_NEEDS_TIME)
         return length_in_seconds(text) / self.seconds_per_tick
 
+    def work(self, text: str) -> Fraction:
+        """Likewise for working time, in which a day may be shorter; raises `ValueError`."""
+        if not self.is_dated:
+            raise ValueError(_NEEDS_TIME)
+        return self._work(text, self._hours_per_day)
+
+    def _work(self, text: str, hours: Fraction | None) -> Fraction:
+        return length_in_seconds(text, hours) / seconds_of_work(self.seconds_per_tick, hours)
+
+    def is_doubtful_work(self, text: str) -> bool:
+        """Whether it would be other ticks if `hours_per_day` were given."""
+        if self._hours_per_day or not (self.counts_days or _DAYS.search(text)):
+            return False
+        try:
+            return self._work(text, None) != self._work(text, _USUAL_HOURS)
+        except ValueError:
+            return False
+
+    def how_long(self, ticks: Exact) -> str:
+        """For people: `12 h`, `1 h 30 min` or `3 days`, and without `time` a bare number."""
+        if not self.is_dated:
+            return str(ticks)
+        if self.counts_days:
+            return f"{round(float(ticks), 2):.12g} {self.unit}{'s' * (ticks != 1)}"
+        minutes, seconds = divmod(abs(round(ticks * self.seconds_per_tick)), 60)
+        parts = zip((*divmod(minutes, 60), seconds), ("h", "min", "s"), strict=True)
+        return "-" * (ticks < 0) + (" ".join(f"{n} {unit}" for n, unit in parts if n) or "0 min")
+
+    def when(self, tick: int) -> str:
+        """For people: `Mon 2027-03-01 06:00`, and without `time` a bare number."""
+        if self.iso(tick) is None:
+            return str(tick)
+        moment = self.moment(tick)
+        day = get_args(Weekday)[moment.weekday()].title()
+        return f"{day} {moment:%Y-%m-%d %H:%M}" + (f":{moment:%S}" if moment.second else "")
+
     def ticks_to(self, moment: datetime) -> Fraction:
         zone = self.zone if self.counts_days else UTC
         elapsed = moment.astimezone(zone) - self.origin.astimezone(zone)
         return Fraction(elapsed // _MICROSECOND, self.seconds_per_tick * 10**6)
 
-    def moment(self, tick: int) -> datetime:
+    def moment(self, tick: Exact) -> datetime:
         """The local time at which a tick begins; raises `OverflowError` past the year 9999."""
         origin = self.origin.astimezone(self.zone if self.counts_days else UTC)
-        moment = origin + timedelta(seconds=tick * self.seconds_per_tick)
+        moment = origin + timedelta(seconds=float(tick * self.seconds_per_tick))
         return moment.astimezone(UTC).astimezone(self.zone)
 
-    def iso(self, tick: int) -> str | None:
+    def iso(self, tick: Exact) -> str | None:
         """ISO 8601 with the UTC offset; None without `time`, or past the year 9999."""
         try:
             return self.moment(tick).isoformat() if self.is_dated else None

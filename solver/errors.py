@@ -1,6 +1,6 @@
 """What is wrong with a user's input, and where."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from itertools import islice
 
@@ -45,12 +45,18 @@ def abridged(warnings: list[Fault]) -> list[Fault]:
     return [*warnings[:_MOST_WARNINGS], Fault(path="", message=f"and {rest} more warnings")]
 
 
+def listed(names: Sequence[str], most: int = 20, count: int = 0) -> str:
+    """The first few. `count` is how many there are, where `names` has only some."""
+    more = max(count, len(names)) - most
+    return ", ".join(names[:most]) + (f" and {more} more" if more > 0 else "")
+
+
 def pointer(*parts: str | int) -> str:
     return "".join("/" + str(part).replace("~", "~0").replace("/", "~1") for part in parts)
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def suggestion(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """`; did you mean 'x'?` for the nearest known word, or nothing when none is near."""
     by_folded = {name.casefold()[:100]: name for name in islice(known, _MOST_CANDIDATES)}
-    nearest = get_close_matches(word.casefold()[:100], by_folded, n=1)
+    nearest = get_close_matches(word.casefold()[:100], by_folded, n=1, cutoff=likeness)
     return f"; did you mean {by_folded[nearest[0]]!r}?" if nearest else ""

@@ -122,6 +122,8 @@ class Renewable(NamedTuple):
     setup: Setup | None
     no_gaps: bool
     propagation: Propagation
+    waited_out: tuple[Span, ...] = ()
+    """The idle times that reports show as stops."""
 
     @property
     def max_capacity(self) -> int:

@@ -24,8 +24,6 @@ class Paths:
             for modes in (task.modes for task in instance.tasks)
         ]
         self.links = _in_order(instance)
-        self.cause: dict[int, Precedence] = {}
-        """The link that last pushed a task later."""
         self.earliest = self._earliest()
 
     def _earliest(self) -> Times:
@@ -40,9 +38,7 @@ class Paths:
             if not link.to_end:
                 starts[after] = time
                 time += shortest[after]
-            if time > ends[after]:
-                ends[after] = time
-                self.cause[after] = link
+            ends[after] = max(ends[after], time)
         return Times(starts, ends)
 
     def latest(self, limits: Sequence[int]) -> Times:

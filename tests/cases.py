@@ -12,3 +12,4 @@ def _load(folder):
 
 TEXTBOOK = _load(ROOT / "examples" / "textbook")
 EDGES = _load(ROOT / "tests" / "solver" / "edges")
+DATES = _load(ROOT / "tests" / "solver" / "dates")

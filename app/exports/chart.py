@@ -36,13 +36,17 @@ def write(view: View) -> bytes:
     return chart.canvas.document(view.title)
 
 
-def _lanes(tasks: Sequence[ScheduledTask]) -> list[int]:
-    """For tasks in order of start: the first lane that is free."""
+def _lanes(tasks: Sequence[ScheduledTask], is_machine: bool) -> list[int]:
+    """For tasks in order of start: the first lane that is free.
+
+    Reported times on a machine may overlap a little, which is not worth a lane.
+    """
     busy: list[tuple[int, int]] = []
     free: list[int] = []
     lanes = []
     for task in tasks:
-        while busy and busy[0][0] <= task.start:
+        leeway = is_machine * (task.end - task.start) // 4
+        while busy and busy[0][0] <= task.start + leeway:
             heapq.heappush(free, heapq.heappop(busy)[1])
         lanes.append(heapq.heappop(free) if free else len(busy))
         heapq.heappush(busy, (task.end, lanes[-1]))
@@ -139,7 +143,7 @@ class _Chart:
     def _row(
         self, label: str, tasks: Sequence[ScheduledTask], usage: RenewableUsage | None = None
     ) -> None:
-        canvas, lanes = self.canvas, _lanes(tasks)
+        canvas, lanes = self.canvas, _lanes(tasks, bool(usage and usage.id in self._machines))
         count = max(lanes, default=0) + 1
         pitch = min(_LANE, _TALLEST_ROW / count)
         height = count * pitch + 2 * _PADDING

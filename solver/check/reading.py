@@ -39,7 +39,7 @@ class Reader:
                 self.listed.setdefault(task, self._stated(entry, path))
 
     def _stated(self, entry: GivenTask, path: str) -> _Stated:
-        duration = self.context.length(entry.duration, f"{path}/duration", up=True)
+        duration = self.context.work(entry.duration, f"{path}/duration")
         start = self._time(entry.start, entry.start_at, f"{path}/start")
         end = self._time(entry.end, entry.end_at, f"{path}/end")
         return _Stated(entry, path, start, end, duration)

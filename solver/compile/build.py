@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache
 
 from solver.clock import Clock
+from solver.compile.availability import Availability, Timeline, compile_availability
 from solver.compile.calendars import Calendar, WorkedShift, compile_calendar
 from solver.compile.context import Context, common_scale
 from solver.compile.horizon import choose_horizon, unrolling_limit
@@ -13,14 +14,12 @@ from solver.compile.magnitude import refuse_overflow
 from solver.compile.modes import ModeCompiler
 from solver.compile.precedences import compile_precedences
 from solver.compile.resources import (
-    Availability,
-    Timeline,
-    compile_availability,
     compile_renewable,
     compile_stock,
 )
 from solver.compile.rules import RuleCompiler
 from solver.compile.tasks import compile_tasks, deliverables
+from solver.compile.work_days import warn_of_work_days
 from solver.errors import InvalidInput
 from solver.instance import Instance, Renewable, Stock
 from solver.memory import paused_collector
@@ -50,6 +49,7 @@ def compile_problem(problem: Problem, reach: int = 0) -> Instance:
         }
         instance = _with_rules(context, _with_work(context, problem, availability, calendars))
         context.raise_faults()
+        warn_of_work_days(context, instance)
 
         instance = _with_timelines(instance, availability, calendars, until=0)
         _refuse_unbounded(instance)
@@ -161,7 +161,9 @@ def _with_timelines(
     for number, hours in availability.items():
         steps, idle, downtime = timeline(hours)
         resource = instance.renewables[number]
-        resources[number] = resource._replace(capacity=steps, idle=idle, downtime=downtime)
+        resources[number] = resource._replace(
+            capacity=steps, idle=idle, downtime=downtime, waited_out=hours.waited_out
+        )
     return replace(instance, resources=tuple(resources))
 
 

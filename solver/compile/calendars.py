@@ -1,19 +1,19 @@
 """Unrolls weekly calendars into spans of ticks."""
 
-import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 from typing import NamedTuple, get_args
 
-from solver.clock import SECONDS, Clock
-from solver.compile.context import Context
+from solver.clock import SECONDS, Clock, Exact, simplest
+from solver.compile.context import Context, inside_tick
 from solver.schema import dates
 from solver.spans import Span, complement, merged
 
 _WEEKDAYS = get_args(dates.Weekday)
 _DAY = SECONDS["day"]
+_WIDEST_MARGIN = 300
 
 
 class Shift(NamedTuple):
@@ -25,8 +25,8 @@ class Shift(NamedTuple):
 
 
 class WorkedShift(NamedTuple):
-    start: int
-    end: int
+    start: Exact
+    end: Exact
     capacity: int | None
 
 
@@ -35,22 +35,23 @@ class Calendar(NamedTuple):
     holidays: frozenset[date]
 
     def unrolled(self, clock: Clock, until: int) -> Iterator[WorkedShift]:
-        """Every shift that touches the ticks from 0 to `until`."""
-        origin = clock.moment(0).date()
-        for offset in range(-1, until * clock.seconds_per_tick // _DAY + 3):
+        """Those of the ticks from 0 to `until`, and some on either side, which decide the
+        capacity in the first and the last break."""
+        origin, margin = clock.moment(0).date(), min(9 + 7 * len(self.holidays), _WIDEST_MARGIN)
+        for offset in range(-margin, until * clock.seconds_per_tick // _DAY + margin):
             day = origin + timedelta(days=offset)
             for shift in self.shifts:
                 if shift.weekday == day.weekday() and day not in self.holidays:
                     start, end = _ticks(clock, shift, day, offset)
-                    if max(start, 0) < end:
-                        yield WorkedShift(max(start, 0), end, shift.capacity)
+                    if start < end:
+                        yield WorkedShift(start, end, shift.capacity)
 
     def last_holiday_tick(self, clock: Clock) -> int:
         last = max(self.holidays, default=date.min)
         return max(0, (last - clock.moment(0).date()).days + 3) * _DAY // clock.seconds_per_tick
 
 
-def _ticks(clock: Clock, shift: Shift, day: date, offset: int) -> tuple[int, int]:
+def _ticks(clock: Clock, shift: Shift, day: date, offset: int) -> tuple[Exact, Exact]:
     if clock.counts_days:
         return offset, offset + 1
     midnight = datetime.combine(day, time())
@@ -58,7 +59,7 @@ def _ticks(clock: Clock, shift: Shift, day: date, offset: int) -> tuple[int, int
         clock.ticks_to(clock.wall_time(midnight + timedelta(seconds=seconds)))
         for seconds in (shift.begins, shift.ends)
     )
-    return math.ceil(start), math.floor(end)
+    return simplest(start), simplest(end)
 
 
 def compile_calendar(context: Context, calendar: dates.Calendar, path: str) -> Calendar:
@@ -66,12 +67,15 @@ def compile_calendar(context: Context, calendar: dates.Calendar, path: str) -> C
         context.fault(path, "a calendar needs real dates; add `time` to the problem")
     elif context.clock.unit == "week":
         context.fault(path, "shifts do not fit ticks of a week; choose a shorter `time.unit`")
-    shifts = []
+    shifts, paths = [], []
     for number, shift in enumerate(calendar.shifts):
         begins = _time_of_day(context, shift.from_, f"{path}/shifts/{number}/from") % _DAY
         ends = _time_of_day(context, shift.to, f"{path}/shifts/{number}/to")
         ends += _DAY if ends <= begins else 0
         shifts += [Shift(_WEEKDAYS.index(day), begins, ends, shift.capacity) for day in shift.days]
+        paths += [f"{path}/shifts/{number}"] * len(shift.days)
+    if not context.clock.counts_days:
+        _warn_of_rounding(context, shifts, paths)
     holidays = set()
     for number, text in enumerate(calendar.holidays):
         try:
@@ -81,14 +85,31 @@ def compile_calendar(context: Context, calendar: dates.Calendar, path: str) -> C
     return Calendar(tuple(shifts), frozenset(holidays))
 
 
+def _warn_of_rounding(context: Context, shifts: Sequence[Shift], paths: Sequence[str]) -> None:
+    """Nothing is lost where one shift takes over from another with the same crew."""
+    edges: dict[str, list[tuple[int, int | None]]] = {
+        key: [
+            ((s.weekday * _DAY + getattr(s, field)) % SECONDS["week"], s.capacity) for s in shifts
+        ]
+        for key, field in (("from", "begins"), ("to", "ends"))
+    }
+    seams = set(edges["from"]) & set(edges["to"])
+    lost = {
+        f"{path}/{key}": edge[0] % _DAY
+        for key, own in edges.items()
+        for path, edge in zip(paths, own, strict=True)
+        if edge not in seams and _is_in_tick(context.clock, edge[0] % _DAY)
+    }
+    for path, seconds in lost.items():
+        context.warn(path, inside_tick(f"{seconds // 3600:02}:{seconds // 60 % 60:02}"))
+
+
 def _time_of_day(context: Context, text: str, path: str) -> int:
     match = re.fullmatch(r"([0-2]?\d):([0-5]\d)(?::([0-5]\d))?", text.strip(), re.ASCII)
     seconds = int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0) if match else -1
     if not 0 <= seconds <= _DAY:
         context.fault(path, f"{text!r} is no time of day; write it as '06:00'")
         return 0
-    if _is_in_tick(context.clock, seconds) and not context.clock.counts_days:
-        context.warn(path, f"{text} falls inside a tick; the shift was shortened to whole ticks")
     return seconds
 
 
@@ -120,7 +141,8 @@ def shared_week(calendars: Collection[Calendar], clock: Clock) -> SharedWeek:
     least = sum(b - a for a, b in shared) or min(b - a for a, b in pairwise(sorted(edges)))
     two_weeks = merged([*shared, *((a + week, b + week) for a, b in shared)])
     return SharedWeek(
-        max(1, least // tick - lost), max((b - a for a, b in two_weeks), default=0) // tick
+        max(1, least // tick - lost),
+        max((b - a for a, b in two_weeks), default=0) // tick - bool(lost),
     )
 
 

@@ -1,11 +1,11 @@
 """What the steps of compiling share: ids, the clock, and the faults found so far."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Protocol, overload
 
-from solver.clock import Clock
+from solver.clock import Clock, Exact, simplest
 from solver.errors import Fault, InvalidInput, suggestion
 from solver.schema.fields import LARGEST_NUMBER
 from solver.schema.parse import MOST_FAULTS
@@ -37,12 +37,18 @@ class Context:
         self.clock = clock
         self.faults: list[Fault] = []
         self.warnings: list[Fault] = []
+        self.doubtful_work: list[tuple[str, str]] = []
+        """The path and text of each length of work that `hours_per_day` would change."""
 
     def fault(self, path: str, message: str) -> None:
         _add(self.faults, path, message, MOST_FAULTS, "faults")
 
-    def warn(self, path: str, message: str) -> None:
-        _add(self.warnings, path, message, _MOST_WARNINGS, "warnings")
+    def warn(self, path: str, message: str, is_urgent: bool = False) -> None:
+        """An urgent warning comes first, however many there are."""
+        if is_urgent:
+            self.warnings.insert(0, Fault(path=path, message=message))
+        else:
+            _add(self.warnings, path, message, _MOST_WARNINGS, "warnings")
 
     def raise_faults(self) -> None:
         if self.faults:
@@ -101,30 +107,56 @@ class Context:
             self.fault(path, str(error))
             return 0 if up else LARGEST_NUMBER
 
-    @overload
-    def length(self, value: int | str, path: str, up: bool, signed: bool = False) -> int: ...
-    @overload
-    def length(
-        self, value: int | str | None, path: str, up: bool, signed: bool = False
-    ) -> int | None: ...
-    def length(
-        self, value: int | str | None, path: str, up: bool, signed: bool = False
-    ) -> int | None:
+    def edge(self, value: int | str, path: str, end_of_day: bool = False) -> Exact:
+        """Of a window, which is rounded only once it has been joined with the others."""
         if not isinstance(value, str):
             return value
         try:
-            ticks = self.clock.length(value)
-            if ticks < 0 and not signed:
+            ticks = _within_range(self.clock.point(value, end_of_day))
+        except ValueError as error:
+            self.fault(path, str(error))
+            return 0
+        if ticks.denominator != 1:
+            self.warn(path, inside_tick(value))
+        return simplest(ticks)
+
+    @overload
+    def lag(self, value: int | str, path: str, up: bool, signed: bool = True) -> int: ...
+    @overload
+    def lag(
+        self, value: int | str | None, path: str, up: bool, signed: bool = True
+    ) -> int | None: ...
+    def lag(self, value: int | str | None, path: str, up: bool, signed: bool = True) -> int | None:
+        """A length of elapsed time."""
+        if not isinstance(value, str):
+            return value
+        return self._length(self.clock.length, value, path, up, signed)
+
+    @overload
+    def work(self, value: int | str, path: str, up: bool = True) -> int: ...
+    @overload
+    def work(self, value: int | str | None, path: str, up: bool = True) -> int | None: ...
+    def work(self, value: int | str | None, path: str, up: bool = True) -> int | None:
+        """A length of working time."""
+        if not isinstance(value, str):
+            return value
+        if self.clock.is_doubtful_work(value):
+            self.doubtful_work.append((path, value))
+        return self._length(self.clock.work, value, path, up, signed=False)
+
+    def _length(
+        self, read: Callable[[str], Fraction], text: str, path: str, up: bool, signed: bool
+    ) -> int:
+        try:
+            if (ticks := read(text)) < 0 and not signed:
                 raise ValueError("must not be negative")
-            return self._whole(ticks, value, path, up)
+            return self._whole(ticks, text, path, up)
         except ValueError as error:
             self.fault(path, str(error))
             return 0 if up else LARGEST_NUMBER
 
     def _whole(self, ticks: Fraction, text: str, path: str, up: bool) -> int:
-        if abs(ticks) > LARGEST_NUMBER:
-            raise ValueError(f"is too large: the most is {LARGEST_NUMBER:,} ticks")
-        whole = math.ceil(ticks) if up else math.floor(ticks)
+        whole = (math.ceil if up else math.floor)(_within_range(ticks))
         if whole != ticks:
             self.warn(
                 path,
@@ -132,6 +164,19 @@ class Context:
                 f"it was rounded {'up' if up else 'down'} to {whole} ticks",
             )
         return whole
+
+
+def inside_tick(text: str) -> str:
+    return (
+        f"{text} falls inside a tick, which is idle if any part of it is, "
+        "and has the lowest capacity in it"
+    )
+
+
+def _within_range(ticks: Fraction) -> Fraction:
+    if abs(ticks) > LARGEST_NUMBER:
+        raise ValueError(f"is too large: the most is {LARGEST_NUMBER:,} ticks")
+    return ticks
 
 
 def _add(found: list[Fault], path: str, message: str, most: int, plural: str) -> None:

@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from functools import cache
 
 from solver.clock import SECONDS
+from solver.compile.availability import Availability
 from solver.compile.calendars import Calendar, SharedWeek, shared_week
 from solver.compile.lateness import GROWS_WITH_TIME, rewards_lateness, upper_limits
 from solver.compile.magnitude import largest_sum
-from solver.compile.resources import Availability
 from solver.instance import Instance, Task, Verb
 
 LONGEST_HORIZON = 10**14
@@ -119,7 +119,7 @@ def _under_calendars(
             years = max(years, 1)
         if not task.interruptible or any(usage.verb is Verb.PROVIDES for usage in usages):
             # It may fit only into the shift that a clock change stretches.
-            years += any(0 < m.min_duration - shared.longest <= 2 * hour for m in task.modes)
+            years += any(0 < m.min_duration - shared.longest <= 2 * hour + 1 for m in task.modes)
     # Rounding a task and its setup up to weeks, and the wait that cannot be cut out before it.
     slack = (3 * len(work) + 53 * years) * week + 1
     cap = max(USUAL_CALENDAR_WEEKS * week, fixed + 2 * busy)

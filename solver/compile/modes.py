@@ -79,10 +79,10 @@ class ModeCompiler:
         if given is None:
             return None
         if not isinstance(given, schema.DurationRange):
-            ticks = self._context.length(given, path, up=True)
+            ticks = self._context.work(given, path)
             return ticks, ticks
-        low = self._context.length(given.min, f"{path}/min", up=True)
-        high = self._context.length(given.max, f"{path}/max", up=given.min == given.max)
+        low = self._context.work(given.min, f"{path}/min")
+        high = self._context.work(given.max, f"{path}/max", up=given.min == given.max)
         self._context.ordered(low, high, path)
         return low, high
 
@@ -151,7 +151,7 @@ class ModeCompiler:
             resource,
             low,
             high,
-            work=self._context.length(given.work or 0, f"{path}/work", up=True),
+            work=self._context.work(given.work or 0, f"{path}/work"),
             profile=None if given.profile is None else tuple(given.profile),
             at_end=given.at == "end" if given.at else verb is Verb.PRODUCES,
             per_tick=given.per_tick,

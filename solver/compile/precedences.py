@@ -29,9 +29,9 @@ def compile_precedences(
         path = f"/precedences/{number}"
         first = context.find(tasks, given.before, "task", f"{path}/before")
         second = context.find(tasks, given.after, "task", f"{path}/after")
-        low = context.length(given.min_lag, f"{path}/min_lag", up=True, signed=True)
+        low = context.lag(given.min_lag, f"{path}/min_lag", up=True)
         exact = given.min_lag == given.max_lag
-        high = context.length(given.max_lag, f"{path}/max_lag", up=exact, signed=True)
+        high = context.lag(given.max_lag, f"{path}/max_lag", up=exact)
         context.ordered(low, high, path, "_lag")
         if first is not None and second is not None:
             from_end, to_end = given.type.startswith("end"), given.type.endswith("end")

@@ -66,7 +66,7 @@ def compile_tasks(
                 families.setdefault(task.family or task.id, len(families)),
                 task.optional,
                 task.interruptible,
-                context.length(task.max_span, f"{path}/max_span", up=False),
+                context.lag(task.max_span, f"{path}/max_span", up=False, signed=False),
                 *_baseline(context, task.baseline, resources, path),
             )
         )

@@ -1,6 +1,6 @@
 """A CP-SAT model of a scope: its goal, its hints and the reading of its solutions."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from solver.cpsat.frame import Frame
 from solver.cpsat.logic import Expression, total
@@ -31,6 +31,10 @@ class Model:
 
     def sum_of_starts(self) -> Expression:
         return total(task.start for task in self._frame.tasks.values())
+
+    def count_of(self, tasks: Iterable[int]) -> Expression:
+        """How many of them are present."""
+        return total(self._frame.tasks[task].present for task in tasks)
 
     def sum_of_ends(self) -> Expression:
         return total(task.end for task in self._frame.tasks.values())

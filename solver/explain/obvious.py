@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from solver.errors import Fault
+from solver.explain.statements import task_name
 from solver.instance import Instance, Mode, Usage, Verb
 
 
@@ -14,10 +15,11 @@ def obvious_conflict(instance: Instance) -> list[Fault]:
         if task.max_span is not None and not task.optional:
             shortest = min(mode.min_duration for mode in task.modes)
             if shortest > task.max_span:
-                message = f"{task.id} takes {shortest}, but may span only {task.max_span}"
+                takes, spans = map(instance.clock.how_long, (shortest, task.max_span))
+                message = f"{task_name(instance, number)} takes {takes}, but may span only {spans}"
                 return [Fault(path=f"/tasks/{number}/max_span", message=message)]
         for position, mode in enumerate(() if task.optional else task.modes):
-            obstacle = next(_obstacles(instance, highest, task.id, mode), None)
+            obstacle = next(_obstacles(instance, highest, number, mode), None)
             if obstacle is None:
                 break
             usage, message = obstacle
@@ -29,7 +31,7 @@ def obvious_conflict(instance: Instance) -> list[Fault]:
 
 
 def _obstacles(
-    instance: Instance, highest: dict[int, int], name: str, mode: Mode
+    instance: Instance, highest: dict[int, int], task: int, mode: Mode
 ) -> Iterator[tuple[int, str]]:
     """Usages, by position, that rule the mode out."""
     for number, usage in enumerate(mode.usages):
@@ -37,6 +39,7 @@ def _obstacles(
             usage.min_amount <= 1 <= highest.get(usage.resource, 1) and not usage.work
         ):
             continue
+        name, length = task_name(instance, task), instance.clock.how_long
         who = name if mode.id is None else f"{name} in mode {mode.id}"
         resource = instance.resources[usage.resource].id
         capacity = highest.get(usage.resource) if usage.verb is Verb.REQUIRES else None
@@ -44,8 +47,8 @@ def _obstacles(
             yield (
                 number,
                 (
-                    f"{who} must do {usage.work} of work with {resource}, but can use no more than "
-                    f"{usage.max_amount} for {mode.max_duration} ticks"
+                    f"{who} must do {length(usage.work)} of work with {resource}, but can use no "
+                    f"more than {usage.max_amount} for {length(mode.max_duration)}"
                 ),
             )
         elif capacity is not None and (need := _least_held(usage, mode)) > capacity:

@@ -9,9 +9,9 @@ from solver.cpsat.run import Run, solve_model
 from solver.cpsat.scope import is_exhaustive, whole_scope
 from solver.cpsat.size import is_affordable, model_parts
 from solver.errors import Fault, InvalidInput
-from solver.explain.chains import chain_to, overdue_task
+from solver.explain.plain import plain_clash
 from solver.explain.reduce import reduced
-from solver.explain.statements import Statement, statements_of, task_statements
+from solver.explain.statements import Statement, sentences, statements_of, task_statements
 from solver.instance import Instance
 
 _MOST_LISTED = 200
@@ -42,7 +42,7 @@ class _Judge:
             instance = compile_problem(reduced(self._instance, statements))
         except InvalidInput:
             return None  # Without its horizon, a sum may be too large to count.
-        if overdue_task(instance) is not None:
+        if (clash := plain_clash(instance)) and clash.is_proved:
             return True
         seconds = min(self.seconds, self._deadline - time.monotonic())
         parts, left = model_parts(instance), self._deadline - time.monotonic()
@@ -61,21 +61,22 @@ class _Judge:
 
 
 def conflicts(
-    instance: Instance, deadline: float, should_stop: Callable[[], bool]
+    instance: Instance,
+    suspects: list[Statement] | None,
+    deadline: float,
+    should_stop: Callable[[], bool],
 ) -> Iterator[tuple[list[Fault], bool]]:
-    """Ever smaller conflicts, each with whether it is known to be minimal."""
+    """Ever smaller conflicts, each with whether it is known to be minimal.
+
+    `suspects` are statements that are known to clash.
+    """
     judge = _Judge(instance, deadline, should_stop)
-    members = statements_of(instance)
+    members = suspects or statements_of(instance)
     yield _listed(members), False
-    if any(mode.groups for task in instance.tasks for mode in task.modes):
+    if not suspects and any(mode.groups for task in instance.tasks for mode in task.modes):
         # Alternatives may ask for durations that exclude each other.
         alone = task_statements(instance)
         members = alone if judge.refutes(alone) else members
-    if (overdue := overdue_task(instance)) is not None:
-        chain = chain_to(instance, overdue)
-        near = [m for m in members if m.path == "/horizon" or not chain.isdisjoint(m.tasks or ())]
-        near = [member for member in near if not member.path.startswith("/resources")]
-        members = near if judge.refutes(near) else members
     while not should_stop():
         judge.was_unsure, judge.was_hurried, before = False, False, members
         for smaller in _shrinking(judge, before):
@@ -100,7 +101,7 @@ def _shrinking(judge: _Judge, members: list[Statement]) -> Iterator[list[Stateme
 
 
 def _listed(members: Sequence[Statement]) -> list[Fault]:
-    faults = [Fault(path=m.path, message=m.message) for m in members[:_MOST_LISTED]]
+    faults = sentences(members[:_MOST_LISTED])
     if len(members) > _MOST_LISTED:
         faults.append(Fault(path="", message=f"and {len(members) - _MOST_LISTED} more statements"))
     return faults

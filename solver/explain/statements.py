@@ -1,10 +1,13 @@
 """The statements of a problem that could be dropped, each in a plain sentence."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence, Set
 from typing import NamedTuple
 
-from solver.instance import Instance, Verb
+from solver.errors import Fault, listed
+from solver.instance import Instance, Precedence, Verb
 from solver.schema import constraints, objectives, resources
+from solver.schema.dates import Calendar
 from solver.schema.tasks import Order, Task
 
 _MOST_NAMES = 8
@@ -21,36 +24,86 @@ class Statement(NamedTuple):
     message: str
     tasks: tuple[int, ...] | None = ()
     """Those that it concerns; None for all."""
+    label: Callable[[int], str] | None = None
+    """Names one of them, where the message is to end in their list."""
 
 
 def statements_of(instance: Instance) -> list[Statement]:
     """Those that a user would sooner see named come first."""
     problem = instance.problem
-    found: list[Statement] = []
-    for number, task in enumerate(problem.tasks):
-        found += _limits(task, task.id, f"/tasks/{number}", (number,))
-        if not task.interruptible:
-            path = f"/tasks/{number}/interruptible"
-            found.append(Statement(path, f"{task.id} must not pause", (number,)))
-    for number, order in enumerate(problem.orders):
-        tasks = instance.orders[number].tasks
-        found += _limits(order, f"order {order.id}", f"/orders/{number}", tasks)
-    found += _precedences(instance)
+    found = _of_tasks(instance, range(len(problem.tasks)))
     for number, rule in enumerate(problem.constraints):
         found.append(Statement(f"/constraints/{number}", _constraint(rule), None))
     if problem.horizon is not None:
-        found.append(Statement("/horizon", f"no task may end after {problem.horizon}", None))
-    users = instance.users
-    for number, given in enumerate(problem.resources):
-        names = _names([instance.tasks[task].id for task in users[number]])
-        stated = (
-            _stock(given, names) if isinstance(given, resources.Stock) else _renewable(given, names)
-        )
+        found.append(Statement("/horizon", _horizon(instance), None))
+    for number, users in enumerate(instance.users):
+        found += _of_resource(instance, number, tuple(users))
+    return found
+
+
+def statements_among(instance: Instance, tasks: Set[int]) -> list[Statement]:
+    """Those that would hold for these tasks even if all others were gone."""
+    own = tuple(sorted(tasks))
+    found = _of_tasks(instance, own)
+    if instance.problem.horizon is not None:
+        found.append(Statement("/horizon", _horizon(instance), own))
+    users = defaultdict(list)
+    for task in own:
+        for number in instance.tasks[task].resources & instance.renewables.keys():
+            users[number].append(task)
+    for number in sorted(users):
         found += [
-            Statement(f"/resources/{number}{key}", text, tuple(users[number]))
-            for key, text in stated
+            each
+            for each in _of_resource(instance, number, tuple(users[number]))
+            if not each.path.endswith(("/setup", "/no_gaps"))
+            if not instance.renewables[number].has_providers
         ]
     return found
+
+
+def sentences(members: Sequence[Statement]) -> list[Fault]:
+    """Of a resource's users, those come first that the other members are about."""
+    named = {task for each in members if not each.label for task in each.tasks or ()}
+    faults = []
+    for path, message, tasks, label in members:
+        if label and tasks:
+            first = sorted(tasks, key=lambda task: task not in named)[:_MOST_NAMES]
+            message += f"; it is used by {_names([*map(label, first)], len(tasks))}"
+        faults.append(Fault(path=path, message=message))
+    return faults
+
+
+def _of_tasks(instance: Instance, tasks: Sequence[int]) -> list[Statement]:
+    problem, among = instance.problem, set(tasks)
+    found: list[Statement] = []
+    for number in tasks:
+        task, path = problem.tasks[number], f"/tasks/{number}"
+        name, takes = task_name(instance, number), _takes(instance, number)
+        found += _limits(instance, task, name, path, (number,), takes)
+        if not task.interruptible:
+            message = f"{name} must not pause{takes}"
+            found.append(Statement(f"{path}/interruptible", message, (number,)))
+    for number, order in enumerate(problem.orders):
+        if own := tuple(task for task in instance.orders[number].tasks if task in among):
+            found += _limits(instance, order, f"order {order.id}", f"/orders/{number}", own)
+    links = (link for link in instance.precedences if among.issuperset(link[:2]))
+    return found + [_precedence(instance, link) for link in links]
+
+
+def _horizon(instance: Instance) -> str:
+    return f"no task may end after {_when(instance, instance.problem.horizon)}"
+
+
+def _of_resource(instance: Instance, number: int, users: tuple[int, ...]) -> list[Statement]:
+    def label(task: int) -> str:
+        modes = instance.tasks[task].modes
+        amounts = [u.min_amount for u in modes[0].usages if u.resource == number and not modes[1:]]
+        needs = sum(amounts) if number in instance.renewables else 0
+        return task_name(instance, task) + _takes(instance, task, needs)
+
+    given = instance.problem.resources[number]
+    stated = _stock(given) if isinstance(given, resources.Stock) else _renewable(instance, given)
+    return [Statement(f"/resources/{number}{key}", text, users, label) for key, text in stated]
 
 
 def task_statements(instance: Instance) -> list[Statement]:
@@ -64,36 +117,55 @@ def task_statements(instance: Instance) -> list[Statement]:
     ]
 
 
-def _names(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMES
-    return ", ".join(names[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
+def task_name(instance: Instance, number: int) -> str:
+    task = instance.problem.tasks[number]
+    return f"{task.id} {task.name[:100]!r}" if task.name and task.name != task.id else task.id
+
+
+def _names(names: list[str], count: int = 0) -> str:
+    return listed(names, _MOST_NAMES, count)
+
+
+def _when(instance: Instance, given: int | str | None) -> str:
+    """A date stays as the user wrote it."""
+    return instance.clock.when(given) if isinstance(given, int) else str(given)
 
 
 def _limits(
-    item: Task | Order, name: str, path: str, tasks: tuple[int, ...]
+    instance: Instance,
+    item: Task | Order,
+    name: str,
+    path: str,
+    tasks: tuple[int, ...],
+    takes: str = "",
 ) -> Iterator[Statement]:
     for key, sentence in _LIMITS.items():
         if (value := getattr(item, key, None)) is not None:
-            yield Statement(f"{path}/{key}", sentence.format(name, value) + _takes(item), tasks)
+            is_length = key == "max_span" and isinstance(value, int)
+            said = instance.clock.how_long(value) if is_length else _when(instance, value)
+            yield Statement(f"{path}/{key}", sentence.format(name, said) + takes, tasks)
 
 
-def _takes(item: Task | Order) -> str:
-    if isinstance(item, Task) and isinstance(item.duration, int | str) and not item.modes:
-        return f" (it takes {item.duration})"
-    return ""
+def _takes(instance: Instance, task: int, amount: int = 0) -> str:
+    modes = instance.tasks[task].modes
+    least = min(mode.min_duration for mode in modes)
+    length = "at least " * any(mode.max_duration > least for mode in modes)
+    length += instance.clock.how_long(least)
+    return f" (it needs {amount} for {length})" if amount > 1 else f" (it takes {length})"
 
 
-def _precedences(instance: Instance) -> Iterator[Statement]:
-    for link in instance.precedences:
-        before, after = instance.tasks[link.before].id, instance.tasks[link.after].id
-        lag = f"at least {link.min_lag} ticks " if link.min_lag else ""
-        if link.max_lag is not None:
-            lag = f"{link.min_lag} to {link.max_lag} ticks "
-        message = (
-            f"{after} must {'end' if link.to_end else 'start'} {lag}after "
-            f"{before} {'ends' if link.from_end else 'starts'}"
-        )
-        yield Statement(link.path, message, (link.before, link.after))
+def _precedence(instance: Instance, link: Precedence) -> Statement:
+    def length(ticks: int) -> str:
+        return instance.clock.how_long(ticks) + " ticks" * (not instance.clock.is_dated)
+
+    lag = f"at least {length(link.min_lag)} " if link.min_lag else ""
+    if link.max_lag is not None:
+        lag = f"{instance.clock.how_long(link.min_lag)} to {length(link.max_lag)} "
+    message = (
+        f"{task_name(instance, link.after)} must {'end' if link.to_end else 'start'} {lag}after "
+        f"{task_name(instance, link.before)} {'ends' if link.from_end else 'starts'}"
+    )
+    return Statement(link.path, message, (link.before, link.after))
 
 
 def _between(low: float | None, high: float | None) -> str:
@@ -139,30 +211,41 @@ def floor_key(stock: resources.Stock) -> str:
     return "/initial" if "initial" in stock.model_fields_set else ""
 
 
-def _renewable(resource: resources.Renewable, users: str) -> Iterator[tuple[str, str]]:
+def _renewable(instance: Instance, resource: resources.Renewable) -> Iterator[tuple[str, str]]:
     name = resource.id
-    yield capacity_key(resource), f"{name} has a capacity of {resource.capacity} for {users}"
+    yield capacity_key(resource), f"{name} has a capacity of {resource.capacity}"
     for number, change in enumerate(resource.capacity_changes):
         if change.capacity < resource.capacity:
             state = f"has a capacity of {change.capacity}" if change.capacity else "is stopped"
-            until = "on" if change.end is None else f"to {change.end}"
-            yield f"/capacity_changes/{number}", f"{name} {state} from {change.start} {until}"
+            until = "on" if change.end is None else f"to {_when(instance, change.end)}"
+            since = _when(instance, change.start)
+            yield f"/capacity_changes/{number}", f"{name} {state} from {since} {until}"
     for number, window in enumerate(resource.idle_times):
-        yield f"/idle_times/{number}", f"{name} is idle from {window.start} to {window.end}"
-    if resource.calendar is not None:
-        yield "/calendar", f"{name} works only in the shifts of {resource.calendar}"
+        since, until = _when(instance, window.start), _when(instance, window.end)
+        yield f"/idle_times/{number}", f"{name} is idle from {since} to {until}"
+    for calendar in instance.problem.calendars:
+        if calendar.id == resource.calendar:
+            yield (
+                "/calendar",
+                f"{name} works only in the shifts of {calendar.id}: {_hours(calendar)}",
+            )
     if resource.setup is not None:
         yield "/setup", f"{name} takes one task at a time, with setups between them"
     if resource.no_gaps:
         yield "/no_gaps", f"{name} takes one task at a time, with no gap between them"
 
 
-def _stock(stock: resources.Stock, users: str) -> Iterator[tuple[str, str]]:
+def _hours(calendar: Calendar) -> str:
+    days: dict[str, list[str]] = defaultdict(list)
+    for shift in calendar.shifts:
+        crew = "" if shift.capacity is None else f" with a capacity of {shift.capacity}"
+        days[f"{shift.from_} to {shift.to}{crew}"] += [day.title() for day in shift.days]
+    holidays = f", except on {_names(calendar.holidays)}" if calendar.holidays else ""
+    return _names([f"{' '.join(own)} {hours}" for hours, own in days.items()]) + holidays
+
+
+def _stock(stock: resources.Stock) -> Iterator[tuple[str, str]]:
     changes = ", has only its listed changes" if stock.changes else ""
-    booked = f"; it is booked by {users}" if users else ""
-    yield (
-        floor_key(stock),
-        f"{stock.id} starts at {stock.initial}{changes} and cannot go below 0{booked}",
-    )
+    yield floor_key(stock), f"{stock.id} starts at {stock.initial}{changes} and cannot go below 0"
     if stock.capacity is not None:
-        yield "/capacity", f"{stock.id} cannot hold more than {stock.capacity}{booked}"
+        yield "/capacity", f"{stock.id} cannot hold more than {stock.capacity}"

@@ -139,7 +139,7 @@ class Board:
         self._settle()
 
     def tidy(self, solution: Solution) -> None:
-        """Takes a schedule that is as good as the best, and starts tasks earlier."""
+        """Takes a schedule that is as good as the best, and has fewer or earlier tasks."""
         values = self.judge(solution)
         with self._lock:
             if self.best and values == self.best.values:

@@ -7,8 +7,8 @@ from solver.portfolio.local import Searchers
 from solver.solution import Solution
 
 NAME = "left shift"
-_MOST_TASKS_IN_ANY_ORDER = 40
-_MOST_TASKS_IN_KEPT_ORDER = 2000
+MOST_TASKS_IN_ANY_ORDER = 40
+MOST_TASKS_IN_KEPT_ORDER = 2000
 _MOST_TASKS_PAST_THE_LIMIT = 20_000
 _SECONDS, _SECONDS_PAST_THE_LIMIT = 1.0, 0.2
 
@@ -20,10 +20,14 @@ def shift_left(board: Board, searchers: Searchers) -> None:
     if count > _MOST_TASKS_PAST_THE_LIMIT and board.search_seconds <= 0:
         return
     with board.timed(NAME):
-        if count <= _MOST_TASKS_IN_ANY_ORDER:
+        if count <= MOST_TASKS_IN_ANY_ORDER:
             _by_cpsat(board, board.best, keeps_order=False)
-        elif not _by_list(board, searchers, board.best) and count <= _MOST_TASKS_IN_KEPT_ORDER:
+        elif not _by_list(board, searchers, board.best) and count <= MOST_TASKS_IN_KEPT_ORDER:
             _by_cpsat(board, board.best, keeps_order=True)
+
+
+def seconds_to_tidy(board: Board) -> float:
+    return min(_SECONDS, max(board.remaining, _SECONDS_PAST_THE_LIMIT))
 
 
 def _is_at_earliest(board: Board, solution: Solution) -> bool:
@@ -58,6 +62,6 @@ def _by_cpsat(board: Board, best: Incumbent, keeps_order: bool) -> None:
     model.logic.model.minimize(model.sum_of_starts())
     if not keeps_order:
         model.start_from(best.solution)
-    seconds = min(_SECONDS, max(board.remaining, _SECONDS_PAST_THE_LIMIT))
-    if value_of := solve_model(model, Run(seconds, lambda: board.is_stopped, quick=True)).value_of:
+    run = Run(seconds_to_tidy(board), lambda: board.is_stopped, quick=True)
+    if value_of := solve_model(model, run).value_of:
         board.tidy(model.solution(value_of))

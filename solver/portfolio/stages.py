@@ -2,13 +2,15 @@
 
 from solver.directed.selector import TaskSelector
 from solver.errors import Fault
-from solver.explain.chains import overdue_task
 from solver.explain.obvious import obvious_conflict
+from solver.explain.statements import Statement
+from solver.explain.suspects import plain_conflict
 from solver.kernels.warm import compile_in_background
 from solver.portfolio import first
 from solver.portfolio.board import Board, Conflict
 from solver.portfolio.bounds import lower_bound
 from solver.portfolio.lanes import Lanes
+from solver.portfolio.leave_out import leave_out
 from solver.portfolio.left_shift import shift_left
 from solver.portfolio.local import Searchers
 from solver.portfolio.threads import default_threads
@@ -36,6 +38,10 @@ def run_stages(board: Board, selector: TaskSelector | None, warnings: list[Fault
     hints = first.take_warm_start(board, warnings)
     if board.status() != "infeasible" and not (search.initial is not None and board.best):
         hints = first.construct(board, searchers, hints)
+    if board.best is None and (suspects := plain_conflict(board.instance)):
+        board.refute()
+        _explain(board, suspects)
+        return
     _add_bounds(board, with_propagation=search.optimal is None)
     if search.optimal is not None:
         from solver.portfolio.directed import run_directed
@@ -44,8 +50,9 @@ def run_stages(board: Board, selector: TaskSelector | None, warnings: list[Fault
     elif not board.should_stop():
         Lanes(board, searchers, hints, board.options.threads or default_threads()).run()
     if board.status() == "infeasible":
-        _explain(board)
+        _explain(board, None)
     elif board.best and search.optimal is None and board.best.source != "initial":
+        leave_out(board)
         shift_left(board, searchers)
 
 
@@ -54,9 +61,6 @@ def _add_bounds(board: Board, with_propagation: bool) -> None:
     if board.best and board.is_out_of_time():
         return
     with board.timed("bounds") as phase:
-        if board.best is None and overdue_task(instance) is not None:
-            board.refute()
-            return
         for number, level in enumerate(instance.levels):
             if (bound := lower_bound(instance, level)) is not None:
                 board.raise_bound(number, bound)
@@ -89,9 +93,11 @@ def _propagate(board: Board) -> None:
         board.raise_bound(0, makespan_bound(instance, board.best.values[0], shaving, should_stop))
 
 
-def _explain(board: Board) -> None:
+def _explain(board: Board, suspects: list[Statement] | None) -> None:
     from solver.explain.shrink import conflicts
 
     with board.timed("explanation"):
-        for members, is_minimal in conflicts(board.instance, board.deadline, board.is_out_of_time):
+        for members, is_minimal in conflicts(
+            board.instance, suspects, board.deadline, board.is_out_of_time
+        ):
             board.conflict = Conflict(members, is_minimal)

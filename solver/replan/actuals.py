@@ -53,7 +53,7 @@ class Reports:
             self._past(actual.start, f"{path}/start"),
             self._past(actual.end, f"{path}/end"),
         )
-        remaining = self._context.length(actual.remaining, f"{path}/remaining", up=True)
+        remaining = self._context.work(actual.remaining, f"{path}/remaining")
         if start is not None and end is not None and end < start:
             self._context.fault(f"{path}/end", "is before `start`; mend one")
         if remaining == 0:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from solver.check.picture import Holding, Picture, net_changes
+from solver.compile.availability import Change
 from solver.replan.draft import Draft
 from solver.replan.hours import availability, without
 from solver.replan.runs import passing_stops
@@ -47,16 +48,17 @@ def _overloads(
 
 def _raise_capacity(draft: Draft, number: int, needed: list[_Window]) -> None:
     """The lowest of overlapping changes wins, so the problem's own must make way."""
-    cuts = merged(window[:2] for window in needed)
-    kept = [
-        (*piece, capacity)
-        for start, end, capacity in availability(draft, number).changes
-        for piece in without([(start, end)], cuts)
-    ]
-    given = draft.resources[number]
+    kept: list[Change] = list(availability(draft, number).changes)
+    for low, high in merged(window[:2] for window in needed):
+        pieces = (
+            (*piece, c) for a, b, c in kept for piece in ((a, min(b, low)), (max(a, high), b))
+        )
+        kept = [piece for piece in pieces if piece[0] < piece[1]]
+    given, point = draft.resources[number], draft.point
     given["capacity_changes"] = [
-        {"start": start, "capacity": capacity} | ({} if end == FOREVER else {"end": end})
-        for start, end, capacity in sorted(kept + needed)
+        {"start": point(start), "capacity": capacity}
+        | ({} if end == FOREVER else {"end": point(end)})
+        for start, end, capacity in sorted([*kept, *needed])
     ]
     if given.get("propagation") == "disjunctions" and any(most > 1 for _, _, most in needed):
         del given["propagation"]

@@ -1,6 +1,7 @@
 """The steps from a changed problem and an earlier plan to the problem that is solved."""
 
-from collections.abc import Collection, Mapping
+import hashlib
+from collections.abc import Collection, Mapping, Set
 from typing import Any, NamedTuple
 
 from solver.check.picture import Picture
@@ -57,6 +58,10 @@ def derive(
     if until is not None and until < now and not context.faults:
         context.fault("/frozen_until", "is before `now`; move it or leave it out")
     context.raise_faults()
+    if (last_now := earlier.now_on(instance.clock)) is not None and now < last_now:
+        now, when = last_now, instance.clock.iso(last_now) or last_now
+        message = f"is before {when}, where the earlier plan already stood, and was moved there"
+        context.warn("/now", f"{message}, so what has started stays", is_urgent=True)
 
     with paused_collector():
         if instance.problem.calendars and 2 * now > instance.horizon:
@@ -65,8 +70,12 @@ def derive(
         draft.warnings += instance.warnings
         plan = {index[name]: task for name, task in known.items() if name in index}
         _note_lost_work(draft, known.values())
-        runs = started_tasks(draft, context, plan, earlier.settled(), situation.actuals)
-        warm_start = _rewrite(draft, runs, plan, until)
+        settled = earlier.settled()
+        begun = {
+            t for t, e in plan.items() if e.start < now + (now == last_now and e.id in settled)
+        }
+        runs = started_tasks(draft, context, plan, begun, settled, situation.actuals)
+        warm_start = _rewrite(draft, runs, plan, until, earlier.warned())
         rank_change(draft, situation.change)
         relaxed = InvalidInput(draft.warnings).under("/problem").faults
         return Replan(draft.document(), warm_start, abridged([*context.warnings, *relaxed]))
@@ -82,11 +91,16 @@ def _note_lost_work(draft: Draft, tasks: Collection[ScheduledTask]) -> None:
 
 
 def _rewrite(
-    draft: Draft, runs: Mapping[int, Run], plan: Mapping[int, ScheduledTask], until: int | None
+    draft: Draft,
+    runs: Mapping[int, Run],
+    plan: Mapping[int, ScheduledTask],
+    until: int | None,
+    warned: Collection[str],
 ) -> Document:
     """Gives the warm start."""
     waiting = {task: entry for task, entry in plan.items() if task not in runs}
     ahead = {task: entry for task, entry in waiting.items() if entry.start >= draft.now}
+    first_deviation = len(draft.warnings)
     pin_runs(draft, runs.values(), fit_hours(draft, runs.values()))
     set_baselines(draft, waiting)
 
@@ -100,12 +114,23 @@ def _rewrite(
     correct_stocks(draft, past, future)
     Limits(draft, past, plan.keys()).relax()
     relax_constraints(draft, past)
+    _warn_once(draft, first_deviation, set(warned))
     if until is not None and any(entry.start < until for entry in ahead.values()):
         freeze(draft, _compiled(draft), past.solution, ahead, until)
 
     starts = {task: max(draft.now, entry.start) for task, entry in waiting.items()}
     placed = intended | past.placed
     return {"tasks": [_hint(instance, t, placed[t], starts.get(t)) for t in sorted(placed)]}
+
+
+def _warn_once(draft: Draft, first: int, warned: Set[str]) -> None:
+    """Each re-plan meets the whole past anew, but tells only of the deviations that are new."""
+    digests = {
+        warning: hashlib.sha256(warning.message.encode(errors="replace")).hexdigest()[:12]
+        for warning in draft.warnings[first:]
+    }
+    draft.warnings[first:] = [warning for warning, own in digests.items() if own not in warned]
+    draft.root["replanned"] = {"now": draft.now, "warned": sorted(set(digests.values()))}
 
 
 def _compiled(draft: Draft) -> Instance:

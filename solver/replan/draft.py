@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from solver.clock import Exact
 from solver.errors import Fault
 from solver.instance import Instance, Verb
 from solver.replan.earlier import Document
@@ -35,6 +36,10 @@ class Draft:
 
     def when(self, tick: int) -> str:
         return self.instance.clock.iso(tick) or str(tick)
+
+    def point(self, time: Exact) -> int | str | None:
+        """As a problem states it."""
+        return time if isinstance(time, int) else self.instance.clock.iso(time)
 
     def ticks(self, count: int) -> str:
         clock = self.instance.clock

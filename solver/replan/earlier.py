@@ -44,6 +44,27 @@ class Plan(NamedTuple):
             if given.get("fixed_start") is not None and given.get("baseline") is None
         }
 
+    def now_on(self, clock: Clock) -> int | None:
+        """The `now` of the re-plan that this came from; None for a first plan.
+
+        Where that is not on record, it is taken to be the last start that was a fact.
+        """
+        if record := self.problem.get("replanned"):
+            now, own = record["now"], self.clock()
+            if not (own.is_dated and clock.is_dated and isinstance(now, int) and own.iso(now)):
+                return now if isinstance(now, int) else None
+            return math.ceil(clock.ticks_to(own.moment(now)))
+        if not any(task.get("baseline") for task in self.problem["tasks"]):
+            return None
+        tasks, settled = self.tasks_on(clock), self.settled()
+        baselined = (str(task["id"]) for task in self.problem["tasks"] if task.get("baseline"))
+        first_waiting = min((tasks[name].start for name in baselined if name in tasks), default=0)
+        starts = (tasks[name].start for name in settled & tasks.keys())
+        return max((start for start in starts if start <= first_waiting), default=None)
+
+    def warned(self) -> list[str]:
+        return list((self.problem.get("replanned") or {}).get("warned", ()))
+
 
 def _converted(task: ScheduledTask, old: Clock, new: Clock) -> ScheduledTask:
     def tick(time: int) -> int:

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import cache
 
 from solver.check.worktime import WorkTime
+from solver.compile.availability import Availability, compile_availability
 from solver.compile.context import Context
-from solver.compile.resources import Availability, compile_availability
 from solver.replan.draft import Draft
 from solver.replan.earlier import Document
 from solver.replan.runs import Run, needs, passing_stops
@@ -53,7 +53,7 @@ class _Times:
         return self._known[key]
 
 
-def fit_hours(draft: Draft, runs: Collection[Run]) -> dict[int, int]:
+def fit_hours(draft: Draft, runs: Collection[Run]) -> dict[int, WorkTime]:
     """Gives each run's working time, and settles the end of those under way."""
     renewables = draft.instance.renewables
     stops = _stops_met(draft, runs)
@@ -66,17 +66,17 @@ def fit_hours(draft: Draft, runs: Collection[Run]) -> dict[int, int]:
         own, cuts = availability(draft, number), worked.get(number, ())
         idle[number] = without(idle[number], cuts)
         given = draft.resources[number]
-        given["idle_times"] = _windows(without(merged([*own.idle, *stops.get(number, ())]), cuts))
+        waited_out = without(merged([*own.waited_out, *stops.get(number, ())]), cuts)
+        given["idle_times"] = _windows(without(own.idle, cuts))
+        given["idle_times"] += [window | {"stop": True} for window in _windows(waited_out)]
         if own.calendar is not None and cuts:
-            given["overtime"] = _windows(merged([*own.overtime, *cuts]))
+            given["overtime"] = [*given.get("overtime", ()), *_windows(cuts)]
 
-    times, durations = _Times(draft, idle), {}
+    times = _Times(draft, idle)
     for run in runs:
-        time = times.of(run)
         if run.remaining:
-            run.end = time.done(draft.now, run.remaining)
-        durations[run.task] = time.before(run.end) - time.before(run.start)
-    return durations
+            run.end = times.of(run).done(draft.now, run.remaining)
+    return {run.task: times.of(run) for run in runs}
 
 
 def _stops_met(draft: Draft, runs: Collection[Run]) -> _Spans:
@@ -110,7 +110,10 @@ def _worked_through(draft: Draft, runs: Collection[Run], idle: _Spans) -> _Spans
 
 
 def _outside_hours(run: Run, time: WorkTime, now: int) -> list[Span]:
-    """A task works in its first and last tick, and around them for as long as it had to."""
+    """A task that begins shortly before a shift, or ends shortly after one, works in between.
+
+    Deeper into a break it works in its first and last tick, and around them as long as it had to.
+    """
     if run.start == run.end:
         return []
     if run.usages["provides"]:
@@ -120,9 +123,11 @@ def _outside_hours(run: Run, time: WorkTime, now: int) -> list[Span]:
     if (resumed := time.resume(run.start)) > run.start:
         if resumed >= until:
             return [(run.start, max(until, run.start + 1))]
-        spans.append((run.start, min(resumed, run.start + max(1, missing))))
+        is_near = resumed - run.start <= run.start - time.done(0, time.before(run.start))
+        spans.append((run.start, resumed if is_near else min(resumed, run.start + max(1, missing))))
         missing -= spans[0][1] - run.start
     if not run.remaining and time.resume(run.end - 1) >= run.end:
         paused = time.tick(time.before(run.end) - 1) + 1
-        spans.append((max(paused, run.end - max(1, missing)), run.end))
+        is_near = run.end - paused <= time.resume(run.end) - run.end
+        spans.append((paused if is_near else max(paused, run.end - max(1, missing)), run.end))
     return spans

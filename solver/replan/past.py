@@ -15,17 +15,18 @@ def started_tasks(
     draft: Draft,
     context: Context,
     plan: Mapping[int, ScheduledTask],
+    begun: Set[int],
     settled: Set[str],
     actuals: Sequence[Actual],
 ) -> dict[int, Run]:
-    """Raises `InvalidInput` with the faults in `context`."""
+    """`begun` have started by the plan. Raises `InvalidInput` with the faults in `context`."""
     hours = Hours(draft.instance)
     reports = Reports(draft, context, hours)
     reported = reports.tasks(actuals)
     planned = {
         task: as_planned(draft, task, entry, entry.id in settled)
         for task, entry in plan.items()
-        if task in reported or entry.start < draft.now
+        if task in reported or task in begun
     }
     found = (reports.run(task, *report, planned.get(task)) for task, report in reported.items())
     runs = {run.task: run for run in found if run}

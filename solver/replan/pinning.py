@@ -3,11 +3,14 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 
+from solver.check.worktime import WorkTime
 from solver.instance import Instance, Verb
 from solver.replan.choices import mode_number
 from solver.replan.draft import Draft
 from solver.replan.earlier import Document
 from solver.replan.runs import Run, peak
+
+_LONGEST_PROFILE = 20_000
 
 
 def strict_machines(instance: Instance) -> set[int]:
@@ -17,14 +20,15 @@ def strict_machines(instance: Instance) -> set[int]:
     return {n for n, found in instance.renewables.items() if found.sequenced or n in timed}
 
 
-def pin_runs(draft: Draft, runs: Collection[Run], durations: Mapping[int, int]) -> None:
+def pin_runs(draft: Draft, runs: Collection[Run], times: Mapping[int, WorkTime]) -> None:
+    durations = {r.task: times[r.task].before(r.end) - times[r.task].before(r.start) for r in runs}
     for run in runs:
         _note_other_choices(draft, run, durations[run.task])
         for verb in Verb:
             run.usages[verb.key] = [
                 _lasting(usage, verb, durations[run.task]) for usage in run.usages[verb.key]
             ]
-    _resolve_overlaps(draft, runs)
+    _resolve_overlaps(draft, runs, times)
     for run in runs:
         draft.pin(run.task, run.start, durations[run.task], run.mode, run.usages)
         draft.tasks[run.task].pop("baseline", None)
@@ -61,27 +65,34 @@ def _lasting(usage: Document, verb: Verb, duration: int) -> Document:
     return {key: value for key, value in usage.items() if key != "profile"} | {"amount": amount}
 
 
-def _resolve_overlaps(draft: Draft, runs: Collection[Run]) -> None:
-    """The task that ends last keeps its place in the sequence, as it binds what follows."""
-    instance = draft.instance
-    machines = {instance.resources[number].id for number in strict_machines(instance)}
-    users: dict[str, dict[int, Run]] = defaultdict(dict)
+def _resolve_overlaps(draft: Draft, runs: Collection[Run], times: Mapping[int, WorkTime]) -> None:
+    """A machine stays one. The task that ends last holds it, as that binds what follows."""
+    instance, strict = draft.instance, strict_machines(draft.instance)
+    users: dict[int, dict[int, Run]] = defaultdict(dict)
     for run in runs:
         for usage in run.usages["requires"]:
-            if usage["resource"] in machines and peak(usage) and run.start < run.end:
-                users[usage["resource"]][run.task] = run
-    for name, found in users.items():
-        holder = None
+            number = instance.resource_index[usage["resource"]]
+            # Profiles may interleave on a machine that has no sequence.
+            is_plain = instance.renewables[number].is_machine and "profile" not in usage
+            if (is_plain or number in strict) and peak(usage) and run.start < run.end:
+                users[number][run.task] = run
+    for number, found in users.items():
+        name, holder = instance.resources[number].id, None
         for run in sorted(found.values(), key=lambda run: (-run.end, run.start)):
             if holder is None or run.end <= holder.start:
                 holder = run
                 if _held(run, name) > 1:
-                    _hold(run, name, 1)
+                    _hold(run, name, {"amount": 1})
                 continue
-            _hold(run, name, 0)
             first, second = instance.tasks[run.task].id, instance.tasks[holder.task].id
-            message = f"{first} overlaps {second} on {name}, so it is listed there with amount 0"
-            draft.warn(f"/resources/{instance.resource_index[name]}", message)
+            began, handed, ended = map(times[run.task].before, (run.start, holder.start, run.end))
+            if number in strict or handed <= began or ended - began > _LONGEST_PROFILE:
+                _hold(run, name, {"amount": 0})
+                fate = "so it is listed there with amount 0"
+            else:
+                _hold(run, name, {"profile": [1] * (handed - began) + [0] * (ended - handed)})
+                fate, holder = f"so it holds it only until {draft.when(holder.start)}", run
+            draft.warn(f"/resources/{number}", f"{first} overlaps {second} on {name}, {fate}")
 
 
 def _held(run: Run, resource: str) -> int:
@@ -90,6 +101,6 @@ def _held(run: Run, resource: str) -> int:
     return sum(usage.get("amount", 0) for usage in usages) + max(map(sum, steps), default=0)
 
 
-def _hold(run: Run, resource: str, amount: int) -> None:
+def _hold(run: Run, resource: str, held: Document) -> None:
     others = [usage for usage in run.usages["requires"] if usage["resource"] != resource]
-    run.usages["requires"] = [{"resource": resource, "amount": amount}, *others]
+    run.usages["requires"] = [{"resource": resource, **held}, *others]

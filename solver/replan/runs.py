@@ -90,12 +90,16 @@ def as_planned(draft: Draft, task: int, planned: ScheduledTask, is_settled: bool
 
 
 def _restore_holds(instance: Instance, task: int, mode: int, usages: Usages) -> None:
-    """An earlier re-plan may have set one to 0 for an overlap, which is judged anew."""
+    """An earlier re-plan may have cut one short for an overlap, which is judged anew."""
     least: dict[str, int] = {}
+    profiled = set()
     for usage in instance.tasks[task].modes[mode].usages:
         if usage.verb is Verb.REQUIRES:
             name = instance.resources[usage.resource].id
             least[name] = min(least.get(name, usage.min_amount), usage.min_amount)
+            profiled |= {name} if usage.profile is not None else set()
     for given in usages["requires"]:
+        if "profile" in given and given["resource"] not in profiled:
+            given["amount"] = max(given.pop("profile"), default=0)
         if given.get("amount") == 0:
             given["amount"] = least.get(given["resource"], 0)

@@ -16,7 +16,7 @@ from solver.schema.usage import (
     UsageReport,
 )
 from solver.solution import Solution
-from solver.spans import FOREVER, Span
+from solver.spans import FOREVER, Span, merged
 
 
 def usage_report(instance: Instance, solution: Solution) -> UsageReport:
@@ -54,7 +54,9 @@ def _renewable(picture: Picture, number: int, makespan: int) -> RenewableUsage:
         id=resource.id,
         steps=steps,
         idle_times=_up_to(resource.idle, makespan),
-        stops=_up_to(tuple(stops), makespan) if resource.max_capacity else [],
+        stops=_up_to(merged([*stops, *resource.waited_out]), makespan)
+        if resource.max_capacity
+        else [],
         peak=max(step.held for step in steps),
         utilisation=round(worked / available, 6) if available else 0,
     )

@@ -20,6 +20,8 @@ class TimeAxis(Input):
     """The IANA zone of shifts, and of dates that carry no offset."""
     unit: Unit = "minute"
     """The length of one tick."""
+    hours_per_day: Annotated[float, Field(strict=True, ge=0.01, le=24)] | None = None
+    """In durations, `work` and setups a day is then this many hours, and a week is 5 days."""
 
 
 class Shift(Input, serialize_by_alias=True):

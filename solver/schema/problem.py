@@ -6,7 +6,7 @@ from pydantic import ConfigDict, Field
 
 from solver.schema.constraints import Constraint, Precedence
 from solver.schema.dates import Calendar, TimeAxis
-from solver.schema.fields import Labelled, Point
+from solver.schema.fields import Id, Input, Labelled, Point
 from solver.schema.objectives import Objective
 from solver.schema.resources import Resource
 from solver.schema.tasks import Order, Task
@@ -26,6 +26,14 @@ EXAMPLE: dict[str, Any] = {
         },
     ],
 }
+
+
+class Replanned(Input):
+    """What a re-plan notes for the next one. It has no effect on solving."""
+
+    now: Point
+    warned: list[Id] = []
+    """A digest of each deviation that a re-plan has warned of."""
 
 
 class Problem(Labelled):
@@ -51,3 +59,5 @@ class Problem(Labelled):
     """Ties ticks to real dates."""
     calendars: list[Calendar] = []
     """Weekly shifts; they need `time`."""
+    replanned: Replanned | None = None
+    """Only in the problem that a re-plan has derived."""

@@ -14,6 +14,8 @@ class Window(Input):
 
     start: Point
     end: Point
+    stop: Flag = False
+    """Idle times only: reports show it as a stop, as for a breakdown that a task waits out."""
 
 
 class CapacityChange(Input):

@@ -42,7 +42,7 @@ class RenewableUsage(Output):
     steps: list[LoadStep]
     idle_times: list[Stretch]
     stops: list[Stretch]
-    """Where a capacity that is positive at other times is 0."""
+    """Where a capacity that is positive at other times is 0, and the idle times marked `stop`."""
     peak: int
     utilisation: float
     """Working use over what is available outside idle times, from 0 to 1."""

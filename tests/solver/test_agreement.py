@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, given, settings
 import solver
 from solver.errors import InvalidInput
 from tests.solver.oracle.agreement import assert_agrees
+from tests.solver.oracle.dating import seeded_dated
 from tests.solver.oracle.exhaustive import Oracle
 from tests.solver.oracle.strategy import problems, seeded_mix
 from tests.solver.oracle.terms import spelled_out, weight
@@ -55,6 +56,19 @@ def test_seeded_problems_agree_with_and_without_a_horizon():
             raise
     print(f"\nwith a horizon: {dict(with_horizon)}\nwithout: {dict(without)}")
     assert PROBLEMS / 2 < with_horizon["optimal"] < PROBLEMS
+
+
+def test_seeded_problems_with_real_dates_agree():
+    statuses = Counter()
+    for seed in range(PROBLEMS):
+        document = seeded_dated(seed)
+        try:
+            statuses[agreed_status(document, 1 + seed % 2)] += 1
+        except Exception as error:
+            error.add_note(f"seed {seed}: {document}")
+            raise
+    print(f"\nwith dates: {dict(statuses)}")
+    assert PROBLEMS / 4 < statuses["optimal"] < PROBLEMS
 
 
 @settings(

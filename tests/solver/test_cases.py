@@ -1,7 +1,7 @@
 import pytest
 
 import solver
-from tests.cases import EDGES, TEXTBOOK
+from tests.cases import DATES, EDGES, TEXTBOOK
 
 CASES = TEXTBOOK | EDGES
 
@@ -14,3 +14,16 @@ def test_each_case_is_proved(name, threads):
     assert schedule.status == expected["status"]
     values = expected.get("objectives", [])
     assert [(level.value, level.bound) for level in schedule.objectives] == [(v, v) for v in values]
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("name", DATES)
+def test_each_case_on_real_dates_gets_its_answer(name, seed):
+    options = {"threads": 1 + seed % 2, "seed": seed, "time_limit": 60}
+    schedule = solver.solve(DATES[name]["problem"], options)
+    expected = dict(DATES[name]["expect"])
+    assert expected.pop("warns", "") in " ".join(map(str, schedule.warnings))
+    assert expected.pop("names", "") in " ".join(map(str, schedule.conflict or ()))
+    values = [level.value for level in schedule.objectives]
+    found = {"status": schedule.status, "objectives": values, "makespan": schedule.makespan}
+    assert {key: found[key] for key in expected} == expected

@@ -94,3 +94,12 @@ def test_decimal_weights_are_exact():
     tasks = [{"id": n, "duration": 1, "weight": w} for n, w in enumerate([0.1, 0.2, 0.000001])]
     objectives = [{"minimize": [{"measure": "total_completion", "weight": 0.7}]}]
     assert solver.solve({"tasks": tasks, "objectives": objectives}).objectives[0].value == 0.2100007
+
+
+@pytest.mark.parametrize("count", [10, 100, 2100])
+def test_an_optional_task_that_serves_nothing_is_left_out(count):
+    tasks = [{"id": n, "duration": 2, "optional": n < 3} for n in range(count)]
+    problem = {"tasks": tasks, "constraints": [{"type": "select", "tasks": [0], "min": 1}]}
+    start = {"tasks": [{"id": n, "start": 0} for n in range(count)]}
+    schedule = solver.solve(problem, {"warm_start": start, "time_limit": 120})
+    assert [task.present for task in schedule.tasks[:4]] == [True, False, False, True]

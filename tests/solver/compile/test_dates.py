@@ -174,3 +174,39 @@ def test_a_clash_is_proved_among_more_tasks_than_the_calendar_is_unrolled_for():
     assert not compile_document(document).horizon_is_safe
     schedule = solver.solve(document, {"time_limit": 120})
     assert {"/tasks/0/fixed_start", "/tasks/1/fixed_start"} < {m.path for m in schedule.conflict}
+
+
+@pytest.mark.parametrize(
+    ("unit", "text", "ticks"),
+    [
+        ("hour", "2d", 15),
+        ("minute", "1w", 2250),
+        ("day", "45h", 6),
+        ("day", "1w", 5),
+        ("hour", "3h", 3),
+    ],
+)
+def test_hours_per_day_shortens_days_of_work_but_not_lags(unit, text, ticks):
+    document = dated(
+        {"duration": text, "max_span": "1w"}, unit=unit, calendar=shifts(("08:00", "15:00"))
+    )
+    document["time"]["hours_per_day"] = 7.5
+    instance = compile_document(document)
+    assert (instance.tasks[0].modes[0].min_duration, instance.warnings) == (ticks, ())
+    assert instance.tasks[0].max_span * instance.clock.seconds_per_tick == 7 * 86_400
+
+
+def test_a_day_of_work_is_doubted_only_under_a_calendar():
+    assert not compile_document(dated({"duration": "1d"})).warnings
+    document = dated(calendar=shifts(("08:00", "16:00")), setup={"default": "1d"})
+    [warning] = compile_document(document).warnings
+    assert warning.path == "/resources/0/setup/default"
+
+
+def test_capacities_that_touch_inside_a_tick_leave_no_dip():
+    changes = [
+        {"start": SPRING, "end": "2027-03-26T08:30", "capacity": 3},
+        {"start": "2027-03-26T08:30", "end": "2027-03-26T10:00", "capacity": 2},
+    ]
+    instance = compile_document(dated(unit="hour", capacity_changes=changes))
+    assert instance.resources[0].capacity == ((0, 3), (2, 2), (4, 1))

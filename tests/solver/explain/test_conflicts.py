@@ -124,3 +124,51 @@ def test_a_clash_on_a_machine_planted_among_200_tasks_is_found(problem, machine)
         f"/tasks/{count + 1}/deadline",
         place,
     }
+
+
+def in_shifts(count, *odd):
+    """So many tasks that no horizon is known to be safe, and CP-SAT's model would be huge."""
+    week = ["mon", "tue", "wed", "thu", "fri"]
+    early, late = (
+        {"days": week, "from": a, "to": b} for a, b in (("06:00", "14:00"), ("14:00", "22:00"))
+    )
+    return {
+        "time": {"origin": "2027-03-01T00:00", "timezone": "Europe/Berlin"},
+        "calendars": [{"id": "two", "shifts": [early | {"capacity": 2}, late | {"capacity": 1}]}],
+        "resources": [{"id": "crew", "capacity": 2, "calendar": "two"}, {"id": "m"}],
+        "tasks": [*odd, *(task(f"t{n}", 30, "crew", "m") for n in range(count))],
+    }
+
+
+@pytest.mark.parametrize(
+    ("odd", "paths", "words"),
+    [
+        (
+            [task("lift", 720, {"resource": "crew", "amount": 2})],
+            {"/resources/0/calendar"},
+            ["lift (it needs 2 for 12 h)", "14:00 to 22:00 with a capacity of 1"],
+        ),
+        (
+            [task("pin", 30, "crew", fixed_start=180)],
+            {"/tasks/0/fixed_start", "/resources/0/calendar"},
+            ["pin must start at Mon 2027-03-01 03:00", "06:00 to 14:00"],
+        ),
+        (
+            [
+                task("a", "15h", "crew"),
+                task("b", "2h", "crew", predecessors=["a"], deadline="2027-03-01"),
+            ],
+            {"/tasks/1/deadline", "/tasks/1/predecessors/0", "/resources/0/calendar"},
+            ["b must end by 2027-03-01 (it takes 2 h)"],
+        ),
+        (
+            [task(name, 90, "m", fixed_start=start) for name, start in (("a", 0), ("b", 60))],
+            {"/tasks/0/fixed_start", "/tasks/1/fixed_start", "/resources/1"},
+            ["used by a (it takes 1 h 30 min), b"],
+        ),
+    ],
+)
+def test_a_plain_clash_among_many_tasks_is_named_in_dates_and_hours(odd, paths, words):
+    found = conflict(in_shifts(3000, *odd))
+    assert set(found) == paths
+    assert [word for word in words if word not in " ".join(found.values())] == []

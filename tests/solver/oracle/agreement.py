@@ -11,8 +11,8 @@ _LISTS_OF_STATEMENTS = ("predecessors", "precedences", "constraints", "idle_time
 
 def assert_agrees(document, schedule):
     """`schedule` is the document of a solve that had time to finish."""
-    horizon = document.get("horizon")
-    if horizon is None:
+    horizon = None
+    if "horizon" not in document:
         horizon = max(_GENEROUS_HORIZONS[len(document["tasks"])], schedule["makespan"] or 0)
     oracle = Oracle(document, horizon)
     optimum = oracle.optimum()
@@ -20,7 +20,7 @@ def assert_agrees(document, schedule):
     if optimum is None:
         _assert_explained(document, schedule["conflict"])
         if "horizon" in document:
-            _assert_sufficient(oracle.plant, {each["path"] for each in schedule["conflict"]})
+            _assert_sufficient(oracle, {each["path"] for each in schedule["conflict"]})
         return
     plan = plan_of(oracle, schedule)
     assert oracle.is_valid(plan)
@@ -28,6 +28,7 @@ def assert_agrees(document, schedule):
     assert schedule["objectives"] == [{"value": value, "bound": value} for value in optimum]
     _assert_bounds_were_valid(oracle, optimum, schedule["statistics"])
     _assert_early(oracle, plan)
+    _assert_all_serve(oracle, plan)
 
 
 def _assert_explained(document, conflict):
@@ -39,8 +40,8 @@ def _assert_explained(document, conflict):
             place = place[int(part) if isinstance(place, list) else part]
 
 
-def _assert_sufficient(plant, named):
-    rest = _without_others(plant.document, named)
+def _assert_sufficient(oracle, named):
+    plant, rest = oracle.plant, _without_others(oracle.document, named)
     for resource in rest["resources"]:
         if resource["id"] in plant.sequenced:
             # A machine keeps its sequence, even if the rule or measure that gave it one is gone.
@@ -76,6 +77,13 @@ def _assert_early(oracle, plan):
                 moved = plan | {name: other}
                 is_free = oracle.rank(moved) == oracle.rank(plan) and oracle.is_valid(moved)
                 assert not is_free, f"{name} could start at {other.start}"
+
+
+def _assert_all_serve(oracle, plan):
+    """No optional task can be left out at no cost."""
+    for name in (name for name, run in plan.items() if run):
+        fewer = plan | {name: None}
+        assert not (oracle.is_valid(fewer) and oracle.rank(fewer) == oracle.rank(plan)), name
 
 
 def _choices(run):

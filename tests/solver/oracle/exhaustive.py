@@ -1,6 +1,6 @@
 """Solves a tiny problem document by trying every start tick. It imports nothing from `solver`.
 
-It knows ticks only, no dates. A plan is a dict from task id to `Run`, None for an absent task.
+`dates.py` turns real dates into ticks. A plan is a dict from task id to `Run`, or to None.
 """
 
 from functools import cache
@@ -10,6 +10,7 @@ from math import inf
 import numpy as np
 
 from tests.solver.oracle import terms
+from tests.solver.oracle.dates import in_ticks
 from tests.solver.oracle.plant import Plant
 from tests.solver.oracle.rules import go_together, keeps_whole_plan_rules
 
@@ -19,6 +20,7 @@ _UNLIMITED = terms.exact(inf)
 class Oracle:
     def __init__(self, document, horizon=None):
         """No task ends after `horizon`, nor after the document's own; one of them is needed."""
+        self.document, document = document, in_ticks(document)
         limits = [limit for limit in (horizon, document.get("horizon")) if limit is not None]
         self.plant = plant = Plant(document, min(limits))
         self.options = {

@@ -5,10 +5,15 @@ const THIN_LANE_HEIGHT = 14;
 const MANY_LANES = 8;
 export const ROW_PADDING = 4;
 
-function lanesOf(tasks) {
+// Reported times on a machine may overlap a little, which is not worth a lane.
+const SLIGHT_OVERLAP = 0.25;
+
+function lanesOf({ tasks, resource }) {
+  const isMachine = resource?.steps.every((step) => step.capacity + step.provided <= 1);
+  const leeway = (...pair) => (isMachine ? SLIGHT_OVERLAP * Math.min(...pair.map((task) => task.end - task.start)) : 0);
   const lanes = [];
   for (const task of tasks) {
-    const lane = lanes.find((each) => each.at(-1).end <= task.start);
+    const lane = lanes.find((each) => each.at(-1).end <= task.start + leeway(task, each.at(-1)));
     if (lane) lane.push(task);
     else lanes.push([task]);
   }
@@ -42,7 +47,7 @@ function byOrder(plan) {
 export function layOut(plan, grouping) {
   let top = 0;
   const rows = (grouping === "order" ? byOrder : byResource)(plan).map((row) => {
-    const lanes = lanesOf(row.tasks);
+    const lanes = lanesOf(row);
     const laneHeight = lanes.length > MANY_LANES ? THIN_LANE_HEIGHT : LANE_HEIGHT;
     const height = lanes.length * laneHeight + 2 * ROW_PADDING;
     top += height;
@@ -62,7 +67,7 @@ export function firstWhere(items, isReached) {
   return low;
 }
 
-// Those of the sorted, disjoint items that touch the time from `from` to `to`.
+// Those of the sorted items that touch the time from `from` to `to`.
 export function within(items, from, to) {
   return items.slice(firstWhere(items, (item) => item.end >= from), firstWhere(items, (item) => item.start > to));
 }
