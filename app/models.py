@@ -9,6 +9,7 @@ from solver.errors import Fault
 from solver.schema import Options, Problem
 from solver.schema.fields import Id, Input
 from solver.schema.options import JobKind
+from solver.schema.preview import ColumnReading
 from solver.schema.problem import EXAMPLE
 from solver.schema.schedule import SPARSE, ObjectiveValue, Output, Status
 
@@ -33,6 +34,13 @@ class SavedProblem(ProblemSummary):
 
     warnings: list[Fault]
     """Input that was rounded, not understood or had no effect."""
+
+
+class UploadedProblem(SavedProblem):
+    """A problem that has just been sent."""
+
+    columns: list[ColumnReading] = []
+    """Of a spreadsheet: how each column was understood."""
 
 
 class StoredProblem(SavedProblem):
@@ -136,3 +144,5 @@ class ErrorReply(Output):
     """What went wrong, and what to do about it."""
     errors: Annotated[list[Fault] | None, SPARSE] = None
     """With 422: every fault. Those outside the body are at `query.NAME` or `header.NAME`."""
+    columns: Annotated[list[ColumnReading] | None, SPARSE] = None
+    """With 422 for a spreadsheet: how each column was understood."""

@@ -4,7 +4,7 @@ from importlib import import_module
 
 import click
 
-_COMMANDS = ("solve", "windows", "template", "serve", "worker", "migrate", "keys")
+_COMMANDS = ("solve", "preview", "windows", "template", "serve", "worker", "migrate", "keys")
 
 
 class _LazyGroup(click.Group):

@@ -13,7 +13,7 @@ from urllib.parse import quote
 from pydantic import BaseModel
 
 from app.exports import Format
-from app.models import AcceptedJob, Job, SavedProblem, StoredProblem
+from app.models import AcceptedJob, Job, SavedProblem, StoredProblem, UploadedProblem
 from ganttry.client_errors import JobFailed
 from ganttry.client_session import Session
 from solver.schema import Options, Problem, Schedule, Windows
@@ -50,7 +50,7 @@ class Client:
     def close(self) -> None:
         self._session.close()
 
-    def upload(self, problem: Problem | Document | File, **settings: str) -> SavedProblem:
+    def upload(self, problem: Problem | Document | File, **settings: str) -> UploadedProblem:
         """Stores a document, or a file in any format. `settings` go to the file's reader."""
         if isinstance(problem, str | os.PathLike):
             file = Path(problem)
@@ -58,7 +58,7 @@ class Client:
         else:
             query, body = settings, _encoded(problem)
         reply = self._session.send("POST", "/v1/problems", query, body, "application/octet-stream")
-        return SavedProblem.model_validate_json(reply)
+        return UploadedProblem.model_validate_json(reply)
 
     def problem(self, problem_id: str, revision: int | None = None) -> StoredProblem:
         path = f"/v1/problems/{quote(problem_id, safe='')}"
@@ -125,8 +125,8 @@ class Client:
         now: Time,
         *,
         problem: Problem | Document | File | SavedProblem | None = None,
-        patch: Sequence[PatchOperation | Document] = (),
-        actuals: Sequence[Actual | Document] = (),
+        patch: Sequence[PatchOperation | Document] | None = (),
+        actuals: Sequence[Actual | Document] | None = (),
         frozen_until: Time | None = None,
         change: Change | Document | None = None,
         options: Options | Document | None = None,
@@ -134,8 +134,8 @@ class Client:
         """Queues a job that keeps what has started. `problem` is by default the job's own."""
         request = {
             "now": now,
-            "patch": list(patch),
-            "actuals": list(actuals),
+            "patch": list(patch or ()),
+            "actuals": list(actuals or ()),
             "frozen_until": frozen_until,
             "change": change,
             "options": options,

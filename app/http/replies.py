@@ -14,6 +14,8 @@ from app.models import ErrorReply
 from app.packing import Packed
 from app.storage.database import OUTAGES
 from solver.errors import Fault, InvalidInput
+from solver.formats import Misunderstood
+from solver.schema.preview import ColumnReading
 
 PROBLEM_JSON = "application/problem+json"
 
@@ -30,14 +32,16 @@ def error_reply(
     detail: str,
     headers: Mapping[str, str] | None = None,
     faults: list[Fault] | None = None,
+    columns: Sequence[ColumnReading] = (),
 ) -> Response:
     reply = ErrorReply(title=HTTPStatus(status).phrase, status=status, detail=detail, errors=faults)
+    reply.columns = list(columns) or None
     return Response(json.dumps(reply.model_dump()), status, headers, PROBLEM_JSON)
 
 
-def _invalid(faults: Sequence[Fault]) -> Response:
+def _invalid(faults: Sequence[Fault], columns: Sequence[ColumnReading] = ()) -> Response:
     more = f" (and {len(faults) - 1} more under `errors`)" if len(faults) > 1 else ""
-    return error_reply(422, f"{faults[0]}{more}", faults=list(faults))
+    return error_reply(422, f"{faults[0]}{more}", faults=list(faults), columns=columns)
 
 
 def answer_errors(application: FastAPI) -> None:
@@ -47,7 +51,7 @@ def answer_errors(application: FastAPI) -> None:
 
     @application.exception_handler(InvalidInput)
     async def invalid_input(_: Request, error: InvalidInput) -> Response:
-        return _invalid(error.faults)
+        return _invalid(error.faults, error.columns if isinstance(error, Misunderstood) else ())
 
     @application.exception_handler(RequestValidationError)
     async def invalid_parameters(_: Request, error: RequestValidationError) -> Response:

@@ -21,6 +21,7 @@ from solver.instance import Instance
 from solver.schema import Options
 from solver.schema.options import JobKind
 from solver.schema.parse import parse
+from solver.schema.preview import ColumnReading
 
 _BULKY_OPTIONS = ("warm_start", "search")
 
@@ -79,7 +80,7 @@ def admit_problem(document: object, settings: Settings) -> tuple[Document, Insta
     return Document(Packed.of(document), name, task_count, warnings), instance
 
 
-def admit_upload(upload: Upload, settings: Settings) -> Document:
+def admit_upload(upload: Upload, settings: Settings) -> tuple[Document, list[ColumnReading]]:
     try:
         read = read_document(
             *upload, max_bytes=settings.max_body_bytes, max_depth=settings.max_nesting
@@ -89,9 +90,9 @@ def admit_upload(upload: Upload, settings: Settings) -> Document:
     try:
         document, instance = admit_problem(read.document, settings)
     except InvalidInput as error:
-        raise InvalidInput(map(read.locate, error.faults)) from None
-    warnings = [*read.warnings, *map(read.locate, instance.warnings)]
-    return document._replace(warnings=abridged(warnings))
+        raise read.refusal(error) from None
+    warnings = abridged(read.warnings_with(instance.warnings))
+    return document._replace(warnings=warnings), list(read.columns)
 
 
 def admit_options(

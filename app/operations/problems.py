@@ -5,7 +5,7 @@ from collections.abc import Collection
 from app.errors import PreconditionFailed
 from app.isolation import effort, run_sized
 from app.logs import log
-from app.models import SavedProblem
+from app.models import SavedProblem, UploadedProblem
 from app.operations.admission import Upload, admit_upload, decode
 from app.packing import Packed
 from app.service import Caller
@@ -16,14 +16,15 @@ from app.storage.idempotency import Idempotency, create_once
 from solver.check import check_schedule
 from solver.schema import GivenSchedule, Problem
 from solver.schema.parse import parse
+from solver.schema.preview import ColumnReading
 
 
-def _admit(caller: Caller, upload: Upload) -> Document:
+def _admit(caller: Caller, upload: Upload) -> tuple[Document, list[ColumnReading]]:
     return run_sized(caller.settings, effort(upload.data), admit_upload, upload, caller.settings)
 
 
-def create(caller: Caller, upload: Upload, idempotency: Idempotency | None) -> SavedProblem:
-    document, tenant = _admit(caller, upload), caller.tenant
+def create(caller: Caller, upload: Upload, idempotency: Idempotency | None) -> UploadedProblem:
+    (document, columns), tenant = _admit(caller, upload), caller.tenant
     with caller.writing() as connection:
         problem_id = create_once(
             connection,
@@ -33,21 +34,21 @@ def create(caller: Caller, upload: Upload, idempotency: Idempotency | None) -> S
         )
         saved = problems.get(connection, tenant, problem_id, revision=1)
     log("problem.saved", problem_id=problem_id, revision=1)
-    return saved
+    return UploadedProblem(**dict(saved), columns=columns)
 
 
 def replace(
     caller: Caller, problem_id: str, upload: Upload, expected: Collection[str] | None
-) -> SavedProblem:
+) -> UploadedProblem:
     """Only if the current revision is one of `expected`, where they are given."""
-    document = _admit(caller, upload)
+    document, columns = _admit(caller, upload)
     with caller.writing() as connection:
         current = problems.source(connection, caller.tenant, problem_id).revision
         _expect(current, expected)
         problems.revise(connection, problem_id, current + 1, document)
         saved = problems.get(connection, caller.tenant, problem_id)
     log("problem.saved", problem_id=problem_id, revision=saved.revision)
-    return saved
+    return UploadedProblem(**dict(saved), columns=columns)
 
 
 def remove(caller: Caller, problem_id: str, expected: Collection[str] | None) -> None:

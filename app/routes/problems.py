@@ -11,7 +11,7 @@ from app.http.bodies import BodyDep, IdempotencyDep, UploadDep
 from app.http.openapi import BODY_REFUSALS, json_body, refusals
 from app.http.parameters import OPEN_QUERY, PagingDep, ProblemId
 from app.http.replies import packed_reply
-from app.models import ProblemPage, SavedProblem, StoredProblem
+from app.models import ProblemPage, SavedProblem, StoredProblem, UploadedProblem
 from app.operations import problems as operations
 from app.storage import problems
 from solver.formats import FORMATS, SETTINGS
@@ -67,7 +67,7 @@ def _etag(saved: SavedProblem) -> dict[str, str]:
 )
 def create_problem(
     caller: CallerDep, upload: UploadDep, idempotency: IdempotencyDep, response: Response
-) -> SavedProblem:
+) -> UploadedProblem:
     """Stores a problem, given as JSON or as a file: a workbook, a CSV or a benchmark format."""
     saved = operations.create(caller, upload, idempotency)
     response.headers.update({"Location": f"/v1/problems/{saved.id}", **_etag(saved)})
@@ -110,7 +110,7 @@ def replace_problem(
     upload: UploadDep,
     expected: IfMatch,
     response: Response,
-) -> SavedProblem:
+) -> UploadedProblem:
     """Makes a new revision. Jobs keep the one that they were given."""
     saved = operations.replace(caller, problem_id, upload, expected)
     response.headers.update(_etag(saved))

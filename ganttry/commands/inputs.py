@@ -32,7 +32,7 @@ class Job(NamedTuple):
         warn(self.read.locate(warning) for warning in warnings if warning not in shown)
 
 
-def problem_parameters(command: Command) -> Command:
+def file_parameters(command: Command) -> Command:
     parameters = [
         click.argument("file"),
         click.option("--format", metavar="NAME", help="The file's format.  [default: detected]"),
@@ -43,6 +43,15 @@ def problem_parameters(command: Command) -> Command:
             multiple=True,
             help="A setting for the reader, such as timezone=Europe/Berlin or date_order=dmy.",
         ),
+    ]
+    for parameter in reversed(parameters):
+        command = parameter(command)
+    return command
+
+
+def problem_parameters(command: Command) -> Command:
+    parameters: list[Callable[[Command], Command]] = [
+        file_parameters,
         click.option(
             "--options",
             "options_file",
@@ -62,6 +71,13 @@ def problem_parameters(command: Command) -> Command:
     return command
 
 
+def read_file(file: str, format: str | None, settings: Sequence[str]) -> tuple["Read", "Instance"]:
+    """Raises `InvalidInput`."""
+    from solver.formats import read_instance
+
+    return read_instance(_bytes_of(file), format, file, _pairs(settings))
+
+
 def load_job(
     kind: "JobKind",
     file: str,
@@ -73,7 +89,6 @@ def load_job(
     """`flags` are options by their names; None stands for one that was not given."""
     from solver.compile import check_options
     from solver.errors import InvalidInput
-    from solver.formats import read_instance
     from solver.schema import Options
     from solver.schema.parse import parse
 
@@ -82,7 +97,7 @@ def load_job(
     given = {name: value for name, value in flags.items() if value is not None}
     document = _options_document(options_file) | given
     try:
-        read, instance = read_instance(_bytes_of(file), format, file, _pairs(settings))
+        read, instance = read_file(file, format, settings)
     except InvalidInput as error:
         raise BadInput(*error.faults) from None
     try:
@@ -90,7 +105,7 @@ def load_job(
         check_options(instance, options, kind)
     except InvalidInput as error:
         raise BadInput(*(_option_fault(f, given, options_file) for f in error.faults)) from None
-    warn([*read.warnings, *map(read.locate, instance.warnings)])
+    warn(read.warnings_with(instance.warnings))
     return Job(read, instance, options)
 
 

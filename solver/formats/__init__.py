@@ -3,11 +3,12 @@
 from solver.formats.json_text import decode_json
 from solver.formats.reading import FORMATS, Read, read_document, read_instance
 from solver.formats.settings import SETTINGS
-from solver.formats.source import TooLarge
+from solver.formats.source import Misunderstood, TooLarge
 
 __all__ = [
     "FORMATS",
     "SETTINGS",
+    "Misunderstood",
     "Read",
     "TooLarge",
     "decode_json",

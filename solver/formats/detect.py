@@ -5,6 +5,7 @@ from itertools import islice
 from pathlib import PurePath
 
 from solver.errors import InvalidInput
+from solver.formats.collections import INSTANCE_TITLE, TAILLARD_TITLE
 from solver.formats.lines import content_lines, is_numeric
 from solver.formats.source import Source
 
@@ -23,8 +24,8 @@ _BY_EXTENSION = {
     ".xlsm": "xlsx",
     ".xml": "msproject",
 }
-_NUMERIC = ("jobshop", "fjsplib", "patterson", "rcpsp_max")
-_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_NUMERIC = ("jobshop", "fjsplib", "patterson", "rcpsp_max", "taillard")
+_ARCHIVE = b"PK\x03\x04"
 _PSPLIB = re.compile(r"precedence\s*relations|jobs\s*\(incl|file with basedata", re.IGNORECASE)
 _HEAD_CHARACTERS = 100_000
 _HEAD_LINES = 40
@@ -32,7 +33,7 @@ _HEAD_LINES = 40
 
 def candidates(source: Source, filename: str | None) -> tuple[str, ...]:
     """Several where only reading can tell: the formats that are nothing but numbers."""
-    if source.data.startswith(_ARCHIVES):
+    if source.data.startswith(_ARCHIVE):
         return ("xlsx",)
     if named := _BY_EXTENSION.get(PurePath(filename or "").suffix.lower()):
         return (named,)
@@ -47,15 +48,20 @@ def candidates(source: Source, filename: str | None) -> tuple[str, ...]:
         return ("msproject",)
     if any(map(_PSPLIB.match, lines)):
         return ("psplib",)
+    if TAILLARD_TITLE.search(head):
+        return ("taillard",)
+    if INSTANCE_TITLE.search(head):
+        return _NUMERIC
     # A table whose first column is titled `#` has a header that passes for a comment.
     if (
         is_numeric(first)
         and len(first.split()) > 1
+        and ", " not in first
         and not head.lstrip().startswith(("#\t", "#,", "#;"))
     ):
         return _NUMERIC
-    from solver.formats.sheets.csv_text import has_header
+    from solver.formats.sheets.csv_text import is_table
 
-    if has_header(head):
+    if is_table(head):
         return ("csv",)
     return _NUMERIC if any(is_numeric(line) and "," not in line for line in lines) else ()

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from solver.errors import Fault, InvalidInput
+from solver.formats.collections import chosen_text
 from solver.formats.source import Source
 from solver.schema.fields import LARGEST_NUMBER
 
@@ -94,8 +95,8 @@ def numeric_lines(source: Source) -> Lines:
     """Words above the first numbers are a title, and rules of `+++` are decoration."""
     lines: list[Line] = []
     title: list[str] = []
-    for number, text in content_lines(source.text):
-        if not text.strip("+-*= "):
+    for number, text in content_lines(chosen_text(source)):
+        if not text.strip("+-*= ") or text.startswith("+++"):
             continue
         if lines or is_numeric(text):
             lines.append(Line(number, text))

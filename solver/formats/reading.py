@@ -1,21 +1,24 @@
 """Hands a file to the reader of its format."""
 
 import copy
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib import import_module
 from typing import NamedTuple
 
 from solver.compile import compile_document
-from solver.errors import Fault, InvalidInput, suggestion
+from solver.errors import Fault, InvalidInput, listed, suggestion
 from solver.formats.detect import candidates
+from solver.formats.foreign import refuse_foreign
 from solver.formats.json_text import MAX_DEPTH
 from solver.formats.lines import Misread
 from solver.formats.settings import checked_settings, unused_settings
-from solver.formats.source import Document, Places, Source, TooLarge
+from solver.formats.source import Document, Places, Source, TooLarge, refusal
 from solver.instance import Instance
 from solver.memory import paused_collector
+from solver.schema.preview import ColumnReading
 
 MAX_BYTES = 256 * 2**20
+_MOST_UNUSED = 8
 
 # Modules with a function `read(source)`. They load on demand, as openpyxl is slow to import.
 _READERS = {
@@ -29,6 +32,7 @@ _READERS = {
     "mmlib": "psplib",
     "patterson": "patterson",
     "rcpsp_max": "rcpsp_max",
+    "taillard": "taillard",
 }
 FORMATS = tuple(_READERS)
 _NAME_IT = f"give its `format`, one of {', '.join(FORMATS)}"
@@ -42,6 +46,18 @@ class Read(NamedTuple):
     """What the reader assumed or did not use."""
     locate: Callable[[Fault], Fault]
     """Turns a JSON pointer into the document into a place in the file."""
+    columns: Sequence[ColumnReading] = ()
+    unused: Sequence[Fault] = ()
+    """The last of the `warnings`, which no schedule depends on."""
+
+    def warnings_with(self, compiled: Iterable[Fault]) -> list[Fault]:
+        """Those of compiling too, and still the least important last."""
+        own = self.warnings[: len(self.warnings) - len(self.unused)]
+        return [*own, *map(self.locate, compiled), *self.unused]
+
+    def refusal(self, error: InvalidInput) -> InvalidInput:
+        """For what is wrong with the document."""
+        return refusal(map(self.locate, error.faults), self.columns)
 
 
 def read_document(
@@ -60,6 +76,7 @@ def read_document(
         raise InvalidInput.at(
             "format", f"must be one of {', '.join(FORMATS)}{suggestion(format, FORMATS)}"
         )
+    refuse_foreign(data, filename)
     names = (format,) if format else candidates(source, filename)
     if not names:
         raise InvalidInput.at(
@@ -82,13 +99,20 @@ def read_instance(
     try:
         return read, compile_document(read.document)
     except InvalidInput as error:
-        raise InvalidInput(map(read.locate, error.faults)) from None
+        raise read.refusal(error) from None
 
 
 def _read_as(name: str, source: Source) -> Read:
-    document = import_module(f"solver.formats.{_READERS[name]}").read(source)
-    warnings = [*source.warnings, *unused_settings(source.settings, name)]
-    return Read(document, name, warnings, source.places.locate)
+    try:
+        document = import_module(f"solver.formats.{_READERS[name]}").read(source)
+    except InvalidInput as error:
+        if not source.columns or isinstance(error, TooLarge):
+            raise
+        raise refusal(error.faults, source.columns) from None
+    parts = listed(list(dict.fromkeys(source.unused)), _MOST_UNUSED)
+    unused = [Fault(path=parts, message="not used in the schedule")] if parts else []
+    warnings = [*source.warnings, *unused_settings(source.settings, name), *unused]
+    return Read(document, name, warnings, source.places.locate, source.columns, unused)
 
 
 def _only_fit(names: Sequence[str], source: Source) -> Read:
@@ -101,6 +125,8 @@ def _only_fit(names: Sequence[str], source: Source) -> Read:
             fits.append(_read_as(name, attempt))
         except Misread as error:
             misfits[name] = error
+    # Any square of numbers fits Taillard's layout, so the others go first.
+    fits = [read for read in fits if read.format != "taillard"] or fits
     if len(fits) == 1:
         return fits[0]
     if fits:

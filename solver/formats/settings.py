@@ -1,6 +1,6 @@
 """The settings that steer a reader, given with the file or on a workbook's Settings sheet."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from solver.errors import Fault, InvalidInput, suggestion
 
@@ -16,12 +16,21 @@ SETTINGS = {
     "date_order": "How to read 03/04/2027: `dmy`, `mdy` or `ymd`.",
     "decimal": "The decimal mark: `point` or `comma`.",
     "delimiter": "What parts the cells of a CSV file: `comma`, `semicolon`, `tab` or `|`.",
+    "columns": "What columns of tasks mean, by title or letter: `Lead=duration; Owner=ignore`.",
+    "sheet": "The sheet that holds the tasks.",
+    "dates": "`free` plans anew what the file has planned for a date; by default `keep`.",
+    "steps": "Without a column Step: whether an order's tasks follow the `rows`, or `any` order.",
+    "instance": "Which one of a collection of benchmark instances.",
     "encoding": "The code page of a text file that is not Unicode, such as `cp1250`.",
 }
+BEFORE_READING = {"delimiter", "encoding", "sheet", "instance"}
+"""These cannot stand on the sheet Settings."""
 _HEEDED = {
-    "csv": set(SETTINGS),
-    "xlsx": set(SETTINGS) - {"delimiter", "encoding"},
-    "msproject": {"timezone", "encoding"},
+    "csv": set(SETTINGS) - {"sheet", "instance"},
+    "xlsx": set(SETTINGS) - {"delimiter", "encoding", "instance"},
+    "msproject": {"timezone", "encoding", "dates"},
+    "jobshop": {"encoding", "instance"},
+    "taillard": {"encoding", "instance"},
 }
 
 
@@ -34,6 +43,12 @@ def checked_settings(settings: Mapping[str, str]) -> Mapping[str, str]:
     if unknown := [key for key in settings if key not in SETTINGS]:
         raise InvalidInput(Fault(path="settings", message=unknown_setting(key)) for key in unknown)
     return settings
+
+
+def one_of(options: Sequence[str], text: str, place: str) -> str:
+    if text.strip().lower() not in options:
+        raise InvalidInput.at(place, f"must be one of: {' '.join(options)}")
+    return text.strip().lower()
 
 
 def unused_settings(settings: Mapping[str, str], format: str) -> list[Fault]:

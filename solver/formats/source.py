@@ -1,13 +1,14 @@
 """A file on its way to becoming a problem: its bytes, and what a reader notes about it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from encodings import aliases, normalize_encoding
 from functools import cached_property
 from typing import Any
 
 from solver.errors import Fault, InvalidInput
 from solver.formats.text import decode, evident_encoding, may_be_western
+from solver.schema.preview import ColumnReading
 
 Document = dict[str, Any]
 
@@ -22,6 +23,18 @@ class TooLarge(InvalidInput):
     """The file is, or unpacks to, more than the size limit."""
 
 
+class Misunderstood(InvalidInput):
+    """The faults of a spreadsheet, with how it was read."""
+
+    columns: Sequence[ColumnReading] = ()
+
+
+def refusal(faults: Iterable[Fault], columns: Sequence[ColumnReading]) -> InvalidInput:
+    error = Misunderstood(faults)
+    error.columns = columns
+    return error
+
+
 class Source:
     def __init__(
         self, data: bytes, settings: Mapping[str, str], max_bytes: int, max_depth: int
@@ -31,9 +44,13 @@ class Source:
         self.max_bytes = max_bytes
         self.max_depth = max_depth
         self.warnings: list[Fault] = []
+        self.unused: list[str] = []
+        """Parts of the file that no schedule depends on."""
+        self.columns: list[ColumnReading] = []
         self.places = Places()
 
     def warn(self, place: str, message: str) -> None:
+        """Of what would change the schedule if it were misread."""
         self.warnings.append(Fault(path=place, message=message))
 
     @cached_property

@@ -81,6 +81,18 @@ def test_reader_settings_and_warnings(http):
     assert "'timezone'" in http.post("/v1/problems?timezon=UTC", content=table).json()["detail"]
 
 
+def test_an_upload_tells_how_each_column_was_read_also_where_it_is_refused(http):
+    table = "Thing,Slog\nsand,3\n"
+    refused = http.post("/v1/problems", content=table)
+    assert refused.status_code == 422
+    assert [(c["title"], c["field"], c["examples"]) for c in refused.json()["columns"]] == [
+        ("Thing", None, ["sand"]),
+        ("Slog", None, ["3"]),
+    ]
+    saved = http.post("/v1/problems", params={"columns": "Slog=duration"}, content=table).json()
+    assert [column["field"] for column in saved["columns"]] == ["name", "duration"]
+
+
 def test_template_can_be_uploaded_as_it_is(http):
     workbook = http.get("/v1/template.xlsx").raise_for_status().content
     saved = http.post("/v1/problems", files={"file": ("plan.xlsx", workbook)})

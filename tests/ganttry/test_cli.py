@@ -42,6 +42,15 @@ def test_the_table_has_dates_and_warnings_go_to_standard_error():
     assert "Better schedules" in result.stderr
 
 
+def test_a_preview_shows_each_column_also_of_a_file_that_is_refused():
+    table = "Task,Slog,Needs\na,3,\nb,2,a\n"
+    refused = run("preview", "-", stdin=table)
+    assert (refused.exit_code, refused.stdout.count("(not used)")) == (2, 2)
+    lines = run("preview", "-", "--set", "columns=Slog=duration", stdin=table).stdout.splitlines()
+    assert lines[3].split() == ["C", "Needs", "predecessors", "its", "cells", "a"]
+    assert lines[4] == "Read as csv: 2 tasks, 1 link, 0 orders, 0 resources."
+
+
 def test_users_text_is_neither_markup_nor_escapes():
     problem = {"tasks": [{"id": "[bold]\x1b]0;x\x07\n", "duration": 1}]}
     result = run("solve", "-", *PATIENT, stdin=json.dumps(problem))

@@ -78,7 +78,7 @@ def test_dates_and_lengths_may_be_python_objects(client):
     job = client.wait(client.submit(TINY | {"time": {"origin": "2027-01-04", "unit": "hour"}}))
     actuals = [{"task": "a", "start": 0, "remaining": timedelta(hours=5)}]
     actuals.append({"task": "b", "started": False})
-    later = client.wait(client.replan(job, datetime(2027, 1, 4, 1), actuals=actuals))
+    later = client.wait(client.replan(job, datetime(2027, 1, 4, 1), actuals=actuals, patch=None))
     assert client.schedule(later).makespan == 9
     assert client.compare(later, later).unchanged == 2
 

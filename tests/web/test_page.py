@@ -4,6 +4,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+from solver.formats.sheets.layout import TASKS
 from tests.cases import TEXTBOOK
 from tests.services import ENDLESS, TINY, running_service, solve, submit
 
@@ -62,6 +63,28 @@ def test_a_workbook_goes_in_is_drawn_comes_out_and_is_replanned(page, tmp_path):
     press(page, "Re-plan")
     expect(page.get_by_role("region", name="What moved")).to_contain_text("later")
     expect(page.locator(".legend")).to_contain_text("Moved")
+
+
+def test_the_columns_of_a_table_are_shown_and_corrected_before_it_is_solved(
+    page, service, tmp_path
+):
+    (file := tmp_path / "odd.csv").write_text("Thing,Slog,Owner\nsand,3,Ann\noil,2,Ann\n")
+    page.goto("/")
+    page.get_by_label("Problem file").set_input_files(file)
+    expect(page.get_by_role("alert")).to_contain_text("columns=Slog=duration")
+    refusals_were_logged(page, 422)
+    page.get_by_label("Meaning of Slog").select_option("Duration")
+    expect(page.get_by_role("region", name="Preview")).to_contain_text("Owner=requires")
+    page.get_by_label("Meaning of Owner").select_option("Resources")
+    expect(page.get_by_role("region", name="Preview")).to_contain_text("Ann (1)")
+    offered = page.get_by_label("Meaning of Owner").evaluate(
+        "e => [...e.options].map(o => o.value)"
+    )
+    assert set(offered) == {*TASKS.columns, "matrix", "ignore"}
+    press(page, "Solve these 2 tasks")
+    expect(page.get_by_role("application")).to_be_visible()
+    job = page.url.rpartition("/")[2]
+    assert service.http.get(f"/v1/jobs/{job}?wait=30").json()["objectives"][0]["value"] == 5
 
 
 @pytest.mark.parametrize("example", ["A small workshop", "A building project"])

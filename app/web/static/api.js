@@ -4,9 +4,9 @@ const KEY = "ganttry-key";
 let askingForKey = null;
 
 export class ApiError extends Error {
-  constructor(message, faults = [], status = null) {
+  constructor(message, faults = [], status = null, columns = []) {
     super(message);
-    Object.assign(this, { faults, status });
+    Object.assign(this, { faults, status, columns });
   }
 }
 
@@ -37,7 +37,7 @@ async function send(path, options = {}) {
   if (response.ok) return response;
   if (response.status === 401 && (await askForKey())) return send(path, options);
   const body = await response.json().catch(() => ({}));
-  throw new ApiError(body.detail ?? body.title ?? `The service answered ${response.status}.`, body.errors, response.status);
+  throw new ApiError(body.detail ?? body.title ?? `The service answered ${response.status}.`, body.errors, response.status, body.columns);
 }
 
 export const get = async (path) => (await send(path)).json();

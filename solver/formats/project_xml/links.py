@@ -35,30 +35,49 @@ class Links:
             )
 
     def _add(self, link: Node, before: str, after: str) -> None:
-        leaves, plain = self._tasks.leaves, self._tasks.plain
-        out_of, into = link.get("Type", _POINTS.__getitem__, _POINTS["1"])
-        lag_format = link.get("LagFormat", int, 0)
-        if before not in leaves or after not in leaves or link.flag("CrossProject"):
+        tasks, (out_of, into) = self._tasks, link.get("Type", _POINTS.__getitem__, _POINTS["1"])
+        firsts, seconds, lag_format = (
+            tasks.leaves(before),
+            tasks.leaves(after),
+            link.get("LagFormat", int, 0),
+        )
+        if not (firsts and seconds) or link.flag("CrossProject"):
             self._source.warn(link.place, "leads to no task of this file, and was not used")
             return
-        needs_plain = out_of == "start" or lag_format in _PERCENT_FORMATS
-        if (needs_plain and before not in plain) or (into == "end" and after not in plain):
+        firsts = self._outermost(firsts, "start") if out_of == "start" else firsts
+        seconds = self._outermost(seconds, "finish") if into == "end" else seconds
+        if not (firsts and seconds) or (
+            lag_format in _PERCENT_FORMATS and before not in tasks.plain
+        ):
             self._source.warn(link.place, "this kind of link to a summary was not used")
             return
         share = Fraction(1, _LAG_UNITS_PER_MINUTE)
         if lag_format in _PERCENT_FORMATS:
-            share = Fraction(plain[before].get("duration", 0), 100)
+            share = Fraction(tasks.plain[before].get("duration", 0), 100)
         lag = math.ceil(link.get("LinkLag", int, 0) * share)
-        hours = self._resources.hours() if lag and lag_format not in ELAPSED_FORMATS else []
-        if not hours:
-            self._join(link, leaves[before], leaves[after], f"{out_of}_to_{into}", lag)
+        if not (seconds := [task for task in seconds if not tasks.planned[task["id"]].pin]):
             return
+        if lag_format in ELAPSED_FORMATS or (not lag and (out_of, into) != ("start", "end")):
+            self._join(link, firsts, seconds, f"{out_of}_to_{into}", lag)
+            return
+        # A start at 08:00 is an end at 17:00 the day before. So a wait that leads back in time
+        # overlaps a start or an end by a minute, which takes it across the night.
+        near, far = ("start", "end") if lag > 0 else ("end", "start")
+        laps = [int(lag <= 0 and out_of == "start"), int(lag <= 0 and into == "end")]
         self._waits += 1
         wait = {"id": f"lag {self._waits}", "name": f"Lag from {before} to {after}"}
-        self._tasks.add(wait | {"duration": abs(lag), "requires": hours}, link)
-        near, far = ("start", "end") if lag > 0 else ("end", "start")
-        self._join(link, leaves[before], [wait], f"{out_of}_to_{near}")
-        self._join(link, [wait], leaves[after], f"{far}_to_{into}")
+        tasks.add(
+            wait | {"duration": abs(lag) + sum(laps), "requires": self._resources.hours()}, link
+        )
+        self._join(link, firsts, [wait], f"{out_of}_to_{near}", laps[0])
+        self._join(link, [wait], seconds, f"{far}_to_{into}", laps[1])
+
+    def _outermost(self, tasks: list[Document], point: str) -> list[Document]:
+        """The one that starts first, or finishes last, in the file. None if that is not known."""
+        dates = [getattr(self._tasks.planned[task["id"]], point) for task in tasks]
+        if len(tasks) == 1 or not all(dates):
+            return tasks[: len(tasks) == 1]
+        return [tasks[dates.index(min(dates) if point == "start" else max(dates))]]
 
     def _join(
         self, link: Node, firsts: list[Document], seconds: list[Document], type: str, lag: int = 0

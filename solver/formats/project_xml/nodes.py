@@ -1,7 +1,6 @@
 """Elements that remember which of their fields were read, so that the rest can be reported."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import TypeVar
 from xml.etree.ElementTree import Element, ParseError
 
@@ -70,14 +69,16 @@ class Node:
             nodes.append(node)
         return nodes
 
-    def unread(self) -> Iterator[tuple[str, list[str]]]:
-        """By kind of element, the fields that hold something but were not read."""
-        found: dict[str, set[str]] = defaultdict(set)
-        for node in self._everyone:
-            for name in node._unread:
-                if any(len(each) or _text(each) not in ("", "0") for each in node._children[name]):
-                    found[node._kind].add(name)
-        return ((kind, sorted(names)) for kind, names in found.items())
+    def unread(self) -> list[str]:
+        """The fields that hold something but were not read, those of tasks first."""
+        read = {name for node in self._everyone for name in node._children.keys() - node._unread}
+        found = {
+            (node._kind != "Task", name)
+            for node in self._everyone
+            for name in node._unread - read
+            if any(len(each) or _text(each) not in ("", "0") for each in node._children[name])
+        }
+        return [name for _, name in sorted(found)]
 
 
 def root_of(text: str) -> Node:

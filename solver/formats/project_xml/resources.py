@@ -1,9 +1,13 @@
 """Project's resources and assignments, and the working hours that tasks keep."""
 
 from collections import Counter, defaultdict
+from datetime import datetime
+from typing import NamedTuple
 
-from solver.formats.project_xml.calendars import Calendars
+from solver.formats.project_xml.calendars import Calendars, local_time
+from solver.formats.project_xml.hours import Rules
 from solver.formats.project_xml.nodes import Node
+from solver.formats.project_xml.planned import gaps, minutes
 from solver.formats.project_xml.tasks import Tasks
 from solver.formats.source import Document, Source
 
@@ -18,15 +22,27 @@ def _percent(text: str) -> int:
     return round(float(text.replace(",", ".")) * _WHOLE)
 
 
+class _Assigned(NamedTuple):
+    node: Node
+    usage: Document
+    units: int
+    rules: Rules
+
+
 class Resources:
     def __init__(self, source: Source, project: Node, calendars: Calendars, tasks: Tasks) -> None:
-        self._source, self._calendars = source, calendars
-        self._project_calendar = calendars.named_by(project)
+        self._source, self._calendars, self._tasks = source, calendars, tasks
         self._hours: dict[str, str] = {}
+        self._assigned: dict[str, list[_Assigned]] = defaultdict(list)
+        self._assignments: dict[str, list[Node]] = defaultdict(list)
         self.documents: list[Document] = []
+        self.rules: dict[str, list[Rules]] = defaultdict(list)
+        """By a task's id: the calendars that it keeps."""
         nodes = {node.text("UID"): node for node in project.all("Resource", "Resources")}
-        names = Counter(node.text("Name") for node in nodes.values())
-        demands = self._demands(project, nodes, tasks)
+        names, demands = (
+            Counter(node.text("Name") for node in nodes.values()),
+            self._demands(project, nodes),
+        )
         for uid, node in nodes.items():
             name = node.text("Name")
             if uid in demands or (name and uid not in _NOBODY):
@@ -34,44 +50,84 @@ class Resources:
                 self._add(node, name if is_unique else f"{name or 'resource'} {uid}", demands[uid])
         for node in tasks.nodes:
             if task := tasks.plain.get(node.text("UID")):
-                self._keep_hours(node, task)
+                for part in self._assign(node, task):
+                    self._keep_hours(node, part)
+                self._keep_split(node, task)
 
-    def _demands(
-        self, project: Node, nodes: dict[str, Node], tasks: Tasks
-    ) -> dict[str, list[tuple[Document, int]]]:
+    def _demands(self, project: Node, nodes: dict[str, Node]) -> dict[str, list[Node]]:
         demands = defaultdict(list)
         for assignment in project.all("Assignment", "Assignments"):
             task, resource = assignment.text("TaskUID"), assignment.text("ResourceUID")
-            if resource in _NOBODY:
-                continue
-            if resource in nodes and task in tasks.plain:
-                units = assignment.get("Units", _percent, _WHOLE)
-                demands[resource].append((tasks.plain[task], units))
-            else:
+            self._assignments[task].append(assignment)
+            if resource in nodes and resource not in _NOBODY and task in self._tasks.plain:
+                demands[resource].append(assignment)
+            elif resource not in _NOBODY:
                 self._source.warn(
                     assignment.place, "is of a summary, or of a missing task or resource; not used"
                 )
         return demands
 
-    def _add(self, node: Node, name: str, demands: list[tuple[Document, int]]) -> None:
+    def _add(self, node: Node, name: str, assignments: list[Node]) -> None:
         if node.get("Type", int, _WORK) != _WORK or node.flag("IsCostResource"):
-            self._source.warn(node.place, f"{name!r} is a material or a cost, and was not used")
+            self._source.unused.append(f"the material or cost {name[:40]!r}")
             return
         capacity = node.get("MaxUnits", _percent, _WHOLE)
-        has_parts = any(units % _WHOLE for units in (capacity, *(units for _, units in demands)))
+        wanted = [each.get("Units", _percent, _WHOLE) for each in assignments]
+        has_parts = any(min(units, capacity) % _WHOLE for units in (capacity, *wanted))
         if has_parts:
             self._source.warn(node.place, f"{name!r} is shared in parts, so it counts in percent")
+        if len(node.all("AvailabilityPeriod", "AvailabilityPeriods")) > 1:
+            self._source.warn(node.place, f"{name!r} has its MaxUnits at all times, not by periods")
         scale = 1 if has_parts else _WHOLE
-        calendar = self._calendars.named_by(node) or self._project_calendar
+        calendar = self._calendars.named_by(node) or self._calendars.usual
         self._append({"id": name, "capacity": capacity // scale}, calendar, node.place)
-        for task, units in demands:
-            task.setdefault("requires", []).append({"resource": name, "amount": units // scale})
+        for assignment, units in zip(assignments, wanted, strict=True):
+            task = self._tasks.plain[assignment.text("TaskUID")]
+            if units > capacity:
+                asked = f"asks for {units}% of {name!r} for {task.get('name', task['id'])!r}"
+                self._source.warn(
+                    assignment.place, f"{asked}, and gets the {capacity}% that there is"
+                )
+            usage = {"resource": name, "amount": min(units, capacity) // scale}
+            self._assigned[task["id"]].append(
+                _Assigned(assignment, usage, units, self._calendars.rules(calendar))
+            )
 
-    def _append(self, resource: Document, calendar: str | None, place: str) -> None:
+    def _append(self, resource: Document, calendar: str, place: str) -> None:
         self._source.places[f"/resources/{len(self.documents)}"] = place
-        self.documents.append(
-            resource | (self._calendars.resource_keys(calendar) if calendar else {})
-        )
+        self.documents.append(resource | self._calendars.resource_keys(calendar))
+
+    def _assign(self, node: Node, task: Document) -> list[Document]:
+        """In Project each resource works its own hours, so where those differ each gets a task."""
+        assigned, dates = self._assigned[task["id"]], self._tasks.planned[task["id"]]
+        since, until = dates.start or datetime(2000, 1, 3), dates.finish or datetime(2000, 1, 10)
+        weeks = {repr(sorted(each.rules.week.items())) for each in assigned}
+        hours = {tuple(each.rules.stretches(since, until)) for each in assigned if assigned[1:]}
+        if (
+            (len(weeks) < 2 and len(hours) < 2)
+            or not task.get("duration")
+            or dates.pin == "finished"
+        ):
+            self.rules[task["id"]] = [each.rules for each in assigned]
+            task |= {"requires": [each.usage for each in assigned]} if assigned else {}
+            return [task]
+        whole = task["duration"]
+
+        def length(each: _Assigned) -> int:
+            return -(-each.node.get("Work", minutes, 0) * _WHOLE // max(each.units, 1)) or whole
+
+        *others, last = sorted(assigned, key=lambda each: each.rules.done(since, length(each)))
+        parts = []
+        for each in (*others, last):
+            own = dates._replace(start=each.node.get("Start", local_time, dates.start))
+            name = each.usage["resource"]
+            part = task if each is last else self._tasks.add_part(task, name, own, node)
+            part |= {"duration": length(each), "requires": [each.usage]}
+            self.rules[part["id"]] = [each.rules]
+            parts.append(part)
+        names = ", ".join(repr(part["id"]) for part in parts)
+        self._source.warn(node.place, f"its resources keep different hours, so it became {names}")
+        return parts
 
     def _keep_hours(self, node: Node, task: Document) -> None:
         """A task keeps its own calendar and its resources'; with neither, the project's."""
@@ -80,14 +136,31 @@ class Resources:
                 self._source.warn(node.place, "its elapsed duration was read as working time")
             return
         calendar = self._calendars.named_by(node)
-        if (calendar or "requires" not in task) and (usages := self.hours(calendar)):
-            task.setdefault("requires", []).extend(usages)
+        if node.flag("IgnoreResourceCalendar") and calendar and "requires" in task:
+            self._source.warn(node.place, "keeps the hours of its resources too, unlike in Project")
+        if calendar or "requires" not in task:
+            task["requires"] = [*task.get("requires", ()), *self.hours(calendar)]
+            self.rules[task["id"]].append(self._calendars.rules(calendar or self._calendars.usual))
+
+    def _keep_split(self, node: Node, task: Document) -> None:
+        dates, calendars = self._tasks.planned[task["id"]], self.rules[task["id"]]
+        if not (dates.start and dates.finish and calendars) or dates.pin == "finished":
+            return
+        span = min(rules.minutes(dates.start, dates.finish) for rules in calendars)
+        pauses = (
+            gaps(node, self._assignments[task["id"]]) if span > task.get("duration", span) else []
+        )
+        if any(calendars[0].minutes(*gap) for gap in pauses):
+            task["duration"] = span
+            name = task.get("name", task["id"])
+            message = (
+                "it runs as one from its first part to its last, and holds its resources between"
+            )
+            self._source.warn(node.place, f"{name!r} is split; {message}")
 
     def hours(self, calendar: str | None = None) -> list[Document]:
         """A usage of nothing, which only makes a task pause outside a calendar's hours."""
-        calendar = calendar or self._project_calendar
-        if calendar is None:
-            return []
+        calendar = calendar or self._calendars.usual
         if calendar not in self._hours:
             name = f"{self._calendars.name(calendar)} hours"
             self._hours[calendar] = f"{name} {calendar}" if name in self._hours.values() else name

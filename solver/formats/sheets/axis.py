@@ -4,7 +4,7 @@ import math
 from datetime import date, datetime, time
 from fractions import Fraction
 
-from solver.clock import SECONDS
+from solver.clock import SECONDS, seconds_of_work
 from solver.formats.sheets import numbers
 from solver.formats.sheets.reader import At, Length, Moment, Reader, text
 from solver.formats.sheets.table import Cell
@@ -12,7 +12,6 @@ from solver.formats.source import Document
 
 _DAY, _WEEK = SECONDS["day"], SECONDS["week"]
 _UNIT_NAMES = {seconds: name for name, seconds in SECONDS.items()}
-_WORKING_DAYS_IN_WEEK = 5
 _STARTS = ("release", "fixed_start", "start")
 _TIME_SETTINGS = {"origin", "timezone", "unit", "duration_unit"}
 
@@ -78,20 +77,18 @@ class Axis:
     def _seconds(self, length: Length) -> Fraction | None:
         total = Fraction()
         for amount, given_unit in length.parts:
-            unit: Fraction | int | None = given_unit or self._unit_of_bare(length.role)
+            unit = given_unit or self._unit_of_bare(length.role)
             if unit is None:
                 return None if amount else total
-            if unit >= _DAY and length.role == "work" and self._hours_per_day:
-                days = _WORKING_DAYS_IN_WEEK if unit == _WEEK else 1
-                unit = days * self._hours_per_day * SECONDS["hour"]
-            total += amount * unit
+            hours = self._hours_per_day if length.role == "work" else None
+            total += amount * seconds_of_work(unit, hours)
         # A spreadsheet holds 20 minutes as 0.333333333333333 hours.
         return round(total, 2)
 
     def time(self) -> Document:
         """The problem's `time`, with a warning about what had to be assumed."""
         settings = self._reader.settings
-        values = {
+        values: Document = {
             "origin": iso(self._origin or self._assumed_origin()),
             "timezone": self._reader.setting("timezone", text) or "UTC",
             "unit": _UNIT_NAMES[self._tick],
@@ -100,6 +97,8 @@ class Axis:
         if not {"origin", "timezone"} <= settings.keys():
             assumed = ", ".join(f"{k} = {v}" for k, v in values.items() if k not in settings)
             self._reader.source.warn("settings", f"assumed, as they were not given: {assumed}")
+        if self._hours_per_day:
+            values["hours_per_day"] = float(self._hours_per_day)
         return {
             k: At(v, settings[k].place if k in settings else "settings") for k, v in values.items()
         }
@@ -153,7 +152,7 @@ class Axis:
             self._reader.warn_once(
                 place, f"numbers without a unit were read as {_UNIT_NAMES[unit]}s, like durations"
             )
-        is_doubtful = unit == _WEEK or (unit == _DAY and self._tick < _DAY)
+        is_doubtful = unit == _WEEK or (amount and (unit < _DAY) != (self._tick < _DAY))
         if is_doubtful and length.role == "work" and self._has_shifts and not self._hours_per_day:
             self._reader.warn_once(
                 place,
@@ -162,7 +161,7 @@ class Axis:
             )
 
     def _written(self, seconds: Fraction) -> str:
-        if self._tick >= _DAY and not seconds % _DAY:
+        if self._tick >= _DAY and not (seconds % _DAY or self._hours_per_day):
             return f"{seconds // _DAY}d"
         if not seconds % 60:
             return f"{seconds // 60}m"

@@ -10,6 +10,7 @@ from solver.formats.sheets.resources import Resources
 from solver.formats.sheets.table import Cell, Table
 from solver.formats.source import Document
 
+USUAL_HOURS = ("08:00", "12:00"), ("13:00", "17:00")
 _UNNAMED = "standard"
 _HOURS = "working hours"
 _LONGEST_HOLIDAY = timedelta(days=366)
@@ -68,11 +69,17 @@ class Calendars:
         hint = suggestion(cell.text, self._by_id) or "; add its shifts"
         raise ValueError(f"there is no calendar {cell.text[:100]!r}{hint}")
 
-    def bind_all(self, tasks: Sequence[Document], resources: Resources) -> None:
-        """In a plan without resources, its one calendar holds for the tasks themselves."""
-        if len(self._by_id) == 1 and not resources.by_id:
+    def add_working_week(self) -> None:
+        days = list(dates.WEEKDAYS[:5])
+        shifts = [{"days": days, "from": start, "to": end} for start, end in USUAL_HOURS]
+        self._by_id[self._names.spelling(_UNNAMED)] = At({"id": _UNNAMED, "shifts": shifts}, "")
+
+    def bind_all(self, tasks: Sequence[Document], resources: Resources, is_wanted: bool) -> None:
+        """The one calendar holds for tasks without resources: if wanted, or if there are none."""
+        free = [task for task in tasks if not task.keys() & {"requires", "modes"}]
+        if len(self._by_id) == 1 and free and (is_wanted or not resources.by_id):
             resources.add(_HOURS, self.located()[0].place)
-            for task in tasks:
+            for task in free:
                 task["requires"] = [{"resource": _HOURS, "amount": 0}]
 
     def assign(self, resources: Resources) -> None:

@@ -8,10 +8,11 @@ from contextlib import suppress
 from itertools import islice
 
 from solver.errors import Fault, InvalidInput
+from solver.formats.sheets.exports import split_off_resources
 from solver.formats.sheets.grid import Grid, tidy
+from solver.formats.sheets.header import HEADER_ROWS, find_header
 from solver.formats.sheets.layout import TASKS
 from solver.formats.sheets.plan import read_plan
-from solver.formats.sheets.table import HEADER_ROWS, find_header
 from solver.formats.source import Document, Source
 from solver.schema.parse import MOST_FAULTS
 
@@ -21,8 +22,18 @@ _DECLARATION = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _END = "\0"
 
 
-def has_header(text: str) -> bool:
-    return any(find_header(_head(text, each), TASKS) for each in _DELIMITERS.values())
+def is_table(text: str) -> bool:
+    """Also one that is not understood, as the error for that can suggest a mapping."""
+    for grid in (_head(text, each) for each in _DELIMITERS.values()):
+        rows = list(grid.rows.values())
+        is_regular = (
+            len(rows) > 1 and min(map(len, rows[-2:])) > 1 and max(rows[0]) == max(map(max, rows))
+        )
+        if find_header(grid, TASKS) or (
+            is_regular and any(map(str.isalpha, "".join(rows[0].values())))
+        ):
+            return True
+    return False
 
 
 def read(source: Source) -> Document:
@@ -37,11 +48,14 @@ def read(source: Source) -> Document:
     grid = _grid(records)
     if not grid.rows:
         raise InvalidInput.at("row 1", "the file is empty")
-    if header := find_header(grid, TASKS):
-        _check_widths(records, header[1], delimiter, text.endswith("\n"))
+    grids = {"tasks": grid}
+    if (header := find_header(grid, TASKS)) and header.row:
+        if resources := split_off_resources(grid, header.row):
+            grids["resources"], records = resources, records[: min(resources.rows) - 1]
+        _check_widths(records, header.row, delimiter, text.endswith("\n"))
     # Where commas part the cells, a point is decimal unless the file shows otherwise.
     is_english = delimiter == "," and not re.search(r'"[-+]?\d+,\d{3}\b', text)
-    return read_plan(source, {"tasks": grid}, mark="." if is_english else None)
+    return read_plan(source, grids, mark="." if is_english else None)
 
 
 def _given_delimiter(source: Source) -> str | None:
@@ -56,7 +70,7 @@ def _given_delimiter(source: Source) -> str | None:
 def _best_delimiter(text: str) -> str:
     def merit(delimiter: str) -> tuple[int, int]:
         grid = _head(text, delimiter)
-        understood, _ = find_header(grid, TASKS) or (0, 0)
+        understood = header.merit if (header := find_header(grid, TASKS)) else 0
         return understood, max(map(len, grid.rows.values()), default=0) * (not understood)
 
     return max(_DELIMITERS.values(), key=merit)
@@ -66,7 +80,7 @@ def _head(text: str, delimiter: str) -> Grid:
     records: list[list[str]] = []
     with suppress(InvalidInput):
         records.extend(islice(filter(any, _records(text, delimiter)), HEADER_ROWS))
-    return _grid(records)
+    return _grid([record for record in records if record != [_END]])
 
 
 def _records(text: str, delimiter: str) -> Iterator[list[str]]:

@@ -12,18 +12,18 @@ from solver.schema.dates import Weekday
 WEEKDAYS: tuple[str, ...] = get_args(Weekday)
 
 _MONTHS = (
-    "january januar janvier",
-    "february februar fevrier",
-    "march marz mrz mars",
-    "april avril",
-    "may mai",
-    "june juni juin",
-    "july juli juillet",
-    "august aout",
-    "september septembre",
-    "october oktober octobre",
-    "november novembre",
-    "december dezember decembre",
+    "january januar janvier enero janeiro gennaio",
+    "february februar fevrier febrero fevereiro febbraio",
+    "march marz mrz mars marzo marco",
+    "april avril abril aprile",
+    "may mai mayo maio maggio",
+    "june juni juin junio junho giugno",
+    "july juli juillet julio julho luglio",
+    "august aout agosto",
+    "september septembre septiembre setembro settembre",
+    "october oktober octobre octubre outubro ottobre",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dezembro dicembre",
 )
 _DAYS = (
     "monday montag",
@@ -48,7 +48,7 @@ _FORMS = [
     for form in (
         r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
         rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)(?P=mark) ?{_YEAR}",
-        rf"{_DAY}[-./ ]*(?P<month>{_WORD}+)[-./, ]*{_YEAR}",
+        rf"{_DAY}[-./ ]*(?:de )?(?P<month>{_WORD}+)[-./, ]*(?:de )?{_YEAR}",
         rf"(?P<month>{_WORD}+)[-. ]*{_DAY}[-, ]+{_YEAR}",
     )
 ]
@@ -67,6 +67,10 @@ def _parts(text: str) -> dict[str, str] | None:
 
 def is_date(text: str) -> bool:
     return _parts(text) is not None
+
+
+def lacks_year(text: str) -> bool:
+    return re.fullmatch(r"\d\d?/\d\d?|\d\d?\.\d\d?\.", text) is not None
 
 
 def evident_order(texts: Iterable[str]) -> str | None:

@@ -19,7 +19,6 @@ from solver.errors import InvalidInput
 from solver.formats.sheets.grid import Exact, Grid, Unusable, tidy
 from solver.formats.source import Source, TooLarge
 
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _LAST_ROW = 1_048_576
 _FEWEST_CELLS = 2_000_000
 _BYTES_PER_CELL = 10
@@ -32,12 +31,6 @@ _NO_RESULT = Unusable("is a formula without a stored result; open the file in Ex
 
 
 def load_grids(source: Source) -> list[Grid]:
-    if source.data.startswith(_OLD_OFFICE):
-        raise InvalidInput.at(
-            "",
-            "this is an .xls or .mpp file, or has a password; "
-            "save it without one as .xlsx or, from Microsoft Project, as XML",
-        )
     try:
         with ZipFile(io.BytesIO(source.data)) as archive, warnings.catch_warnings(action="ignore"):
             # Unpacking stops at the size that a member declares, so the sum can be trusted.

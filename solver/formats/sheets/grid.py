@@ -7,6 +7,11 @@ from typing import NamedTuple
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_NOTHING = {
+    *("-", "--", "---", "\u2013", "\u2014", "n/a", "none", "null", "nan", "[]", "{}", "()"),
+    *("set()", "keine", "ninguna", "ninguno", "aucun", "aucune", "nenhum", "nenhuma", "nessuno"),
+}
+_LIST = re.compile(r"[\[{(]([^()]*)[\]})]")
 _FORCED_TEXT = re.compile(r'="(.*)"')
 
 
@@ -53,6 +58,23 @@ def tidy(text: str) -> str:
 def narrowed(text: str) -> str:
     """East Asian keyboards type digits, letters and brackets in full width."""
     return text if text.isascii() or type(text) is not str else text.translate(_FULL_WIDTH)
+
+
+def unaccented(text: str) -> str:
+    """Also in lower case."""
+    parts = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(c for c in parts if not unicodedata.combining(c))
+
+
+def is_nothing(text: str) -> bool:
+    """What people and programs write for an empty cell."""
+    return text.lower() in _NOTHING
+
+
+def without_list_marks(text: str) -> str:
+    """A program writes a list as `['a', 'b']` or `{1, 2}`."""
+    listed = _LIST.fullmatch(text)
+    return re.sub("['\"]", "", listed[1]).strip() if listed else text
 
 
 def folded(text: str) -> str:

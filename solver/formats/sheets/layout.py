@@ -17,56 +17,111 @@ def names(listed: str) -> list[str]:
 # Of these keys a sheet may have several columns, such as Machine and Operator.
 REPEATABLE = ("requires", "predecessors", "successors")
 
-_RESOURCE = "resource, resource id, machine, machine id, work center, work centre, maschine"
+_RESOURCE = (
+    "resource, resource id, machine, machine id, work center, work centre, maschine, arbeitsplatz, "
+    "recurso, maquina, risorsa, macchina"
+)
 _CALENDAR = "calendar, calendar id, shift pattern, shift plan, kalender"
 _REMARK = "name, reason, note, notes, comment, description, shift, holiday"
+_NAME = "nom, nombre, nome"
 _DELIVERY = {
     "release": "release, release date, release time, earliest start, not before, available from, "
-    "ready, ready date, start no earlier than, freigabe, fruhester start",
+    "ready, ready date, start no earlier than, freigabe, fruhester start, arrival time, "
+    "fecha de liberacion, date de disponibilite, data de liberacao, data di rilascio",
     "due": "due, due date, due time, due by, due at, delivery date, target date, promised, termin, "
-    "liefertermin, fallig, echeance",
+    "liefertermin, fallig, echeance, fecha de entrega, data de entrega, scadenza",
     "deadline": "deadline, deadline date, latest end, latest finish, must end by, must finish by, "
-    "finish no later than, frist",
+    "finish no later than, frist, fecha limite, date limite, data limite",
     "weight": "weight, importance, gewicht, poids",
 }
 
 TASKS = Layout(
-    "tasks, task, task list, task table, activities, operations, aufgaben, vorgange, taches",
+    "tasks, task, task list, task table, activities, operations, aufgaben, vorgange, taches, "
+    "vorgang tabelle, tareas, actividades, tarefas, atividades, attivita",
     {
         "duration": "duration, processing time, process time, run time, dur, task duration, "
-        "estimated duration, estimate, time, dauer, duree, duracion, durata",
+        "estimated duration, estimate, time, dauer, duree, duracion, durata, duracao, "
+        "original estimate, bearbeitungszeit, tiempo, tempo, temps, zeit",
         "id": "id, task id, activity id, operation id, op id, task no, task number, no, nr, "
-        "number, #, code, key",
+        "number, #, code, key, issue key, codigo, codice, numero, nummer",
         "name": "name, task name, activity name, operation name, task, activity, operation, op, "
-        "title, description, vorgang, vorgangsname, aufgabe, bezeichnung, tache, nom, tarea",
+        f"title, description, vorgang, vorgangsname, aufgabe, bezeichnung, tache, {_NAME}, tarea, "
+        "actividad, activite, atividade, attivita, tarefa, operacion, operacao, operazione, "
+        "arbeitsgang, descripcion, descricao, descrizione, beschreibung, libelle",
         "order": "order, order id, order no, order number, work order, job, job id, job no, "
-        "job number, auftrag, commande",
-        "step": "step, step no, sequence, seq, op no, operation no, schritt",
+        "job number, auftrag, commande, pedido, orden, ordem, ordine, commessa, trabajo",
+        "step": "step, step no, sequence, seq, op no, operation no, schritt, paso, passo, "
+        "secuencia, sequencia, sequenza, reihenfolge",
         "predecessors": "predecessors, predecessor, predecessor ids, preds, pred, depends on, "
-        "dependencies, dependency, after, follows, prerequisites, vorganger, predecesseurs",
-        "successors": "successors, successor, nachfolger",
+        "dependencies, dependency, after, follows, prerequisites, vorganger, predecesseurs, "
+        "predecesoras, predecesores, predecessoras, predecessori, blocked by, "
+        "inward issue link blocks",
+        "successors": "successors, successor, nachfolger, successeurs, sucesoras, sucessoras, "
+        "successori, outward issue link blocks",
         "requires": f"resources, {_RESOURCE}, requires, resource names, resource name, machines, "
-        "equipment, workstation, station, operator, tool, assigned to, ressource, ressourcen",
+        "equipment, workstation, station, operator, tool, assigned to, ressource, ressourcen, "
+        "ressources, recursos, risorse, ressourcennamen",
         "amount": "amount, resource amount, resource units",
         "consumes": "consumes, consumption",
         "produces": "produces",
-        "family": "family, setup family, product family, setup group, familie",
+        "family": "family, setup family, product family, setup group, familie, familia, famille",
         **_DELIVERY,
         "fixed_start": "fixed start, must start on, must start at",
         "cost": "cost, kosten",
         "optional": "optional",
         "interruptible": "interruptible, can pause, may pause",
         "max_span": "max span",
+        "start": "start, start date, start time, begin, begin date, anfang, beginn, inicio, "
+        "comienzo, debut, inizio",
+        "end": "end, end date, end time, finish, finish date, ende, fin, fim, fine, termino",
+        "level": "outline level, level, gliederungsebene, nivel de esquema, nivel, "
+        "niveau hierarchique, livello struttura",
+        "outline": "outline number, wbs, psp, psp code, numero de esquema, edt, eap",
+        "parent": "parent id, parent, parent task, parent key",
     },
     required=("duration",),
 )
+MATRIX = "matrix"
+"""The key of each column that holds the durations on the machine in its title."""
+ROUTE = "route"
+"""The key of a column whose cells list a job's machines, each with its duration."""
+WORDS = {
+    "successors": "succ* suces* sucess* nachfolg* next",
+    "predecessors": "predec* preced* pred preds prereq* requisit* depend* dipend* vorganger* "
+    "abhang* anterior* anterieur* antece* previous prior voraussetz*",
+    "deadline": "deadline",
+    "due": "due fallig* echeance vencim* scadenz*",
+    "release": "release arrival",
+    "start": "start* begin* inicio comienzo debut inizio anfang*",
+    "end": "end enddate enddatum finish* fin fim fine ende termino finaliz* conclusao",
+    "duration": "dura* duree* dauer *dauer time* tiempo* tempo* temps *zeit likely probable "
+    "provavel estimate* length prazo plazo effort aufwand points",
+    "requires": "machine* maquina* macchin* maschine* resource* ressource* recurso* risors* "
+    "workcenter workcentre assignee assigned technician* employee* worker*",
+    "order": "job* order auftrag* routing pedido commessa",
+    "step": "step* sequence seq operation* op stage schritt",
+    "id": "id code cod codigo codice no nr number numero wbs node nodo",
+    "name": "name nombre nome nom task* activit* actividad* atividade* attivita tarea* tarefa* "
+    "tache* vorgang* aufgabe* summary title description phase fase stage etapa etape item label "
+    "milestone",
+}
+"""What a part of a longer title suggests; `*` stands for any letters. The first key to fit wins."""
+OTHER_MEANINGS = (
+    "actual* real* baseline remaining spent slack float holgura folga marge puffer* early earliest "
+    "late latest temprano tardio cedo tarde fruh* spat* min minim* max maxim* best worst optimi* "
+    "otimi* ottimi* pessimi* pesimi* crash* setup rust* total sum seed status type count "
+    "percent* complet* created updated resolved varian* cost* costo* custo* kosten lag priorit*"
+)
+"""Words that make a title mean something else."""
 RESOURCES = Layout(
-    "resources, resource, machines, work centers, work centres, ressourcen, maschinen, ressources",
+    "resources, resource, machines, work centers, work centres, ressourcen, maschinen, ressources, "
+    "resource table, ressourcen tabelle, recursos, maquinas, risorse, macchine",
     {
-        "id": f"id, {_RESOURCE}, code, ressource, name, resource name",
-        "name": "name, resource name, description, bezeichnung",
+        "id": f"id, {_RESOURCE}, code, ressource, name, resource name, {_NAME}",
+        "name": f"name, resource name, description, bezeichnung, {_NAME}",
         "kind": "kind",
-        "capacity": "capacity, units, max units, count, quantity, available, size, kapazitat",
+        "capacity": "capacity, units, max units, count, quantity, available, size, kapazitat, "
+        "capacidad, capacidade, capacite, capacita",
         "calendar": f"{_CALENDAR}, shifts",
         "initial": "initial, initial stock, initial level, stock, on hand",
         "setup": "setup, setup time, default setup, changeover, changeover time, rustzeit",
@@ -76,13 +131,23 @@ RESOURCES = Layout(
     required=("id",),
 )
 ORDERS = Layout(
-    "orders, order, jobs, work orders, auftrage, commandes",
+    "orders, order, jobs, work orders, auftrage, commandes, pedidos, ordini",
     {
         "id": f"id, {TASKS.columns['order']}, no, name",
         "name": "name, order name, description, bezeichnung",
         **_DELIVERY,
     },
     required=("id",),
+)
+ASSIGNMENTS = Layout(
+    "assignments, assignment table, zuordnungen, asignaciones, affectations, atribuicoes, "
+    "assegnazioni",
+    {
+        "task": "task id, task name, task, vorgangsname, nombre de tarea, nom de la tache",
+        "resource": f"resource name, {_RESOURCE}, ressourcenname, nombre del recurso",
+        "units": "units, assignment units, einheiten, unidades, unites, unita",
+    },
+    required=("task", "resource"),
 )
 SETUPS = Layout(
     "setup matrix, setup times, setups, setup, changeovers, changeover, rustzeiten",
@@ -158,6 +223,7 @@ SHEETS = {
     "tasks": TASKS,
     "resources": RESOURCES,
     "orders": ORDERS,
+    "assignments": ASSIGNMENTS,
     "setups": SETUPS,
     "shifts": SHIFTS,
     "holidays": HOLIDAYS,

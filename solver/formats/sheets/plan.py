@@ -5,20 +5,28 @@ from typing import Any
 
 from solver.compile import compile_document
 from solver.errors import Fault, InvalidInput, pointer
+from solver.formats.settings import one_of
 from solver.formats.sheets.axis import Axis
 from solver.formats.sheets.calendars import Calendars
+from solver.formats.sheets.columns import Column, parse_mapping
+from solver.formats.sheets.evidence import tell_of_guesses, tell_of_spare_columns, weigh_cells
+from solver.formats.sheets.exports import assign, name_resources, without_materials
 from solver.formats.sheets.grid import Grid
-from solver.formats.sheets.layout import SHEETS
+from solver.formats.sheets.header import Header
+from solver.formats.sheets.layout import MATRIX, SHEETS
+from solver.formats.sheets.planned_dates import PlannedDates, complete_dates
 from solver.formats.sheets.reader import At, Length, Moment, Names, Parser, Reader, text
 from solver.formats.sheets.resources import Resources
 from solver.formats.sheets.settings_sheet import objectives, read_settings
 from solver.formats.sheets.setups import SetupSheet
-from solver.formats.sheets.table import Table, table_of
+from solver.formats.sheets.shapes import reshape
+from solver.formats.sheets.shares import count_in_percent
+from solver.formats.sheets.table import Cell, Table, readings, table_of
 from solver.formats.sheets.tasks import TaskSheet, delivery_parsers
 from solver.formats.source import Document, Source
 from solver.schema.parse import MOST_FAULTS
 
-_WITH_METADATA = ("tasks", "resources", "orders")
+_WORKING_DAY = Cell("8", "settings")
 
 
 def read_plan(
@@ -26,32 +34,69 @@ def read_plan(
 ) -> Document:
     """`grids` go by the keys of `SHEETS`. `mark` is the decimal mark that the file suggests."""
     settings = read_settings(source, grids.get("settings"))
-    tables = {k: table_of(source, grid, SHEETS[k]) for k, grid in grids.items() if k != "settings"}
-    if not tables["tasks"].rows:
-        raise InvalidInput.at(
-            grids["tasks"].place(tables["tasks"].header), "no task follows this header"
-        )
-    tables = {kind: table for kind, table in tables.items() if table.rows}
-    reader = Reader(source, settings, list(tables.values()), mark)
-    draft = _draft(reader, tables, setups)
-    for kind, table in tables.items():
-        fate = "was kept as metadata" if kind in _WITH_METADATA else "was not used"
-        table.report_spare_columns(source, fate)
+    mapping = parse_mapping(*settings["columns"][:2]) if "columns" in settings else {}
+    tables = {
+        kind: table_of(source, grid, kind, SHEETS[kind], mapping if kind == "tasks" else {})
+        for kind, grid in grids.items()
+        if kind != "settings"
+    }
+    try:
+        return _read_tables(source, settings, tables, setups, mark)
+    finally:
+        for kind, table in tables.items():
+            source.columns += readings(table.grid, kind, Header(table.header, table.columns))
 
-    axis = Axis(reader, tables["tasks"].keyed["duration"][0].unit, "shifts" in tables)
+
+def _read_tables(
+    source: Source,
+    settings: dict[str, Cell],
+    given: Mapping[str, Table],
+    setups: Sequence[Grid],
+    mark: str | None,
+) -> Document:
+    tasks, tables = given["tasks"], {kind: table for kind, table in given.items() if table.rows}
+    if tasks.rows:
+        weigh_cells(tasks)
+        reshape(tasks, _choice(settings, "steps", "rows", "any"))
+    if not tasks.rows:
+        raise InvalidInput.at(tasks.grid.place(tasks.header), "no task follows this header")
+    complete_dates(tasks, settings["origin"].text if "origin" in settings else "")
+    reader = Reader(source, settings, list(tables.values()), mark)
+    planned = PlannedDates(reader, tasks, _choice(settings, "dates", "keep", "free") != "free")
+    has_working_week = planned.has_working_week and "shifts" not in tables
+    if has_working_week and not planned.is_in_whole_days:
+        settings.setdefault("hours_per_day", _WORKING_DAY)
+    draft = _draft(reader, tables, setups, has_working_week)
+    tell_of_guesses(tasks)
+    for table in tables.values():
+        tell_of_spare_columns(table)
+
+    durations = tasks.column("duration") or tasks.column(MATRIX) or Column(0, "")
+    axis = Axis(reader, durations.unit, "shifts" in tables or has_working_week)
     if axis.is_dated:
         draft = {"time": axis.time(), **draft}
     document: Document = _Finisher(source, axis).finished(draft, "", "")
+    count_in_percent(source, document)
     if reader.faults:
         raise InvalidInput(_all_faults(source, document, reader.faults)[:MOST_FAULTS])
     return document
 
 
-def _draft(reader: Reader, tables: Mapping[str, Table], setups: Sequence[Grid]) -> Document:
+def _choice(settings: Mapping[str, Cell], key: str, *options: str) -> str | None:
+    return one_of(options, *settings[key][:2]) if key in settings else None
+
+
+def _draft(
+    reader: Reader, tables: Mapping[str, Table], setups: Sequence[Grid], has_working_week: bool
+) -> Document:
+    name_resources(tables)
+    unused = without_materials(tables)
+    if "assignments" in tables:
+        assign(reader, tables["tasks"], tables["assignments"])
     resources = Resources(reader, tables.get("resources"))
     orders = _declared_orders(reader, tables["orders"]) if "orders" in tables else []
     order_names = Names(order.value["id"].value for order in orders)
-    tasks = TaskSheet(reader, tables["tasks"], resources.names, order_names)
+    tasks = TaskSheet(reader, tables["tasks"], resources.names, order_names, unused)
     resources.add_named(tasks.needs)
     for grid in setups:
         SetupSheet(reader, grid, resources, tasks).apply()
@@ -61,9 +106,11 @@ def _draft(reader: Reader, tables: Mapping[str, Table], setups: Sequence[Grid]) 
     if "deliveries" in tables:
         resources.add_deliveries(tables["deliveries"])
     calendars = Calendars(reader, tables.get("shifts"))
+    if has_working_week:
+        calendars.add_working_week()
     if "holidays" in tables:
         calendars.add_holidays(tables["holidays"])
-    calendars.bind_all(tasks.tasks, resources)
+    calendars.bind_all(tasks.tasks, resources, has_working_week)
     calendars.assign(resources)
 
     parts = {

@@ -53,7 +53,7 @@ def without_point(name: str) -> str:
     return name[:-2] if name.endswith(".0") and name[:-2].isdecimal() else name
 
 
-def _loosely(name: str) -> str:
+def loosely(name: str) -> str:
     return without_point(narrowed(name)).casefold().rstrip(".")
 
 
@@ -69,11 +69,14 @@ class Names:
     def add(self, name: str) -> None:
         if name not in self._exact:
             self._exact.add(name)
-            key = _loosely(name)
+            key = loosely(name)
             self._folded[key] = None if key in self._folded else name
 
+    def add_alias(self, alias: str, name: str) -> None:
+        self._folded.setdefault(loosely(alias), name)
+
     def find(self, name: str) -> str | None:
-        return name if name in self._exact else self._folded.get(_loosely(name))
+        return name if name in self._exact else self._folded.get(loosely(name))
 
     def spelling(self, name: str) -> str:
         """The known spelling; an unknown name becomes known."""
@@ -165,6 +168,16 @@ class Reader:
     def number(self, cell: Cell) -> int | float:
         value = round(numbers.number(cell.text, self.mark), DECIMAL_PLACES)
         return int(value) if value.denominator == 1 else float(value)
+
+    def money(self, cell: Cell) -> int | float:
+        return self.number(cell._replace(text=numbers.without_currency(cell.text)))
+
+    def share(self, cell: Cell) -> int | float:
+        """A number, or a percentage."""
+        if not cell.text.endswith("%"):
+            return self.number(cell)
+        value = self.number(cell._replace(text=cell.text[:-1].strip())) / 100
+        return int(value) if value.is_integer() else value
 
     def count(self, cell: Cell) -> int:
         if isinstance(value := self.number(cell), float):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from solver.errors import suggestion
+from solver.errors import listed, suggestion
 from solver.formats.sheets.reader import At, Names, Reader, choice, flag, text
 from solver.formats.sheets.table import Cell, Row, Table
 from solver.formats.sheets.usages import Need
@@ -13,7 +13,6 @@ _IS_STOCK = {
     **dict.fromkeys(("stock", "material", "nonrenewable"), True),
 }
 _DOWNTIME = {"pause": "idle_times", "idle": "idle_times", "stop": "capacity_changes"}
-_MOST_LISTED = 20
 
 
 class Resources:
@@ -22,13 +21,16 @@ class Resources:
         self.located = [at for row in (table.rows if table else ()) if (at := self._declared(row))]
         self.by_id: dict[str, Document] = {at.value["id"].value: at.value for at in self.located}
         self.names = Names(self.by_id)
+        for name, resource in self.by_id.items():
+            if "name" in resource:
+                self.names.add_alias(resource["name"].value, name)
 
     def _declared(self, row: Row) -> At | None:
         reader = self._reader
         resource = reader.fields(
             row,
             {"id": text, "name": text, "calendar": text, "no_gaps": flag}
-            | {"capacity": reader.number, "initial": reader.number},
+            | {"capacity": reader.share, "initial": reader.number},
         )
         if reader.parse(row.cell("kind"), choice(_IS_STOCK)) or "initial" in resource:
             resource["kind"] = "non_renewable"
@@ -99,8 +101,3 @@ class Resources:
         for named in self._reader.fields(row, {"resource": self.find}).values():
             for resource in named.value:
                 resource.setdefault(key, At([], row.place)).value.append(At(item, row.place))
-
-
-def listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
-    return ", ".join(names[:_MOST_LISTED]) + more

@@ -4,7 +4,7 @@ import re
 from typing import get_args
 
 from solver.errors import Fault, InvalidInput, suggestion
-from solver.formats.settings import SETTINGS, unknown_setting
+from solver.formats.settings import BEFORE_READING, SETTINGS, unknown_setting
 from solver.formats.sheets import layout
 from solver.formats.sheets.grid import Grid, folded, tidy
 from solver.formats.sheets.table import Cell
@@ -13,7 +13,7 @@ from solver.schema.objectives import Measure
 
 _KEYS = {
     folded(name): key
-    for key in SETTINGS.keys() - {"delimiter", "encoding"}
+    for key in SETTINGS.keys() - BEFORE_READING
     for name in (key, *layout.names(layout.SETTINGS.columns.get(key, key)))
 }
 _MEASURES = {folded(measure): measure for measure in get_args(Measure)} | {

@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from solver.errors import InvalidInput
+from solver.errors import InvalidInput, listed
+from solver.formats.sheets.columns import Column, columns_of
+from solver.formats.sheets.evidence import tell_of_spare_columns
 from solver.formats.sheets.grid import Grid, folded
+from solver.formats.sheets.header import HEADER_ROWS, Header
 from solver.formats.sheets.layout import SETUPS, names
 from solver.formats.sheets.reader import At, Reader, text
-from solver.formats.sheets.resources import Resources, listed
-from solver.formats.sheets.table import HEADER_ROWS, Cell, Column, Row, Table, columns_of
+from solver.formats.sheets.resources import Resources
+from solver.formats.sheets.table import Cell, Row, Table
 from solver.formats.sheets.tasks import TaskSheet
 from solver.formats.source import Document
 
@@ -29,15 +32,11 @@ class SetupSheet:
         self._reader, self._grid, self._resources, self._tasks = reader, grid, resources, tasks
         self._table = Table(reader.source, grid, SETUPS, self._header())
 
-    def _header(self) -> int:
+    def _header(self) -> Header:
         for number, titles in islice(self._grid.rows.items(), HEADER_ROWS):
-            known = [
-                column
-                for column in columns_of(titles, SETUPS)
-                if column.key or self._tasks.families.find(column.title)
-            ]
-            if len(known) > 1:
-                return number
+            columns = columns_of(titles, SETUPS)
+            if sum(bool(c.key or self._tasks.families.find(c.title)) for c in columns) > 1:
+                return Header(number, columns)
         raise InvalidInput.at(
             self._grid.place(),
             "no header was found; it needs the tasks' families, or the columns From, To and Time",
@@ -69,7 +68,7 @@ class SetupSheet:
         table = self._table
         columns = [column for column in table.columns if column.key != "resource"]
         if {"from", "to", "time"} <= table.keyed.keys():
-            table.report_spare_columns(self._reader.source, "was not used")
+            tell_of_spare_columns(table)
             for row in table.rows:
                 before, after, time = row.cell("from"), row.cell("to"), row.cell("time")
                 if after and time:

@@ -1,35 +1,22 @@
-"""Finds the header of a sheet, and with it what each cell means."""
+"""A sheet as rows whose cells have a meaning."""
 
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from solver.clock import SECONDS
 from solver.errors import InvalidInput, suggestion
-from solver.formats.sheets.grid import Grid, folded, letters, narrowed
-from solver.formats.sheets.layout import REPEATABLE, Layout, names
+from solver.formats.sheets.columns import Column, named
+from solver.formats.sheets.grid import Grid, folded, is_nothing, letters, narrowed
+from solver.formats.sheets.header import Header, find_header, likely_header, mapping_key, no_header
+from solver.formats.sheets.layout import MATRIX, REPEATABLE, Layout
 from solver.formats.sheets.numbers import unit_in
 from solver.formats.source import Source
+from solver.schema.preview import ColumnReading
 
-HEADER_ROWS = 50
-
-_LONGEST_TITLE = 100
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_LAST_WORD = re.compile(r"(.*?)[ _/,]+(?:in[ _])?([^\W\d_]+)\.?")
-_DURATION_UNITS = {"seconds", "minutes", "mins", "hours", "hrs", "days", "weeks", "workingdays"}
-_TOTALS = {"total", "totals", "sum", "subtotal", "grandtotal", "summe", "gesamt"}
-_NOTHING = {"-", "--", "\u2013", "\u2014", "n/a", "none", "null"}
-
-
-@dataclass
-class Column:
-    number: int
-    title: str
-    key: str | None = None
-    unit: int | None = None
-    """The seconds in the unit that the title names."""
+_TOTALS = {"total", "totals", "sum", "subtotal", "grandtotal", "summe", "gesamt", "totale"}
+_EXAMPLES, _LONGEST_EXAMPLE, _MOST_PREVIEWED = 3, 40, 200
+_UNIT_NAMES = {seconds: name for name, seconds in SECONDS.items()}
 
 
 class Cell(NamedTuple):
@@ -42,6 +29,10 @@ class Row(NamedTuple):
     table: "Table"
     number: int
     texts: dict[int, str]
+    derived: Mapping[str, Sequence[Cell]] = {}
+    """By key: cells that follow from the layout, in place of the row's own."""
+    alternatives: Sequence["Row"] = ()
+    """Each is one way to do this task, with its resources and its duration."""
 
     @property
     def place(self) -> str:
@@ -50,61 +41,102 @@ class Row(NamedTuple):
     def at(self, column: Column) -> Cell | None:
         text = self.texts.get(column.number)
         if text and column.key not in ("id", "name"):
-            text = None if text.lower() in _NOTHING else narrowed(text)
+            text = None if is_nothing(text) else narrowed(text)
         if text is None:
             return None
         return Cell(text, self.table.grid.place(self.number, column.number, column.title), column)
 
-    def cells(self, key: str) -> list[Cell]:
+    def cells(self, key: str) -> Sequence[Cell]:
+        if key in self.derived:
+            return self.derived[key]
         return [cell for column in self.table.keyed.get(key, ()) if (cell := self.at(column))]
 
     def cell(self, key: str) -> Cell | None:
+        if key in self.derived:
+            return next(iter(self.derived[key]), None)
         columns = self.table.keyed.get(key)
         return self.at(columns[0]) if columns else None
 
+    def text(self, key: str) -> str | None:
+        cell = self.cell(key)
+        return cell.text if cell else None
+
     def place_of(self, key: str) -> str:
         """Also of an empty cell."""
+        for cell in self.derived.get(key, ()):
+            return cell.place
         for column in self.table.keyed.get(key, ()):
             return self.table.grid.place(self.number, column.number, column.title)
         return self.place
 
+    def with_cells(self, **cells: Sequence[Cell]) -> "Row":
+        self.table.derived_keys.update(cells)
+        return self._replace(derived={**self.derived, **cells})
+
 
 class Table:
-    def __init__(self, source: Source, grid: Grid, layout: Layout, header: int) -> None:
-        self.grid, self.layout, self.header = grid, layout, header
-        self.columns = columns_of(grid.rows[header], layout)
+    def __init__(self, source: Source, grid: Grid, layout: Layout, header: Header) -> None:
+        self.source, self.grid, self.layout = source, grid, layout
+        self.header, self.columns = header.row, header.columns
+        self.derived_keys: set[str] = set()
+        self._index()
+        self._refuse_doubled_titles()
+        self.rows = list(self._rows())
+        known = {column.number for column in self.columns}
+        self.columns += [Column(n, "") for n in {n for row in self.rows for n in row.texts} - known]
+        self.columns.sort(key=lambda column: column.number)
+        self._index()
+
+    def _index(self) -> None:
         self.keyed: dict[str, list[Column]] = {}
         for column in self.columns:
             if column.key:
                 self.keyed.setdefault(column.key, []).append(column)
-        self._refuse_doubled_titles()
-        self.rows = list(self._rows(source))
-        untitled = {number for row in self.rows for number in row.texts} - set(grid.rows[header])
-        self.columns += [Column(number, "") for number in untitled]
-        self.columns.sort(key=lambda column: column.number)
         self.spare = [column for column in self.columns if not column.key]
 
+    def has(self, *keys: str) -> bool:
+        """Any of them."""
+        return any(key in self.keyed or key in self.derived_keys for key in keys)
+
+    def column(self, key: str) -> Column | None:
+        return next(iter(self.keyed.get(key, ())), None)
+
+    def reread(self, column: Column, key: str | None) -> None:
+        """Its cells show that it means something else than its title suggests."""
+        column.mean(key, "cells")
+        self._index()
+
+    def place_of(self, column: Column) -> str:
+        return self.grid.place(self.header, column.number, column.title)
+
+    def setting_for(self, column: Column, key: str) -> str:
+        return f"`columns={mapping_key(self.columns, column)}={key}`"
+
     def _refuse_doubled_titles(self) -> None:
-        taken = {c.title.lower(): c for c in self.columns if c.key and c.key not in REPEATABLE}
+        single = (
+            c for c in self.columns if c.basis == "title" and c.key not in (*REPEATABLE, MATRIX)
+        )
+        taken = {column.title.lower(): column for column in single}
         for column in self.columns:
-            if (first := taken.get(column.title.lower(), column)) is not column:
+            first = taken.get(column.title.lower(), column)
+            if first is not column and column.basis != "setting":
                 raise InvalidInput.at(
-                    self.grid.place(self.header, column.number, column.title),
+                    self.place_of(column),
                     f"has the same title as column {letters(first.number)}; rename or remove one",
                 )
 
-    def _rows(self, source: Source) -> Iterator[Row]:
+    def _rows(self) -> Iterator[Row]:
         for number, texts in self.grid.rows.items():
-            if number <= self.header or texts == self.grid.rows[self.header]:
+            if number <= self.header or texts == self.grid.rows.get(self.header):
                 continue
-            filled = {
-                column: text for column, text in texts.items() if text.lower() not in _NOTHING
-            }
+            filled = {column: text for column, text in texts.items() if not is_nothing(text)}
             if not filled or (number == self.header + 1 and self._take_units(filled)):
                 continue
             if self._is_remark(number, texts):
                 first = next(iter(texts.values()))
-                source.warn(self.grid.place(number), f"was skipped as a remark: {first[:60]!r}")
+                self.source.warn(
+                    self.grid.place(number), f"was skipped as a remark: {first[:60]!r}"
+                )
             else:
                 yield Row(self, number, texts)
 
@@ -129,70 +161,49 @@ class Table:
         if folded(first) in _TOTALS and all(text[0].isdigit() for text in others):
             return True
         # On other sheets, a name alone may be a whole row.
-        is_alone = not others and "duration" in self.keyed and len(self.columns) > 1
+        is_alone = not others and self.has("duration", "end", MATRIX) and len(self.columns) > 1
         return is_alone and " " in first and number - 1 not in self.grid.rows
 
     def texts(self, *keys: str) -> Iterator[str]:
-        for column in (column for key in keys for column in self.keyed.get(key, ())):
-            yield from (row.texts[column.number] for row in self.rows if column.number in row.texts)
-
-    def report_spare_columns(self, source: Source, fate: str) -> None:
-        known = [name for listed in self.layout.columns.values() for name in names(listed)]
-        filled = {number for row in self.rows for number in row.texts}
-        for column in self.spare:
-            if column.number in filled:
-                source.warn(
-                    self.grid.place(self.header, column.number, column.title),
-                    f"this column is not understood, and {fate}{suggestion(column.title, known)}",
+        for key in keys:
+            if key in self.derived_keys:
+                yield from (cell.text for row in self.rows for cell in row.cells(key))
+            else:
+                yield from (
+                    text for column in self.keyed.get(key, ()) for text in self.below(column)
                 )
 
-
-def find_header(grid: Grid, layout: Layout) -> tuple[int, int] | None:
-    """How many columns are understood in the best header, and its row."""
-    found = []
-    for number, texts in islice(grid.rows.items(), HEADER_ROWS):
-        keys = {column.key for column in columns_of(texts, layout) if column.key}
-        if keys.issuperset(layout.required):
-            found.append((len(keys), number))
-    return max(found, key=lambda pair: pair[0], default=None)
+    def below(self, column: Column) -> list[str]:
+        return [row.texts[column.number] for row in self.rows if column.number in row.texts]
 
 
-def table_of(source: Source, grid: Grid, layout: Layout) -> Table:
-    if found := find_header(grid, layout):
-        return Table(source, grid, layout, found[1])
-    number, texts = max(islice(grid.rows.items(), HEADER_ROWS), key=lambda row: len(row[1]))
-    needed = ", ".join(names(layout.columns[key])[0].title() for key in layout.required)
-    seen = ", ".join(islice(texts.values(), 20))[:200]
-    raise InvalidInput.at(
-        grid.place(number),
-        f"no header was found; it needs at least: {needed}. This row has: {seen}",
-    )
+def table_of(
+    source: Source, grid: Grid, kind: str, layout: Layout, mapping: Mapping[str, str]
+) -> Table:
+    header = find_header(grid, layout, mapping)
+    shown = header or likely_header(grid, layout, mapping)
+    titles = [column.title for column in shown.columns]
+    unknown = [title for title in mapping if not named(shown.columns, title)]
+    if header and not unknown:
+        return Table(source, grid, layout, header)
+    source.columns += readings(grid, kind, shown)
+    for title in unknown:
+        hint = suggestion(title, titles) or "; give a title, or letters such as C"
+        raise InvalidInput.at("setting columns", f"there is no column {title[:60]!r}{hint}")
+    raise no_header(grid, layout, shown)
 
 
-def columns_of(titles: dict[int, str], layout: Layout) -> list[Column]:
-    columns = [Column(number, " ".join(title.split())) for number, title in titles.items()]
-    by_name: dict[str, list[Column]] = {}
-    for column in columns:
-        name, column.unit = _name_and_unit(narrowed(column.title[:_LONGEST_TITLE]))
-        by_name.setdefault(name, []).append(column)
-    for key, listed in layout.columns.items():
-        fitting = [c for name in _folded_names(listed) for c in by_name.get(name, ()) if not c.key]
-        if key == "duration" and not fitting:
-            fitting = [column for column in columns if folded(column.title) in _DURATION_UNITS]
-        for column in fitting if key in REPEATABLE else fitting[:1]:
-            column.key = key
-    return columns
-
-
-@cache
-def _folded_names(listed: str) -> list[str]:
-    return [folded(name) or name for name in names(listed)]
-
-
-def _name_and_unit(title: str) -> tuple[str, int | None]:
-    """`Duration (h)` and `duration_hours` name a unit; `Machine 2` is one more `Machine`."""
-    unit = next(filter(None, map(unit_in, _BRACKETS.findall(title))), None)
-    name = _BRACKETS.sub("", title).strip()
-    if not unit and (words := _LAST_WORD.fullmatch(name)) and (unit := unit_in(words[2])):
-        name = words[1]
-    return folded(name).rstrip("0123456789") or name, unit or unit_in(name)
+def readings(grid: Grid, kind: str, header: Header) -> Iterator[ColumnReading]:
+    for column in header.columns[:_MOST_PREVIEWED]:
+        texts = (own.get(column.number) for row, own in grid.rows.items() if row > header.row)
+        examples = [text[:_LONGEST_EXAMPLE] for text in islice(filter(None, texts), _EXAMPLES)]
+        yield ColumnReading(
+            sheet=grid.name,
+            holds=kind,
+            column=letters(column.number),
+            title=column.title,
+            field=column.key,
+            basis=column.basis if column.key or column.basis == "setting" else None,
+            unit=_UNIT_NAMES.get(column.unit or 0) if column.key else None,
+            examples=examples,
+        )

@@ -1,18 +1,24 @@
 """The sheet of tasks."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence, Set
 from functools import partial
 from itertools import pairwise, product
 
+from solver.errors import listed
+from solver.formats.sheets.columns import Column
+from solver.formats.sheets.evidence import is_jira
 from solver.formats.sheets.links import Link, links
-from solver.formats.sheets.reader import At, Names, Parser, Reader, flag, text
-from solver.formats.sheets.table import Column, Row, Table
+from solver.formats.sheets.outline import summaries_above
+from solver.formats.sheets.reader import At, Names, Parser, Reader, flag, loosely, text
+from solver.formats.sheets.table import Cell, Row, Table
 from solver.formats.sheets.task_ids import TaskIds
 from solver.formats.sheets.usages import Need, Usages, usage_fields
 from solver.formats.source import Document
 
 _VERBS = ("requires", "consumes", "produces")
+_INHERITED = ("release", "due", "deadline", "order")
 
 
 def delivery_parsers(reader: Reader) -> dict[str, Parser]:
@@ -21,10 +27,21 @@ def delivery_parsers(reader: Reader) -> dict[str, Parser]:
     return {"name": text, **points, "weight": reader.number}
 
 
+def _under(summaries: Sequence[Row], row: Row) -> Row:
+    """It takes from the nearest what it does not state."""
+    for summary in summaries:
+        given = {key: summary.cells(key) for key in _INHERITED if not row.cell(key)}
+        row = row.with_cells(**{key: cells for key, cells in given.items() if cells})
+    return row
+
+
 class TaskSheet:
-    def __init__(self, reader: Reader, table: Table, resources: Names, orders: Names) -> None:
+    def __init__(
+        self, reader: Reader, table: Table, resources: Names, orders: Names, unused: Set[str]
+    ) -> None:
+        """`unused` names the resources to leave out, loosely."""
         self._reader, self._table, self._orders = reader, table, orders
-        self._usages = Usages(reader, resources)
+        self._usages, self._unused = Usages(reader, resources), unused
         self._amount_columns = self._claim_amount_columns(resources)
         self.families = Names()
         self.needs: list[tuple[str, Need]] = []
@@ -32,20 +49,50 @@ class TaskSheet:
         self.families_on: dict[str, set[str]] = defaultdict(set)
         self.precedences: list[At] = []
 
-        self._ids = TaskIds(reader, table, orders)
-        rows = zip(table.rows, self._ids.located, strict=True)
-        self.tasks = [self._task(row, id) for row, id in rows]
+        self._ids, above = TaskIds(reader, table, orders), summaries_above(table)
+        summaries, ids = {each for chain in above for each in chain}, self._ids.located
+        self._rows: list[Row] = []
+        self.tasks: list[Document] = []
+        self._leaves: dict[str, list[str]] = defaultdict(list)
+        """By the id of each summary."""
+        for position, (row, chain) in enumerate(zip(table.rows, above, strict=True)):
+            if position not in summaries:
+                self._rows.append(_under([table.rows[each] for each in chain], row))
+                self.tasks.append(self._task(self._rows[-1], ids[position]))
+                for each in chain:
+                    self._leaves[ids[each].value].append(ids[position].value)
+        self._warn_of_summaries([table.rows[each] for each in sorted(summaries)])
         self._by_id = {task["id"].value: task for task in self.tasks}
-        for row, task in zip(table.rows, self.tasks, strict=True):
-            self._link(row, task)
+        for row, own in zip(table.rows, ids, strict=True):
+            self._link(row, own.value)
         self._chain_steps()
-        self._warn_of_loose_orders()
+
+    def _warn_of_summaries(self, rows: Sequence[Row]) -> None:
+        if rows:
+            names = listed([(row.text("name") or row.text("id") or "")[:40] for row in rows], 5)
+            message = "are no tasks; their links and dates bind the tasks under them"
+            self._reader.source.warn(rows[0].place, f"the summary rows {names} {message}")
+        for row in rows:
+            if row.cells("requires"):
+                self._reader.warn_once(
+                    row.place_of("requires"), "a summary's resources were not used"
+                )
 
     def _claim_amount_columns(self, resources: Names) -> list[tuple[Column, str]]:
         """A column that has a resource for its title holds amounts of it."""
-        claimed = [(c, name) for c in self._table.spare if (name := resources.find(c.title))]
+        table = self._table
+        claimed = [
+            (c, name) for c in table.spare if c.is_open and (name := resources.find(c.title))
+        ]
         for column, _ in claimed:
-            self._table.spare.remove(column)
+            table.reread(column, "amount_of_title")
+            column.basis = "title"
+        for column in list(table.keyed.get("head_count", ())):
+            if all(map(resources.find, table.below(column))):
+                table.reread(column, "requires")
+                column.basis = "title"
+            else:
+                claimed.append((column, resources.find(column.title) or column.title))
         return claimed
 
     def _task(self, row: Row, id: At) -> Document:
@@ -54,7 +101,7 @@ class TaskSheet:
             "order": lambda cell: self._orders.spelling(text(cell)),
             "family": lambda cell: self.families.spelling(text(cell)),
             "fixed_start": reader.point,
-            "cost": reader.number,
+            "cost": reader.money,
             "optional": flag,
             "interruptible": flag,
             "max_span": reader.length,
@@ -65,21 +112,35 @@ class TaskSheet:
         task = {"id": id, **reader.fields(row, parsers)}
         family = task["family"].value if "family" in task else id.value
         self.families.add(family)
-        for verb in _VERBS:
-            groups = self._groups(row, verb)
-            task |= usage_fields(reader, verb, groups)
-            for need in (need for group in groups for need in group):
-                self.needs.append((verb, need))
-                self.families_on[need.resource].add(family)
-        if row.cell("duration") or "modes" not in task:
+        for verb in _VERBS[bool(row.alternatives) :]:
+            task |= self._uses(row, verb, family)
+        if row.alternatives:
+            task["modes"] = [self._mode(each, family) for each in row.alternatives]
+        elif is_jira(self._table) and not row.cell("duration"):
+            reader.warn_once(row.place_of("duration"), "an issue without an estimate takes no time")
+            task["duration"] = 0
+        elif row.cell("duration") or "modes" not in task:
             task |= reader.fields(row, {"duration": reader.length})
         return task | reader.metadata(row)
+
+    def _uses(self, row: Row, verb: str, family: str) -> Document:
+        groups = self._groups(row, verb)
+        for need in (need for group in groups for need in group):
+            self.needs.append((verb, need))
+            self.families_on[need.resource].add(family)
+        return usage_fields(self._reader, verb, groups)
+
+    def _mode(self, row: Row, family: str) -> At:
+        name = " + ".join(cell.text for cell in row.cells("requires"))
+        duration = self._reader.fields(row, {"duration": self._reader.length})
+        return At({"id": name, **duration, **self._uses(row, "requires", family)}, row.place)
 
     def _groups(self, row: Row, verb: str) -> list[list[Need]]:
         parse = self._reader.parse
         groups = [g for cell in row.cells(verb) for g in parse(cell, self._usages.groups) or ()]
         if verb != "requires":
             return groups
+        groups = [g for g in groups if loosely(g[0].resource.partition("[")[0]) not in self._unused]
         if (cell := row.cell("amount")) and (amount := parse(cell, self._reader.count)) is not None:
             if len(groups) == 1 and all(need.amount == 1 for need in groups[0]):
                 groups = [[need._replace(amount=amount) for need in groups[0]]]
@@ -92,15 +153,33 @@ class TaskSheet:
                 groups.append([Need(resource, amount, None, cell.place)])
         return groups
 
-    def _link(self, row: Row, task: Document) -> None:
-        find = partial(self._ids.find, task["order"].value if "order" in task else None)
-        parser, own = partial(links, self._reader, find=find), task["id"].value
-        for cell in row.cells("predecessors"):
-            for link in self._reader.parse(cell, parser) or ():
-                self._add(link, own, cell.place)
-        for cell in row.cells("successors"):
-            for link in self._reader.parse(cell, parser) or ():
-                self._add(link._replace(task=own), link.task, cell.place)
+    def _link(self, row: Row, own: str) -> None:
+        order = self._orders.find(row.text("order") or "")
+        for key in ("predecessors", "successors"):
+            for cell in row.cells(key):
+                parser = partial(
+                    links, self._reader, find=partial(self._ids.find, order, cell.column)
+                )
+                for link in self._reader.parse(cell, parser) or ():
+                    before, after = (link.task, own) if key == "predecessors" else (own, link.task)
+                    self._add_between(link._replace(task=before), after, cell.place)
+
+    def _add_between(self, link: Link, after: str, place: str) -> None:
+        """Of tasks or summaries."""
+        ends = link.task, after
+        firsts, seconds = (self._leaves.get(name) or [name] for name in ends)
+        if is_jira(self._table) and not all(name in self._by_id for name in (*firsts, *seconds)):
+            self._reader.source.warn(place, "leads to an issue outside the file, and was not used")
+        elif self._leaves.keys() & ends and not set(firsts).isdisjoint(seconds):
+            self._reader.source.warn(place, "links a summary to a task under it, and was not used")
+        elif (firsts[1:] and link.type.startswith("start")) or (
+            seconds[1:] and link.type.endswith("end")
+        ):
+            self._reader.source.warn(place, "this kind of link to a summary was not used")
+        else:
+            self._reader.spend(len(firsts) * len(seconds) - 1, place)
+            for before, following in product(firsts, seconds):
+                self._add(link._replace(task=before), following, place)
 
     def _add(self, link: Link, after: str, place: str) -> None:
         if link.is_plain and after in self._by_id:
@@ -110,11 +189,18 @@ class TaskSheet:
             ends = {"before": str(link.task), "after": str(after)}
             self.precedences.append(At({**ends, "type": link.type, **lag}, place))
 
+    def _step(self, cell: Cell) -> float:
+        """`O2` and `Step 2` are 2."""
+        digits = re.sub(r"^[^\W\d][^\d]*", "", cell.text)
+        return self._reader.number(
+            cell._replace(text=digits) if digits and digits != cell.text else cell
+        )
+
     def _chain_steps(self) -> None:
         """Within an order, a task follows those of the next lower step."""
         steps: dict[str, dict[float, list[At]]] = defaultdict(lambda: defaultdict(list))
-        for row, task in zip(self._table.rows, self.tasks, strict=True):
-            step = self._reader.parse(row.cell("step"), self._reader.number)
+        for row, task in zip(self._rows, self.tasks, strict=True):
+            step = self._reader.parse(row.cell("step"), self._step)
             if step is not None and "order" in task:
                 steps[task["order"].value][step].append(At(task["id"].value, row.place_of("step")))
             elif step is not None:
@@ -126,16 +212,7 @@ class TaskSheet:
                 for before, after in product(firsts, seconds):
                     self._add(Link(before.value), after.value, after.place)
 
-    def _warn_of_loose_orders(self) -> None:
-        orders = list(self._table.texts("order"))
-        is_linked = self._table.keyed.keys() & {"step", "predecessors", "successors"}
-        if not is_linked and len(set(orders)) < len(orders):
-            self._reader.source.warn(
-                self._table.grid.place(self._table.header),
-                "the tasks of an order may run in any sequence; to chain them, add a column Step",
-            )
-
     def located(self) -> Iterable[At]:
-        for row, task in zip(self._table.rows, self.tasks, strict=True):
+        for row, task in zip(self._rows, self.tasks, strict=True):
             found = [At(str(name), place) for name, place in task.get("predecessors", {}).items()]
             yield At(task | {"predecessors": found} if found else task, row.place)

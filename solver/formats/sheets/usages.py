@@ -4,13 +4,16 @@ import re
 from typing import Any, NamedTuple
 
 from solver.formats.sheets import numbers
+from solver.formats.sheets.grid import without_list_marks
 from solver.formats.sheets.reader import At, Length, Names, Reader
 from solver.formats.sheets.table import Cell
 from solver.formats.source import Document
 
 # A comma within brackets, as in `(1,5h)`, is decimal.
-_AND = re.compile(r"[;+\n]|,(?!\d+ ?[a-z]* ?\))| and | & ", re.IGNORECASE)
+_AND = re.compile(r"[;+\n]|,(?!\d+ ?[a-z]* ?\))| and | & | und | y | et | e ", re.IGNORECASE)
 _OR = re.compile(r" or | oder | ou |[|/]", re.IGNORECASE)
+_ALTERNATIVES = "eligib* elegib* candidat* alternativ* possib* compatib* allowed capable option*"
+"""Under such a title, a list names the resources to choose one of."""
 _AMOUNTS = [
     re.compile(form, re.IGNORECASE)
     for form in (
@@ -25,7 +28,8 @@ _TIMED = re.compile(r"(.+?) ?\((\d[\d.,]* ?[a-z:][^()]*)\)", re.IGNORECASE)
 
 class Need(NamedTuple):
     resource: str
-    amount: int
+    amount: float
+    """A part of the resource, where it is not whole."""
     duration: Length | None
     """Of the task, if it takes this resource."""
     place: str
@@ -43,10 +47,13 @@ class Usages:
         self._spellings = Names()
 
     def groups(self, cell: Cell) -> list[list[Need]]:
-        return [
+        groups = [
             [self._need(cell, option) for option in self._split(_OR, part)]
-            for part in self._split(_AND, cell.text)
+            for part in self._split(_AND, without_list_marks(cell.text))
         ]
+        if cell.column.has_word(_ALTERNATIVES):
+            return [[need for group in groups for need in group]]
+        return groups
 
     def _split(self, separator: re.Pattern[str], text: str) -> list[str]:
         if self._declared.find(text):
@@ -57,17 +64,17 @@ class Usages:
         return parts
 
     def _need(self, cell: Cell, text: str) -> Need:
-        duration, amount = None, 1.0
+        duration, amount, is_share = None, 1.0, False
         if not self._declared.find(text) and (timed := _TIMED.fullmatch(text)):
             text, duration = timed[1], self._reader.length(Cell(timed[2], cell.place))
         if not self._declared.find(text) and (match := self._with_amount(text)):
             text, written = match["name"], match["amount"]
-            share = numbers.number(written.rstrip("%"), self._reader.mark)
-            amount = float(share / 100 if written.endswith("%") else share)
+            share, is_share = numbers.number(written.rstrip("%"), self._reader.mark), "%" in written
+            amount = float(share / 100 if is_share else share)
         name = self._declared.find(text) or self._spellings.spelling(str(text))
-        if not amount.is_integer():
+        if not (amount.is_integer() or is_share):
             raise ValueError(f"the amount of {name!r} is not whole; count it in smaller units")
-        return Need(str(name), int(amount), duration, cell.place)
+        return Need(str(name), int(amount) if amount.is_integer() else amount, duration, cell.place)
 
     def _with_amount(self, text: str) -> re.Match[str] | None:
         counted = _COUNTED.fullmatch(text)

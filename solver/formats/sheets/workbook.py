@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from solver.errors import InvalidInput, suggestion
+from solver.errors import InvalidInput, listed, suggestion
 from solver.formats.sheets.excel import load_grids
 from solver.formats.sheets.grid import Grid, folded
+from solver.formats.sheets.header import find_header
 from solver.formats.sheets.layout import SHEETS, TASKS, names
 from solver.formats.sheets.plan import read_plan
 from solver.formats.sheets.setups import machine_in
-from solver.formats.sheets.table import find_header
 from solver.formats.source import Document, Source
 
 _KINDS = {folded(name): k for k, layout in SHEETS.items() for name in names(layout.sheet_names)}
@@ -23,7 +23,7 @@ def _kind(grid: Grid) -> str | None:
 
 def read(source: Source) -> Document:
     grids = [grid for grid in load_grids(source) if grid.rows]
-    tasks = _task_sheet(grids)
+    tasks = _task_sheet(grids, source.settings.get("sheet"))
     by_kind, setups = {"tasks": tasks}, []
     for grid in grids:
         if grid is tasks or folded(grid.name or "") in _EXPLANATIONS:
@@ -31,7 +31,11 @@ def read(source: Source) -> Document:
         kind = _kind(grid)
         if kind == "setups":
             setups.append(grid)
-        elif kind is None:
+        elif (
+            kind is None
+            or (kind == "tasks" and "sheet" in source.settings)
+            or (kind == "assignments" and not find_header(grid, SHEETS[kind]))
+        ):
             hint = suggestion(grid.name or "", SHEETS)
             source.warn(grid.place(), f"this sheet is not understood, and was not used{hint}")
         elif by_kind.setdefault(kind, grid) is not grid:
@@ -42,15 +46,26 @@ def read(source: Source) -> Document:
     return read_plan(source, by_kind, setups)
 
 
-def _task_sheet(grids: Sequence[Grid]) -> Grid:
+def _task_sheet(grids: Sequence[Grid], wanted: str | None) -> Grid:
     """By its name, or else the only one with durations."""
     if not grids:
         raise InvalidInput.at("", "the workbook is empty")
     named = [grid for grid in grids if _kind(grid) == "tasks"]
+    if wanted and not (named := [g for g in grids if folded(g.name or "") == folded(wanted)]):
+        seen = listed([grid.name or "" for grid in grids])
+        raise InvalidInput.at("setting sheet", f"must be one of: {seen}")
     if named or len(grids) == 1:
         return (named or grids)[0]
     fitting = [g for g in grids if _kind(g) in (None, "orders") and find_header(g, TASKS)]
+    titled = [
+        g
+        for g in fitting
+        if (h := find_header(g, TASKS))
+        and any(c.basis == "title" and c.key == "duration" for c in h.columns)
+    ]
+    fitting = titled or fitting
     if len(fitting) != 1:
         seen = ", ".join(grid.name or "" for grid in fitting or grids)
-        raise InvalidInput.at("", f"name the sheet of tasks Tasks; it is unclear among: {seen}")
+        mend = f"name it Tasks, or give the setting `sheet={(fitting or grids)[0].name}`"
+        raise InvalidInput.at("", f"the sheet of tasks is unclear among: {seen}; {mend}")
     return fitting[0]

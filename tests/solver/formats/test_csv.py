@@ -142,11 +142,13 @@ def test_names_that_recur_are_looked_up_within_the_order():
     assert read(text).document["tasks"][3]["predecessors"] == ["B-cut"]
 
 
-def test_other_columns_are_kept_and_reported():
+def test_a_guess_is_told_first_and_unused_columns_last():
     found = read("id,duration,Customer,Predecesors\na,1,Acme,\nb,1,,a\n")
     assert found.document["tasks"][0]["metadata"] == {"Customer": "Acme"}
-    assert "row 1, column C (Customer): this column is not understood" in said(found)
-    assert "did you mean 'predecessors'" in said(found)
+    assert found.document["tasks"][1]["predecessors"] == ["a"]
+    first, last = map(str, found.warnings)
+    assert first.startswith("row 1, column D (Predecesors): was read as predecessors")
+    assert last == "Customer: not used in the schedule"
 
 
 def test_every_fault_is_listed_at_its_cell():
@@ -165,7 +167,7 @@ def test_every_fault_is_listed_at_its_cell():
         ("id,duration,after\n1,2,\n2,2,1\n3,1", "row 4", "cut short"),
         ('id,duration\n1,2\n"2,2\n3,1\n', "row 3", "never closed"),
         ("id,duration,duration\n1,2,3\n", "row 1, column C (duration)", "same title"),
-        ("id,durashun\n1,2\n", "row 1", "needs at least: Duration"),
+        ("id,slog\n1,2\n", "row 1", "needs at least: Duration"),
         ("id,duration\n", "row 1", "no task"),
         ("id,duration\n1,-2\n", "row 2, column B (duration)", "at least 0"),
         ("id,duration,after\n3,1,\n6,1,3-5\n", "row 3, column C (after)", "no task '3-5'"),

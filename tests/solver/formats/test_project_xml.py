@@ -72,3 +72,19 @@ def test_a_declared_code_page_is_followed():
 )
 def test_faults(text, place, words):
     assert words in faults(text)[place]
+
+
+def test_tasks_that_keep_their_dates_may_overload_a_resource():
+    done = "<ActualStart>2027-03-25T08:00:00</ActualStart>"
+    done += "<ActualFinish>2027-03-25T10:00:00</ActualFinish>"
+    text = OFFICE.replace("<Duration>", f"{done}<Duration>")
+    assert set(times(text).values()) == {("2027-03-25T08:00", "2027-03-25T10:00")}
+    assert "is overloaded" in said(read(text))
+
+
+def test_work_that_was_done_on_a_sunday_stays_there():
+    done = "<ActualStart>2027-03-21T09:00:00</ActualStart>"
+    done += "<ActualFinish>2027-03-21T11:00:00</ActualFinish>"
+    found = times(OFFICE.replace("<Priority>", f"{done}<Priority>"))
+    assert found["4"] == ("2027-03-21T09:00", "2027-03-21T11:00")
+    assert found["2"][0] == "2027-03-25T08:00"

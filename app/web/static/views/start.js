@@ -3,6 +3,7 @@
 import { download, post } from "../api.js";
 import { attempt, button, field, fill, h, save } from "../dom.js";
 import { locate } from "../locate.js";
+import { deservesLook, preview } from "./preview.js";
 import { solve, timeLimit } from "./solving.js";
 
 const EXAMPLES = [
@@ -12,7 +13,7 @@ const EXAMPLES = [
 ];
 
 function settingsQuery(text) {
-  const pairs = text.split(/[\s;]+/).filter(Boolean).map((pair) => pair.split(/=(.*)/, 2));
+  const pairs = text.split(/[\s;]+(?=\w+=)/).map((pair) => pair.trim()).filter(Boolean).map((pair) => pair.split(/=(.*)/, 2));
   const unfinished = pairs.find((pair) => pair.length < 2);
   if (unfinished) throw new Error(`Write the setting ${unfinished[0]} as name=value.`);
   return pairs;
@@ -22,7 +23,9 @@ export async function startView(page) {
   const errors = h("div");
   const limit = timeLimit();
   const editor = h("textarea", { rows: 14, spellcheck: "false", wrap: "off", "aria-label": "Problem as JSON" });
-  const settings = h("input", { placeholder: "timezone=Europe/Berlin", size: 28 });
+  const settings = h("input", { placeholder: "timezone=Europe/Berlin", size: 28, onchange: () => file && run() });
+  const reading = h("div");
+  const corrections = new Map();
   let file = null;
 
   const showFault = (path) => {
@@ -36,12 +39,31 @@ export async function startView(page) {
     const body = file ?? new Blob([editor.value]);
     if (!body.size) throw new Error("Choose a file, pick an example or paste a problem first.");
     const query = new URLSearchParams(file ? [["filename", file.name], ...settingsQuery(settings.value)] : []);
+    const mapping = [query.get("columns"), ...[...corrections].map((pair) => pair.join("="))].filter(Boolean);
+    if (mapping.length) query.set("columns", `${mapping.join(";")};`);
     try {
-      await solve((await post(`problems?${query}`, body)).id, limit.options());
+      const upload = await post(`problems?${query}`, body);
+      if (corrections.size || deservesLook(upload)) showReading(upload.columns, upload);
+      else await solve(upload.id, limit.options());
     } catch (error) {
       if (!file && error.faults?.length) showFault(error.faults[0].path);
+      if (error.columns?.length) showReading(error.columns);
       throw error;
     }
+  };
+  const showReading = (columns, upload) => {
+    const correct = async (column, key) => {
+      corrections.set(column, key);
+      const label = document.activeElement.getAttribute("aria-label");
+      await run();
+      [...reading.querySelectorAll("select")].find((each) => each.getAttribute("aria-label") === label)?.focus();
+    };
+    const go = () => attempt(errors, () => solve(upload.id, limit.options()));
+    fill(reading, preview(file?.name ?? "the table", columns, upload, correct, go));
+  };
+  const forgetReading = () => {
+    corrections.clear();
+    fill(reading);
   };
   const run = async (event) => {
     event?.preventDefault();
@@ -52,11 +74,13 @@ export async function startView(page) {
   const start = h("button", { class: "primary" }, "Solve");
   const picker = h("input", { type: "file", "aria-label": "Problem file", onchange: () => takeFile(picker.files[0]) });
   const takeFile = (chosen) => {
+    forgetReading();
     file = chosen;
     editor.value = "";
     if (file) run();
   };
   const forgetFile = () => {
+    forgetReading();
     file = null;
     picker.value = "";
   };
@@ -72,6 +96,7 @@ export async function startView(page) {
     page,
     h("div", { class: "toolbar" }, h("h1", {}, "Make a schedule"), h("div", { class: "aside" }, limit.element)),
     errors,
+    reading,
     h(
       "div",
       { class: "columns" },
@@ -106,7 +131,7 @@ function dropZone(picker, onfile) {
     picker.files = event.dataTransfer.files;
     onfile(picker.files[0]);
   };
-  const kinds = "Drop an Excel workbook, CSV, JSON, Microsoft Project XML or benchmark file here. It is solved at once.";
+  const kinds = "Drop an Excel workbook, CSV, JSON, Microsoft Project XML or benchmark file here.";
   const zone = h("div", { class: "drop", ondragover: hover(true), ondragleave: hover(false), ondrop }, h("p", {}, kinds), picker);
   return zone;
 }

@@ -1,0 +1,69 @@
+// Shows how the columns of a spreadsheet were understood, and lets the user correct them.
+
+import { button, faultList, h, select, table } from "../dom.js";
+
+const FIELDS = {
+  ignore: "Not used",
+  id: "ID",
+  name: "Name",
+  duration: "Duration",
+  predecessors: "Predecessors",
+  successors: "Successors",
+  requires: "Resources",
+  amount: "Amount of the resource",
+  order: "Order or job",
+  step: "Step of the order",
+  matrix: "Duration on this machine",
+  start: "Planned start",
+  end: "Planned end",
+  release: "Earliest start",
+  fixed_start: "Fixed start",
+  due: "Due date",
+  deadline: "Deadline",
+  weight: "Weight",
+  family: "Setup family",
+  level: "Outline level",
+  outline: "Outline number",
+  parent: "Summary above it",
+  cost: "Cost",
+  consumes: "Consumes",
+  produces: "Produces",
+  optional: "Optional",
+  interruptible: "May pause",
+  max_span: "Longest span",
+};
+// What the reader may find, but no setting can ask for.
+const FOUND = { route: "Machines with their durations" };
+const AMOUNTS = "Amount of this resource";
+const BASES = { title: "Its title", words: "A guess from its title", cells: "A guess from its cells", setting: "Your choice" };
+
+// A workbook whose columns all have known titles needs no second look.
+export const deservesLook = ({ columns }) =>
+  columns.some(({ sheet, holds, basis, examples }) => holds === "tasks" && examples.length && (!sheet || basis !== "title"));
+
+// `upload` is missing where the file was refused.
+export function preview(name, columns, upload, oncorrect, onsolve) {
+  const choice = ({ column, title, field }) => {
+    const control = select(Object.entries({ ...FIELDS, ...(field && !FIELDS[field] && { [field]: FOUND[field] ?? AMOUNTS }) }), (key) => oncorrect(column, key));
+    control.value = field ?? "ignore";
+    control.setAttribute("aria-label", `Meaning of ${title || `column ${column}`}`);
+    return control;
+  };
+  const rows = columns
+    .filter(({ holds }) => holds === "tasks")
+    .map((each) => [
+      each.title || `Column ${each.column}`,
+      [choice(each), each.unit && h("span", { class: "muted" }, ` in ${each.unit}s`)],
+      h("span", { class: "muted" }, BASES[each.basis]),
+      each.examples.join(" · "),
+    ]);
+  const count = upload && `${upload.task_count.toLocaleString("en")} task${upload.task_count === 1 ? "" : "s"}`;
+  return h(
+    "section",
+    { class: "card", "aria-label": "Preview" },
+    h("h2", {}, `How ${name} was read`),
+    upload?.warnings.length ? h("div", { class: "notice" }, faultList(upload.warnings)) : null,
+    table(["Column", "Read as", "By", "First cells"], rows),
+    upload && button(`Solve these ${count}`, onsolve, { class: "primary" }),
+  );
+}

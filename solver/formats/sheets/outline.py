@@ -1,0 +1,73 @@
+"""Summary rows. A summary is no task: its links and dates bind the tasks under it."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from solver.formats.sheets.evidence import is_jira
+from solver.formats.sheets.numbers import is_bare
+from solver.formats.sheets.references import best_space, targets
+from solver.formats.sheets.table import Row, Table
+
+_DEEPEST = 100
+
+
+def summaries_above(table: Table) -> list[list[int]]:
+    """For each row, the positions of its summaries, the nearest first."""
+    parents = _parents(table)
+    above: list[list[int]] = []
+    for position, parent in enumerate(parents):
+        chain: list[int] = []
+        while parent is not None and parent != position and len(chain) < _DEEPEST:
+            chain.append(parent)
+            parent = parents[parent]
+        above.append(chain if parent is None else [])
+    return above
+
+
+def _parents(table: Table) -> list[int | None]:
+    rows = table.rows
+    if table.has("level"):
+        return _by_levels(rows)
+    if column := table.column("parent"):
+        _, space, _ = best_space(table, column)
+        found = [next(iter(targets(row.text("parent") or "-", space)), None) for row in rows]
+        # In Jira a parent's estimate is work of its own.
+        is_work = [is_jira(table) and bool(row.cell("duration")) for row in rows]
+        return [None if parent is None or is_work[parent] else parent for parent in found]
+    numbers = table.column("outline") or table.column("id")
+    if numbers is None or table.has("order"):
+        return [None] * len(rows)
+    parents = _by_numbers([row.texts.get(numbers.number, "") for row in rows])
+    is_titled = numbers.key == "outline" or numbers.has_word("wbs outline edt eap psp")
+    return parents if is_titled or _sum_up(rows, parents) else [None] * len(rows)
+
+
+def _by_levels(rows: Sequence[Row]) -> list[int | None]:
+    parents: list[int | None] = []
+    stack: list[tuple[int, int]] = []
+    for position, row in enumerate(rows):
+        text = row.text("level") or ""
+        level = int(text) if text.isdecimal() and len(text) < 9 else stack[-1][0] if stack else 0
+        while stack and stack[-1][0] >= level:
+            stack.pop()
+        parents.append(stack[-1][1] if stack else None)
+        stack.append((level, position))
+    return parents
+
+
+def _by_numbers(texts: Sequence[str]) -> list[int | None]:
+    """`1.2` lies under `1`, or under `1.0`."""
+    numbers = [text.rstrip(".").removesuffix(".0") for text in texts]
+    positions = {number: position for position, number in enumerate(numbers) if number}
+    return [positions.get(number.rpartition(".")[0]) for number in numbers]
+
+
+def _sum_up(rows: Sequence[Row], parents: Sequence[int | None]) -> bool:
+    """Whether no parent is shorter than a task under it, as far as bare numbers show."""
+    lengths = defaultdict(float)
+    for position, row in enumerate(rows):
+        word = (row.text("duration") or "").partition(" ")[0]
+        lengths[position] = float(word) if is_bare(word) and word.isdecimal() else 0
+    return all(
+        p is None or not lengths[p] or lengths[p] >= lengths[n] for n, p in enumerate(parents)
+    )
