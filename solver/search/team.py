@@ -92,7 +92,9 @@ class Team:
                 found.append(Reinsertion(orders, self.first_plan, seed))
             if core and core.is_makespan and suits_tabu(self.model):
                 found += [TabuSearch(self._shop, seed)] if self._has_kernels("search.tabu") else []
-            elif core and self._project and self._has_kernels("search.genetic"):
+            # Where a crew binds in a shop, either breeding or annealing may do better.
+            breeds = seed % 2 == 0 or not self.model.is_shop
+            if core and breeds and self._project and self._has_kernels("search.genetic"):
                 found.append(GeneticSearch(self.builder, core, self._project, seed))
             return found
 
@@ -111,7 +113,9 @@ class Team:
 
     @cached_property
     def _project(self) -> Project | None:
-        is_project = not (self.model.is_shop or self.model.is_rigid)
+        model, is_line = self.model, self._orders and self._orders.is_line
+        has_crews = (model.capacities[model.tables.holds["resource"]] > 1).any()
+        is_project = not (model.is_rigid or (model.is_shop and (is_line or not has_crews)))
         return (
             pack_project(self.model, self._core)
             if self._core and self._core.is_makespan and is_project
