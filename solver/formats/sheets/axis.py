@@ -48,6 +48,12 @@ class Axis:
         self.is_dated = bool(
             units or reader.moments or has_shifts or _TIME_SETTINGS & reader.settings.keys()
         )
+        parted = [at for at in reader.lengths if at.value.parts[0][0].denominator != 1]
+        if parted and not self.is_dated:
+            # Nothing else in the file has a unit, so this one changes only how times are shown.
+            self.is_dated, self._bare_unit = True, SECONDS["hour"]
+            message = "is not whole, so all times were read as hours; if not, give `duration_unit`"
+            reader.source.warn(parted[0].place, message)
         self._tick = given_unit or self._fitting_tick(units)
 
     def _hours(self, cell: Cell) -> Fraction:
@@ -126,10 +132,7 @@ class Axis:
 
     def length(self, length: Length, place: str) -> int | str:
         if not self.is_dated:
-            ticks = length.parts[0][0]
-            if ticks.denominator != 1:
-                self._reader.fault(place, "is not whole; " + _ask_for_unit(length))
-            return math.ceil(ticks)
+            return int(length.parts[0][0])
         seconds = self._seconds(length)
         if seconds is None:
             self._reader.fault(

@@ -117,11 +117,21 @@ def columns_of(
             fitting = [c for c in columns if c.is_open and c.title[2:] and unit_in(c.title)]
         if layout is TASKS and key in _UNCERTAIN:
             fitting = [column for column in fitting if fits(key, below(column.number))]
+            fitting.sort(key=lambda column: not any(map(dates.is_date, below(column.number))))
         if key in REPEATABLE or not any(column.key == key for column in columns):
             for column in fitting if key in REPEATABLE else fitting[:1]:
                 column.mean(key, "title")
     if layout is TASKS:
         _guess_by_words(columns, below)
+        _guess_among_estimates(columns)
+        keyed = {column.key: column for column in columns}
+        limit = keyed.get("due") or keyed.get("deadline")
+        if (
+            limit
+            and limit.basis != "setting"
+            and keyed.keys() & {"start", "end", "duration"} == {"start"}
+        ):
+            limit.mean("end", "words")
     return columns
 
 
@@ -147,6 +157,16 @@ def _guess_by_words(columns: Sequence[Column], below: Below) -> None:
                 column.unit = column.unit or _unit_among_words(column.title)
                 taken.add(key)
                 break
+
+
+def _guess_among_estimates(columns: Sequence[Column]) -> None:
+    """Of the three in PERT, the middle one is the likeliest."""
+    titles = [folded(column.title) for column in columns]
+    for position, column in enumerate(columns[1:-1], 1):
+        is_middle = " ".join(titles[position - 1 : position + 2]) in ("a m b", "o m p", "to tm tp")
+        if is_middle and column.is_open and not any(each.key == "duration" for each in columns):
+            column.mean("duration", "words")
+            column.unit = None
 
 
 def _unit_among_words(title: str) -> int | None:

@@ -10,7 +10,7 @@ from itertools import islice
 from solver.errors import Fault, InvalidInput
 from solver.formats.sheets.exports import split_off_resources
 from solver.formats.sheets.grid import Grid, tidy
-from solver.formats.sheets.header import HEADER_ROWS, find_header
+from solver.formats.sheets.header import HEADER_ROWS, Header, find_header
 from solver.formats.sheets.layout import TASKS
 from solver.formats.sheets.plan import read_plan
 from solver.formats.source import Document, Source
@@ -52,6 +52,8 @@ def read(source: Source) -> Document:
     if (header := find_header(grid, TASKS)) and header.row:
         if resources := split_off_resources(grid, header.row):
             grids["resources"], records = resources, records[: min(resources.rows) - 1]
+        if header.columns[-1].key == "predecessors":
+            _join_last_cells(source, grid, records, header)
         _check_widths(records, header.row, delimiter, text.endswith("\n"))
     # Where commas part the cells, a point is decimal unless the file shows otherwise.
     is_english = delimiter == "," and not re.search(r'"[-+]?\d+,\d{3}\b', text)
@@ -103,6 +105,21 @@ def _grid(records: list[list[str]]) -> Grid:
         for record in records
     )
     return Grid(None, {number: texts for number, texts in enumerate(rows, 1) if texts})
+
+
+def _join_last_cells(source: Source, grid: Grid, records: list[list[str]], header: Header) -> None:
+    """A list of links at the end of a row is often left without its quotation marks."""
+    last, ids = header.columns[-1].number, {record[0].strip() for record in records if record}
+    for number, record in enumerate(records[header.row :], header.row + 1):
+        links = [cell.strip() for cell in record[last - 1 :] if cell.strip()]
+        if (
+            last == len(records[header.row - 1]) < len(record)
+            and links[1:]
+            and ids.issuperset(links)
+        ):
+            record[last - 1 :] = [";".join(links)]
+            grid.rows[number] = _grid([record]).rows[1]
+            source.warn(grid.place(number), "has more cells than titles; they were read as links")
 
 
 def _check_widths(records: list[list[str]], header: int, delimiter: str, is_ended: bool) -> None:

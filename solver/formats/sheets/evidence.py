@@ -8,6 +8,7 @@ from solver.formats.sheets.dates import is_date
 from solver.formats.sheets.grid import folded, is_nothing
 from solver.formats.sheets.header import JOBS
 from solver.formats.sheets.layout import MATRIX, OTHER_MEANINGS, ROUTE, TASKS, WORDS, names
+from solver.formats.sheets.links import NOBODY
 from solver.formats.sheets.numbers import is_bare
 from solver.formats.sheets.references import best_space, targets
 from solver.formats.sheets.table import Table
@@ -37,8 +38,10 @@ def weigh_cells(table: Table) -> None:
     _tell_orders_from_steps(table)
     if is_jira(table):
         _read_jira(table)
-    _find_names(table)
+    _find_ids(table)
     _find_links(table)
+    _find_names(table)
+    _find_machines(table)
     _find_head_counts(table)
 
 
@@ -93,7 +96,7 @@ def _read_jira(table: Table) -> None:
         own.unit = None if "duration_unit" in table.source.settings else 1
 
 
-def _find_names(table: Table) -> None:
+def _find_ids(table: Table) -> None:
     if (outline := _titled(table, "outline")) and not table.has("id"):
         table.reread(outline, "id")
     first = table.columns[0]
@@ -106,6 +109,26 @@ def _find_names(table: Table) -> None:
         )
         if first in used:
             table.reread(first, "id")
+
+
+def _find_machines(table: Table) -> None:
+    """In a table of operations, the machine is what recurs from job to job but not within one."""
+    if not (table.has("order") and table.has("step")) or table.has("requires", MATRIX, ROUTE):
+        return
+    for column in table.spare:
+        visits = [(row.text("order"), row.texts.get(column.number)) for row in table.rows]
+        values = {value for _, value in visits}
+        is_shared = 2 * len(values) <= len(visits) <= 1.5 * len(set(visits)) and None not in values
+        if (
+            column.is_open
+            and is_shared
+            and not (suggested_key(column) or column.has_word(OTHER_MEANINGS))
+        ):
+            table.reread(column, "requires")
+            return
+
+
+def _find_names(table: Table) -> None:
     if not table.has("name", "order"):
         for column in table.spare:
             texts = table.below(column)
@@ -137,7 +160,9 @@ def _find_links(table: Table) -> None:
 
 def _link_direction(table: Table, column: Column) -> str | None:
     """Links name other rows, form no cycle, and leave some row without one."""
-    texts = [text for text in table.below(column) if not is_nothing(text) and text != "0"]
+    texts = [
+        text for text in table.below(column) if not is_nothing(text) and text.lower() not in NOBODY
+    ]
     if (
         not texts
         or len(texts) == len(table.rows)
@@ -180,6 +205,11 @@ def _find_head_counts(table: Table) -> None:
 
 
 def tell_of_guesses(table: Table) -> None:
+    if (jobs := table.column("order")) and not table.has("requires", "step", "release", *_LINKS):
+        message = (
+            "name no machine, so they can all run at once; if they share one, add a column Machine"
+        )
+        table.source.warn(table.place_of(jobs), f"these jobs {message}")
     for column in table.columns:
         if column.basis in ("words", "cells") and column.key not in (
             None,
@@ -220,6 +250,8 @@ def _doubt(table: Table, column: Column) -> str | None:
     texts = table.below(column)
     if column.has_word(_PROGRESS) and _DONE.intersection(map(folded, texts)):
         return ", so what it marks as done is planned like the rest; remove those rows"
+    if {"summary", "sammelvorgang", "resumen"}.intersection(map(folded, texts)):
+        return ", so the rows that it calls summaries are tasks; add a column Outline level"
     if not all(map(is_bare, texts)) and (key := _link_direction(table, column)):
         return f"; to read it as {key}, give the setting {table.setting_for(column, key)}"
     key = "requires" if column.has_word(_PEOPLE) else suggested_key(column)
@@ -231,6 +263,8 @@ def _doubt(table: Table, column: Column) -> str | None:
         table.has(key or "") and key not in ("duration", "requires")
     ):
         return None
-    if not fits(key or "", texts) or (key == "duration" and column.has_word(OTHER_MEANINGS)):
+    if not fits(key or "", texts) or (
+        key in ("duration", "start", "end") and column.has_word(OTHER_MEANINGS)
+    ):
         return None
     return f"; to read it as {key}, give the setting {table.setting_for(column, key or '')}"

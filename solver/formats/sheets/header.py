@@ -167,10 +167,10 @@ def no_header(grid: Grid, layout: Layout, header: Header) -> InvalidInput:
         free = [column for column in header.columns if column.key in (None, "cost", "amount")]
         timed = [column for column in free[::-1] if fits("duration", below(column.number))]
         timed.sort(key=lambda column: (suggested_key(column) != "duration", column.number == 1))
-        guess = (timed or free or header.columns)[0]
+        guess = mapping_key(header.columns, timed[0]) if timed else "TITLE"
         message += (
             ", or Start and End. If a column holds the durations, name it in the setting "
-            f"`columns={mapping_key(header.columns, guess)}=duration`"
+            f"`columns={guess}=duration`"
         )
     return InvalidInput.at(
         grid.place(header.row or None), message + f". The titles are: {seen}" * bool(seen)

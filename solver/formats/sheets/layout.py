@@ -90,7 +90,7 @@ WORDS = {
     "predecessors": "predec* preced* pred preds prereq* requisit* depend* dipend* vorganger* "
     "abhang* anterior* anterieur* antece* previous prior voraussetz*",
     "deadline": "deadline",
-    "due": "due fallig* echeance vencim* scadenz*",
+    "due": "due entrega fallig* echeance vencim* scadenz*",
     "release": "release arrival",
     "start": "start* begin* inicio comienzo debut inizio anfang*",
     "end": "end enddate enddatum finish* fin fim fine ende termino finaliz* conclusao",
@@ -102,7 +102,7 @@ WORDS = {
     "step": "step* sequence seq operation* op stage schritt",
     "id": "id code cod codigo codice no nr number numero wbs node nodo",
     "name": "name nombre nome nom task* activit* actividad* atividade* attivita tarea* tarefa* "
-    "tache* vorgang* aufgabe* summary title description phase fase stage etapa etape item label "
+    "tache* vorgang* aufgabe* summary title desc* phase fase stage etapa etape item label "
     "milestone",
 }
 """What a part of a longer title suggests; `*` stands for any letters. The first key to fit wins."""
@@ -110,7 +110,8 @@ OTHER_MEANINGS = (
     "actual* real* baseline remaining spent slack float holgura folga marge puffer* early earliest "
     "late latest temprano tardio cedo tarde fruh* spat* min minim* max maxim* best worst optimi* "
     "otimi* ottimi* pessimi* pesimi* crash* setup rust* total sum seed status type count "
-    "percent* complet* created updated resolved varian* cost* costo* custo* kosten lag priorit*"
+    "percent* complet* created updated resolved varian* cost* costo* custo* kosten lag priorit* "
+    "delay* retraso atraso retard"
 )
 """Words that make a title mean something else."""
 RESOURCES = Layout(

@@ -22,7 +22,8 @@ TYPES = {
     }.items()
     for abbreviation in abbreviations.split()
 }
-_NOBODY = ("0", "na", "nil", "no", "start")
+NOBODY = ("0", "na", "nil", "no", "start")
+"""No link, unless a task has such an id."""
 _GANTTPROJECT = re.compile(r"(.+)-([FS]{2})[=>]P(-?\d+)D")
 _LAG_WITH_COMMA = re.compile(rf"([-+] ?\d+),(\d+ ?(?:{'|'.join(UNITS)})\b)", re.IGNORECASE)
 _DOUBTFUL_LAG = re.compile(r"(?:\+|[fs]{2} ?-) ?\d+,\d+ ?(?:$|[,;])", re.IGNORECASE)
@@ -47,7 +48,7 @@ def links(reader: Reader, cell: Cell, find: Find) -> list[Link]:
     """An unknown task is passed on as written, for the compiler to name the nearest."""
     if task := find(cell.text):
         return [Link(task)]
-    if cell.text.lower() in _NOBODY:
+    if cell.text.lower() in NOBODY:
         return []
     if isinstance(cell.text, Exact) and "." in cell.text:
         raise ValueError(

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from solver.formats.sheets.evidence import is_jira
+from solver.formats.sheets.grid import folded
 from solver.formats.sheets.numbers import is_bare
 from solver.formats.sheets.references import best_space, targets
 from solver.formats.sheets.table import Row, Table
@@ -27,13 +28,19 @@ def summaries_above(table: Table) -> list[list[int]]:
 def _parents(table: Table) -> list[int | None]:
     rows = table.rows
     if table.has("level"):
-        return _by_levels(rows)
+        return _by_levels([row.text("level") or "" for row in rows])
     if column := table.column("parent"):
         _, space, _ = best_space(table, column)
         found = [next(iter(targets(row.text("parent") or "-", space)), None) for row in rows]
-        # In Jira a parent's estimate is work of its own.
-        is_work = [is_jira(table) and bool(row.cell("duration")) for row in rows]
-        return [None if parent is None or is_work[parent] else parent for parent in found]
+        # A parent is the work itself where nothing under it has a duration.
+        timed = {parent for parent, row in zip(found, rows, strict=True) if row.cell("duration")}
+        return [
+            p if p is None or p in timed or not rows[p].cell("duration") else None for p in found
+        ]
+    for kind in (c for c in table.spare if is_jira(table) and folded(c.title) == "issuetype"):
+        is_epic = [folded(row.texts.get(kind.number, "")) == "epic" for row in rows]
+        if is_epic[0] and not all(is_epic):
+            return _by_levels([str(int(not each)) for each in is_epic])
     numbers = table.column("outline") or table.column("id")
     if numbers is None or table.has("order"):
         return [None] * len(rows)
@@ -42,11 +49,10 @@ def _parents(table: Table) -> list[int | None]:
     return parents if is_titled or _sum_up(rows, parents) else [None] * len(rows)
 
 
-def _by_levels(rows: Sequence[Row]) -> list[int | None]:
+def _by_levels(texts: Sequence[str]) -> list[int | None]:
     parents: list[int | None] = []
     stack: list[tuple[int, int]] = []
-    for position, row in enumerate(rows):
-        text = row.text("level") or ""
+    for position, text in enumerate(texts):
         level = int(text) if text.isdecimal() and len(text) < 9 else stack[-1][0] if stack else 0
         while stack and stack[-1][0] >= level:
             stack.pop()

@@ -9,6 +9,7 @@ from solver.clock import SECONDS
 from solver.formats.sheets import dates, numbers
 from solver.formats.sheets.axis import iso
 from solver.formats.sheets.columns import Column
+from solver.formats.sheets.layout import WORDS
 from solver.formats.sheets.reader import Length, Moment, Reader
 from solver.formats.sheets.table import Cell, Row, Table
 
@@ -108,7 +109,10 @@ class PlannedDates:
         )
         by_week = sum(n * (1 if own == _DAY else 5) == _weekdays(a, b) for a, b, n, own in long)
         self.has_working_week = by_week > by_calendar
-        if 2 * max(by_week, by_calendar) < len(known):
+        differs = 2 * max(by_week, by_calendar) < len(known)
+        if differs and column.basis == "words" and not column.has_word(WORDS["duration"]) and long:
+            table.reread(column, None)
+        elif differs and long:
             self._warn("end", "was not used, and mostly differs from what the durations give")
         if self.has_working_week:
             self._warn(
@@ -158,7 +162,7 @@ class PlannedDates:
         touching = sum(first != last and last in firsts for first, last, _ in known)
         following = sum(last + 1 in firsts for _, last, _ in known)
         is_counted = all(unit is None or unit >= _DAY for _, _, unit in known)
-        has_dates = any(isinstance(start, date) for start in starts)
+        has_dates = any(isinstance(start, date) for start in starts) or min(firsts, default=0) == 1
         is_included = is_counted and (
             2 * following >= touching if has_dates else following > touching
         )

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from solver.formats.sheets.columns import Column
 from solver.formats.sheets.grid import is_nothing, without_list_marks
-from solver.formats.sheets.links import TYPES
+from solver.formats.sheets.links import NOBODY, TYPES
 from solver.formats.sheets.reader import loosely
 from solver.formats.sheets.table import Table
 
@@ -16,8 +16,12 @@ _MOST_SPACES = 60
 
 
 def space_of(table: Table, column: Column) -> Space:
-    texts = (row.texts.get(column.number) for row in table.rows)
-    return {loosely(text): position for position, text in enumerate(texts) if text}
+    """A row with 3 under `Week` is also `Week 3`."""
+    texts = [
+        (n, text) for n, row in enumerate(table.rows) if (text := row.texts.get(column.number))
+    ]
+    titled = {loosely(f"{column.title} {text}"): n for n, text in texts if text.isdecimal()}
+    return titled | {loosely(text): position for position, text in texts}
 
 
 def spaces(table: Table) -> Iterator[tuple[Column | None, Space]]:
@@ -25,7 +29,7 @@ def spaces(table: Table) -> Iterator[tuple[Column | None, Space]]:
     keyed = [c for key in ("id", "name", "outline", "order") for c in table.keyed.get(key, ())]
     for column in [*keyed, *table.spare][:_MOST_SPACES]:
         space = space_of(table, column)
-        if column.key in ("id", "name") or len(space) == len(table.rows):
+        if column.key in ("id", "name") or len(set(space.values())) == len(table.rows):
             yield column, space
     if not table.has("id"):
         yield None, {str(position + 1): position for position in range(len(table.rows))}
@@ -37,6 +41,8 @@ def targets(text: str, space: Space) -> list[int | None]:
         return []
     if (whole := space.get(loosely(text))) is not None:
         return [whole]
+    if text.lower() in NOBODY:
+        return []
     found: list[int | None] = []
     for part in filter(str.strip, re.split(r"[,;|\n]", without_list_marks(text))):
         names = (loosely(each.strip()) for each in (part, _TYPE_AND_LAG.sub("", part)))
@@ -46,7 +52,7 @@ def targets(text: str, space: Space) -> list[int | None]:
 
 
 def known_share(texts: Sequence[str], space: Space) -> float:
-    found = [row is not None for text in texts if text != "0" for row in targets(text, space)]
+    found = [row is not None for text in texts for row in targets(text, space)]
     return sum(found) / len(found) if found else 1.0
 
 

@@ -206,7 +206,11 @@ def _chain_rows(table: Table, steps: str | None) -> None:
     if len(set(orders)) == len(orders) or steps == "any":
         return
     order, machine = table.column("order"), table.column("requires")
-    is_job_shop = order and order.has_word("job* routing") and (machine or table.has(MATRIX))
+    is_job_shop = (
+        order
+        and (order.has_word("job* routing") or order.basis == "cells")
+        and (machine or table.has(MATRIX))
+    )
     if steps is None and not is_job_shop:
         message = "the tasks of an order may run in any sequence; to chain them, add a column Step"
         _warn(table, f"{message}, or give the setting `steps=rows`")

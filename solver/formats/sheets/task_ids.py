@@ -69,7 +69,7 @@ class TaskIds:
             is_link = column.key in ("predecessors", "successors") and not self._has_prefix
             other, space, share = best_space(table, column) if is_link else (column, {}, 0)
             is_other = share == 1 and (other is None or other.key not in (self.key, "name"))
-            self._spaces[column.number] = space if is_other else {}
+            self._spaces[column.number] = space if share == 1 else {}
             if is_other and (other or self.key):
                 what = f"the column {other.title[:40]!r}" if other else "rows, counted from 1"
                 table.source.warn(table.place_of(column), f"was read as referring to {what}")

@@ -82,6 +82,12 @@ def test_plain_numbers_stay_ticks():
     }
 
 
+def test_plain_numbers_with_decimals_are_taken_for_hours():
+    found = read("id,duration\na,1.5\nb,2\n")
+    assert [task["duration"] for task in found.document["tasks"]] == ["90m", "120m"]
+    assert "`duration_unit`" in said(found)
+
+
 def test_whole_days_make_ticks_of_a_day():
     document = read("id,duration,after\n1,3d,\n2,1w,1SS+2d\n", origin="2027-03-01").document
     assert document["time"]["unit"] == "day"
@@ -102,7 +108,6 @@ def test_a_bare_lag_takes_the_unit_of_the_durations():
         ("id;duration\na;1.500", "B (duration)", {"decimal": "comma"}, "duration", 1500),
         ("id;duration;cost\na;1;1,500", "C (cost)", {"decimal": "comma"}, "cost", 1.5),
         ("id,duration\na,2\nb,1h", "B (duration)", {"duration_unit": "h"}, "duration", "120m"),
-        ("id,duration\na,1.5", "B (duration)", {"duration_unit": "hours"}, "duration", "90m"),
     ],
 )
 def test_an_ambiguous_cell_names_the_setting_that_resolves_it(text, place, setting, key, value):

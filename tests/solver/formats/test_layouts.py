@@ -37,8 +37,9 @@ def test_titles_in_six_languages_and_with_more_words(titles):
     assert tasks_of(found) == {"A": (2, "Saw", ""), "B": (3, "Saw", "A"), "C": (1, "Drill", "A B")}
 
 
-def test_of_three_estimates_the_likely_one_counts():
-    found = read("Task,Optimistic Time,Most Likely Time,Pessimistic Time\na,1,2,6\n")
+@pytest.mark.parametrize("titles", ["Optimistic Time,Most Likely Time,Pessimistic Time", "a,m,b"])
+def test_of_three_estimates_the_likely_one_counts(titles):
+    found = read(f"Task,{titles}\na,1,2,6\n")
     assert tasks_of(found) == {"a": (2, "", "")}
 
 
@@ -64,6 +65,7 @@ SHOP = {
         "Machine,J1,J2\nM1,4,6\nM2,7,1\n",
         "Job,Machine 1,Time 1,Machine 2,Time 2\nJ1,M1,4,M2,7\nJ2,M1,6,M2,1\n",
         "Job,Machine,Time\nJ1,M1,4\nJ1,M2,7\nJ2,M1,6\nJ2,M2,1\n",
+        "jobID,taskID,cell,Time\nJ1,1,M1,4\nJ1,2,M2,7\nJ2,1,M1,6\nJ2,2,M2,1\n",
         "Job,Way\nJ1,M1[4] M2[7]\nJ2,M1:6 -> M2:1\n",
         "Part,Operation Index,Machine,Time\nJ1,1,M1,4\nJ1,2,M2,7\nJ2,1,M1,6\nJ2,2,M2,1\n",
     ],
@@ -100,6 +102,15 @@ def test_further_links_may_have_columns_of_their_own():
     assert tasks_of(read("dig,2\npour,1,dig\ncure,4,dig,pour\n"))["cure"] == (4, "", "dig pour")
 
 
+def test_links_at_the_end_of_a_row_need_no_quotation_marks():
+    assert tasks_of(read("id,time,after\na,1,\nb,1,\nc,1,a,b\n"))["c"] == (1, "", "a b")
+
+
+def test_a_number_of_days_that_the_dates_belie_is_no_duration():
+    found = read("Task,Start,End,Rain days\na,2027-03-01,2027-03-05,0\n")
+    assert tasks_of(found) == {"a": (5, "", "")}
+
+
 def test_numbered_days_count_from_1():
     text = "Task,Start,End,Duration\na,Day 1,Day 2,2\nb,Day 3,Day 5,3\n"
     assert [(t["release"], t["duration"]) for t in read(text).document["tasks"]] == [
@@ -111,6 +122,17 @@ def test_numbered_days_count_from_1():
 def test_the_dates_show_that_a_week_has_five_days():
     found = read("Task,Duration,Start,Finish\na,2 weeks,2027-03-01,2027-03-12\n")
     assert tasks_of(found) == {"a": (10 * 8 * 60, "working hours", "")}
+
+
+def test_a_due_date_is_the_end_where_nothing_else_gives_a_duration():
+    text = "Issue Type,Summary,Start,Due\nEpic,e,2027-03-01,2027-03-09\n"
+    text += "Task,a,2027-03-01,2027-03-02\n"
+    assert tasks_of(read(text)) == {"a": (2, "", "")}
+
+
+def test_a_link_may_repeat_the_title_of_the_column_that_it_refers_to():
+    found = read("Lot,Duration,After\n1,2,na\n2,3,Lot 1\n")
+    assert tasks_of(found)["2"] == (3, "", "1")
 
 
 def test_arrows_follow_each_other_through_their_events():
