@@ -105,7 +105,8 @@ def _stretch(context: Context, window: schema.Window | schema.CapacityChange, pa
     faults = len(context.faults)
     start = context.edge(window.start, f"{path}/start")
     end = FOREVER if window.end is None else context.edge(window.end, f"{path}/end", True)
-    if end <= start and len(context.faults) == faults:
+    is_empty = end < start or (end == start and isinstance(end, int))
+    if is_empty and len(context.faults) == faults:
         context.fault(f"{path}/end", "must be after `start`")
     return max(start, 0), max(end, 0)
 

@@ -70,12 +70,12 @@ def derive(
         draft.warnings += instance.warnings
         plan = {index[name]: task for name, task in known.items() if name in index}
         _note_lost_work(draft, known.values())
-        settled = earlier.settled()
-        begun = {
-            t for t, e in plan.items() if e.start < now + (now == last_now and e.id in settled)
-        }
-        runs = started_tasks(draft, context, plan, begun, settled, situation.actuals)
+        just_started = earlier.just_started()
+        begun = {task for task, e in plan.items() if e.start < now or e.id in just_started}
+        runs = started_tasks(draft, context, plan, begun, earlier.settled(), situation.actuals)
         warm_start = _rewrite(draft, runs, plan, until, earlier.warned())
+        at_now = [instance.tasks[task].id for task, run in runs.items() if run.start == now]
+        draft.root["replanned"]["just_started"] = at_now
         rank_change(draft, situation.change)
         relaxed = InvalidInput(draft.warnings).under("/problem").faults
         return Replan(draft.document(), warm_start, abridged([*context.warnings, *relaxed]))

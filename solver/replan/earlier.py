@@ -47,20 +47,25 @@ class Plan(NamedTuple):
     def now_on(self, clock: Clock) -> int | None:
         """The `now` of the re-plan that this came from; None for a first plan.
 
-        Where that is not on record, it is taken to be the last start that was a fact.
+        Where that is not on record, it is taken to follow the last start that was a fact.
         """
         if record := self.problem.get("replanned"):
             now, own = record["now"], self.clock()
             if not (own.is_dated and clock.is_dated and isinstance(now, int) and own.iso(now)):
                 return now if isinstance(now, int) else None
             return math.ceil(clock.ticks_to(own.moment(now)))
-        if not any(task.get("baseline") for task in self.problem["tasks"]):
+        # In a derived problem, no task that has yet to start is released before `now`.
+        releases = [t.get("release") for t in self.problem["tasks"] if t.get("fixed_start") is None]
+        has_baselines = any(task.get("baseline") for task in self.problem["tasks"])
+        if not (has_baselines and all(isinstance(release, int) for release in releases)):
             return None
-        tasks, settled = self.tasks_on(clock), self.settled()
-        baselined = (str(task["id"]) for task in self.problem["tasks"] if task.get("baseline"))
-        first_waiting = min((tasks[name].start for name in baselined if name in tasks), default=0)
-        starts = (tasks[name].start for name in settled & tasks.keys())
-        return max((start for start in starts if start <= first_waiting), default=None)
+        then, tasks = self.tasks_on(self.clock()), self.tasks_on(clock)
+        past = [n for n in self.settled() & then.keys() if then[n].start < min(releases, default=0)]
+        return max((tasks[name].start + 1 for name in past), default=None)
+
+    def just_started(self) -> set[str]:
+        """The tasks that were reported to start at that very `now`."""
+        return set((self.problem.get("replanned") or {}).get("just_started", ()))
 
     def warned(self) -> list[str]:
         return list((self.problem.get("replanned") or {}).get("warned", ()))

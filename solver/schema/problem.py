@@ -34,6 +34,8 @@ class Replanned(Input):
     now: Point
     warned: list[Id] = []
     """A digest of each deviation that a re-plan has warned of."""
+    just_started: list[Id] = []
+    """The tasks that had started at `now` itself."""
 
 
 class Problem(Labelled):

@@ -24,6 +24,13 @@ def local_time(text: str) -> datetime:
     return moment
 
 
+def stored_time(text: str) -> datetime | None:
+    """One that Project has worked out, to the minute. Programs write a missing one in many ways."""
+    if text.upper() == "NA" or text.startswith("0001-"):
+        return None
+    return local_time(text.removesuffix("Z")).replace(second=0, microsecond=0)
+
+
 def _time_of_day(text: str) -> time:
     return time() if text.startswith("24:00") else time.fromisoformat(text).replace(tzinfo=None)
 

@@ -1,6 +1,6 @@
 """A calendar's working hours on the wall clock, to hold the dates in a file against."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
@@ -32,12 +32,19 @@ class Rules(NamedTuple):
             sum((end - start for start, end in self.stretches(since, until)), timedelta()) // MINUTE
         )
 
-    def resumed(self, since: datetime) -> datetime:
-        """The first working instant from then on."""
-        return next(self.stretches(since, since + timedelta(_FURTHEST_DAYS)), (since,))[0]
-
     def done(self, since: datetime, minutes: int) -> datetime:
         for start, end in self.stretches(since, since + timedelta(_FURTHEST_DAYS)):
             if (minutes := minutes - (end - start) // MINUTE) <= 0:
                 return end + minutes * MINUTE
         return since + timedelta(_FURTHEST_DAYS)
+
+
+def shared(
+    calendars: Sequence[Rules], since: datetime, until: datetime | None = None
+) -> Iterator[tuple[datetime, datetime]]:
+    """The stretches in which all of them work."""
+    until = until or since + timedelta(_FURTHEST_DAYS)
+    if not calendars:
+        yield since, until
+    for stretch in calendars[0].stretches(since, until) if calendars else ():
+        yield from shared(calendars[1:], *stretch)

@@ -6,34 +6,38 @@ from datetime import datetime
 
 from solver.clock import Clock
 from solver.errors import listed
-from solver.formats.project_xml.hours import MINUTE, Rules
+from solver.formats.project_xml.hours import Rules, shared
 from solver.formats.project_xml.planned import Planned
 from solver.formats.project_xml.resources import Resources
 from solver.formats.project_xml.tasks import Tasks
 from solver.formats.source import Document, Source
+from solver.spans import Span, merged
 
-_MOST_NAMES, _MOST_TRIES = 5, 50
+_MOST_NAMES, _MOST_CALENDARS = 5, 50
 _SAYINGS = {
     "finished": "are finished, and stay where they were, whatever their links say",
-    "started": "have started, and keep their starts, whatever their links say",
+    "started": "have started, and keep their starts within working hours, whatever their links say",
     "manual": "are scheduled by hand, and keep their starts; `dates=free` plans them anew",
 }
 
 
 def pin_tasks(source: Source, tasks: Tasks, resources: Resources, clock: Clock) -> None:
     names: dict[str, list[str]] = defaultdict(list)
-    holds: dict[str, list[tuple[datetime, datetime, Document, str]]] = defaultdict(list)
+    holds: dict[str, list[tuple[int, int, Document, str]]] = defaultdict(list)
     for task in tasks.documents:
         dates, name = tasks.planned[task["id"]], repr(str(task.get("name", task["id"]))[:40])
-        if dates.pin and "duration" in task:
+        if "fixed_start" in task and not dates.pin:
+            dates = Planned(datetime.fromisoformat(task["fixed_start"]), None, None)
+        if (dates.pin or "fixed_start" in task) and "duration" in task:
             start, end = _pin(task, dates, resources.rules[task["id"]], clock)
-            names[dates.pin].append(name)
+            if dates.pin:
+                names[dates.pin].append(name)
             for usage in task.get("requires", ()) if start < end else ():
                 holds[usage["resource"]].append((start, end, usage, name))
     for pin, own in names.items():
         source.warn("Tasks", f"{listed(own, _MOST_NAMES)} {_SAYINGS[pin]}")
     for resource in resources.documents:
-        running: list[tuple[datetime, int]] = []
+        running: list[tuple[int, int]] = []
         excused = []
         for start, end, usage, name in sorted(holds[resource["id"]], key=lambda hold: hold[:2]):
             running = [hold for hold in running if hold[0] > start]
@@ -46,28 +50,32 @@ def pin_tasks(source: Source, tasks: Tasks, resources: Resources, clock: Clock) 
             source.warn("Tasks", f"{overload}, so {listed(excused, _MOST_NAMES)} take none of it")
 
 
-def _pin(
-    task: Document, dates: Planned, calendars: Sequence[Rules], clock: Clock
-) -> tuple[datetime, datetime]:
-    """Gives about when it runs."""
+def _pin(task: Document, dates: Planned, calendars: Sequence[Rules], clock: Clock) -> Span:
+    """Gives the ticks in which it runs."""
+
+    def tick(moment: datetime) -> int:
+        return int(clock.ticks_to(clock.wall_time(moment)))
+
     assert dates.start is not None
-    start, finish = dates.start, dates.finish or dates.start
-    for key in ("release", "deadline"):
+    calendars = [
+        each for n, each in enumerate(calendars[:_MOST_CALENDARS]) if each not in calendars[:n]
+    ]
+    for key in ("release", "deadline") if dates.pin else ():
         task.pop(key, None)
-    if dates.pin == "finished":
-        edges = (start, start + MINUTE), (finish - MINUTE, finish)
-        worked = {rules.minutes(start, finish) for rules in calendars}
-        if len(worked) == 1 and all(rules.minutes(*edge) for rules in calendars for edge in edges):
-            task["duration"] = worked.pop()
-        else:
+    start = end = tick(dates.start)
+    if dates.pin == "finished" and dates.finish:
+        end = tick(dates.finish)
+        worked = merged((tick(a), tick(b)) for a, b in shared(calendars, dates.start, dates.finish))
+        if not worked or (worked[0][0], worked[-1][1]) != (start, end):
             # It was done outside its hours, which only a task without resources can be.
             task.pop("requires", None)
-            first, last = (clock.ticks_to(clock.wall_time(each)) for each in (start, finish))
-            task["duration"] = int(last - first)
-    else:
-        for rules in [*calendars] * _MOST_TRIES * bool(task["duration"]):
-            start = rules.resumed(start)
-        ends = (rules.done(start, task["duration"]) for rules in calendars)
-        finish = max(ends, default=start + min(task["duration"], 10**8) * MINUTE)
-    task["fixed_start"] = clock.wall_time(start).isoformat()
-    return start, finish
+            worked = ((start, end),)
+        task["duration"] = sum(until - since for since, until in worked)
+    elif left := task["duration"]:
+        for since, until in shared(calendars, dates.start):
+            start = tick(since) if left == task["duration"] else start
+            end, left = min(tick(until), tick(since) + left), left - tick(until) + tick(since)
+            if left <= 0:
+                break
+    task["fixed_start"] = clock.iso(start)
+    return start, end

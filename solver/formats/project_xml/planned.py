@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Literal, NamedTuple
 
 from solver.clock import length_in_seconds
-from solver.formats.project_xml.calendars import local_time
+from solver.formats.project_xml.calendars import stored_time
 from solver.formats.project_xml.nodes import Node
 
 _REMAINING_WORK, _ACTUAL_WORK = "1", "2"
@@ -25,7 +25,7 @@ class Planned(NamedTuple):
 def planned(node: Node, keeps_dates: bool) -> Planned:
     """Progress is a fact, so it holds even where dates are not kept."""
     start, finish, began, ended, manual = (
-        node.get(name, local_time, None)
+        node.get(name, stored_time, None)
         for name in ("Start", "Finish", "ActualStart", "ActualFinish", "ManualStart")
     )
     percent = node.get("PercentComplete", float, 0.0)
@@ -40,12 +40,12 @@ def planned(node: Node, keeps_dates: bool) -> Planned:
 
 def gaps(node: Node, assignments: list[Node]) -> list[tuple[datetime, datetime]]:
     """The stretches in which the file says that nobody works on a task."""
-    stop, resume = (node.get(name, local_time, None) for name in ("Stop", "Resume"))
+    stop, resume = (node.get(name, stored_time, None) for name in ("Stop", "Resume"))
     found = [(stop, resume)] if stop and resume and stop < resume else []
     for phase in (each for own in assignments for each in own.all("TimephasedData")):
         if phase.text("Type") in (_REMAINING_WORK, _ACTUAL_WORK) and not phase.get(
             "Value", minutes, 0
         ):
-            start, finish = (phase.get(name, local_time, None) for name in ("Start", "Finish"))
+            start, finish = (phase.get(name, stored_time, None) for name in ("Start", "Finish"))
             found += [(start, finish)] if start and finish else []
     return found

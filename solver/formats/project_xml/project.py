@@ -62,11 +62,13 @@ def _origin(source: Source, project: Node, tasks: Tasks) -> datetime:
             kept.append(max(starts[task["id"]], datetime.fromisoformat(limit or "0001-01-01")))
         elif "fixed_start" in task:
             kept.append(datetime.fromisoformat(task["fixed_start"]))
-    if (origin := min([given, *kept])) < given:
-        for task in tasks.documents:
-            if starts.get(task["id"], given) >= given and "fixed_start" not in task:
-                task["release"] = max(task.get("release", ""), given.isoformat())
-    return origin
+    if min([given, *kept]) == given:
+        return given
+    for task in tasks.documents:
+        start = min(starts.get(task["id"], given), given)
+        if "fixed_start" not in task and (start == given or "release" not in task):
+            task["release"] = max(task.get("release", ""), start.isoformat())
+    return min(*kept, *starts.values())
 
 
 def _time(source: Source, origin: datetime) -> tuple[Document, Clock]:

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from datetime import datetime
 from typing import NamedTuple
 
-from solver.formats.project_xml.calendars import Calendars, local_time
+from solver.formats.project_xml.calendars import Calendars, stored_time
 from solver.formats.project_xml.hours import Rules
 from solver.formats.project_xml.nodes import Node
 from solver.formats.project_xml.planned import gaps, minutes
@@ -119,7 +119,7 @@ class Resources:
         *others, last = sorted(assigned, key=lambda each: each.rules.done(since, length(each)))
         parts = []
         for each in (*others, last):
-            own = dates._replace(start=each.node.get("Start", local_time, dates.start))
+            own = dates._replace(start=each.node.get("Start", stored_time, None) or dates.start)
             name = each.usage["resource"]
             part = task if each is last else self._tasks.add_part(task, name, own, node)
             part |= {"duration": length(each), "requires": [each.usage]}
@@ -143,20 +143,40 @@ class Resources:
             self.rules[task["id"]].append(self._calendars.rules(calendar or self._calendars.usual))
 
     def _keep_split(self, node: Node, task: Document) -> None:
-        dates, calendars = self._tasks.planned[task["id"]], self.rules[task["id"]]
-        if not (dates.start and dates.finish and calendars) or dates.pin == "finished":
+        """Each part becomes a task, as the gaps between them may be meant for other work."""
+        tasks, calendars = self._tasks, self.rules[task["id"]]
+        dates, name = tasks.planned[task["id"]], task.get("name", task["id"])
+        if not (dates.start and dates.finish and calendars and task.get("duration")):
             return
-        span = min(rules.minutes(dates.start, dates.finish) for rules in calendars)
-        pauses = (
-            gaps(node, self._assignments[task["id"]]) if span > task.get("duration", span) else []
-        )
-        if any(calendars[0].minutes(*gap) for gap in pauses):
-            task["duration"] = span
-            name = task.get("name", task["id"])
-            message = (
-                "it runs as one from its first part to its last, and holds its resources between"
+        start, finish, rules = dates.start, dates.finish, calendars[0]
+        pauses = sorted(set(gaps(node, self._assignments[task["id"]])))
+        pauses = [(a, b) for a, b in pauses if start < a and b < finish and rules.minutes(a, b)]
+        if not pauses or rules.minutes(start, finish) <= task["duration"]:
+            return
+        edges = [start, *(edge for pause in pauses for edge in pause), finish]
+        parts = [
+            (a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if rules.minutes(a, b)
+        ]
+        if (
+            sum(rules.minutes(*part) for part in parts) != task["duration"]
+            or len(tasks.leaves(task["id"])) > 1
+        ):
+            self._source.warn(node.place, f"{name!r} is split, but was planned in one piece")
+            return
+        whole, before = dict(task), list[str]()
+        for number, (since, until) in enumerate(parts, 1):
+            own = dates._replace(start=since, finish=until)
+            part = (
+                task if number == len(parts) else tasks.add_part(task, f"part {number}", own, node)
             )
-            self._source.warn(node.place, f"{name!r} is split; {message}")
+            part |= {"duration": rules.minutes(since, until)}
+            part["requires"] = [dict(usage) for usage in whole["requires"]]
+            tasks.planned[part["id"]], self.rules[part["id"]] = own, calendars
+            if before:
+                part.pop("fixed_start", None)
+                part |= {"predecessors": before, "release": since.isoformat()}
+            before = [part["id"]]
+        self._source.warn(node.place, f"{name!r} is split, so it became {len(parts)} tasks")
 
     def hours(self, calendar: str | None = None) -> list[Document]:
         """A usage of nothing, which only makes a task pause outside a calendar's hours."""

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from solver.errors import InvalidInput
-from solver.formats.project_xml.calendars import local_time
+from solver.formats.project_xml.calendars import local_time, stored_time
 from solver.formats.project_xml.nodes import Node
 from solver.formats.project_xml.planned import Planned, minutes, planned
 from solver.formats.source import Document, Source
@@ -97,7 +97,7 @@ class Tasks:
         if kind == _AS_SOON_AS_POSSIBLE:
             return limits
         moment = node.get("ConstraintDate", local_time, None)
-        start = node.get("Start", local_time, None)
+        start = node.get("Start", stored_time, None)
         if kind == _AS_LATE_AS_POSSIBLE and start and self._keeps_dates and not is_summary:
             self._source.warn(
                 node.place, "is as late as possible; it starts no earlier than planned"

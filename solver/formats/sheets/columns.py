@@ -186,7 +186,7 @@ _CELL_TESTS: dict[str, Callable[[str], object]] = {
     **dict.fromkeys(("start", "end", "release", "due", "deadline"), _is_point),
     "duration": lambda text: numbers.is_length(text) and not dates.is_date(text),
     "step": re.compile(r"\D{0,12}\d+").fullmatch,
-    "level": str.isdecimal,
+    "level": numbers.is_bare,
     "outline": re.compile(r"\w+(?:\.\d+)*\.?").fullmatch,
     "name": lambda text: any(map(str.isalpha, text)) and not (_is_flag(text) or _is_point(text)),
 }
@@ -200,7 +200,7 @@ def fits(key: str, texts: Sequence[str]) -> bool:
     test = _CELL_TESTS.get(
         key, lambda text: not ((_is_flag(text) and text[1:]) or dates.is_date(text))
     )
-    return sum(bool(test(text)) for text in texts) >= _MOSTLY * len(texts)
+    return sum(bool(test(narrowed(text))) for text in texts) >= _MOSTLY * len(texts)
 
 
 @cache

@@ -115,6 +115,18 @@ def _mark_matrix(header: Header, below: Below) -> None:
             for column in timed
             if column is not first and not suggested_key(column) and not column.key
         ]
+    # A bad cell is a fault, and no reason to leave its machine out.
+    stems = {column.title.rstrip("0123456789") for column in counted if column.title[-1:].isdigit()}
+    alike = [
+        c
+        for c in header.columns
+        if c.title[-1:].isdigit() and c.title.rstrip("0123456789") in stems
+    ]
+    counted += [
+        c
+        for c in alike
+        if c.basis != "setting" and any(map(_is_value, below(c.number))) and c not in counted
+    ]
     for column in counted if len(counted) > 1 else ():
         column.mean(MATRIX, "cells")
 

@@ -4,17 +4,18 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from solver.formats.sheets.evidence import is_jira
-from solver.formats.sheets.grid import folded
+from solver.formats.sheets.grid import folded, narrowed
 from solver.formats.sheets.numbers import is_bare
+from solver.formats.sheets.reader import Reader
 from solver.formats.sheets.references import best_space, targets
 from solver.formats.sheets.table import Row, Table
 
 _DEEPEST = 100
 
 
-def summaries_above(table: Table) -> list[list[int]]:
+def summaries_above(reader: Reader, table: Table) -> list[list[int]]:
     """For each row, the positions of its summaries, the nearest first."""
-    parents = _parents(table)
+    parents = _parents(reader, table)
     above: list[list[int]] = []
     for position, parent in enumerate(parents):
         chain: list[int] = []
@@ -25,10 +26,12 @@ def summaries_above(table: Table) -> list[list[int]]:
     return above
 
 
-def _parents(table: Table) -> list[int | None]:
+def _parents(reader: Reader, table: Table) -> list[int | None]:
     rows = table.rows
     if table.has("level"):
-        return _by_levels([row.text("level") or "" for row in rows])
+        for row in (row for row in rows if not row.cell("level")):
+            reader.warn_once(row.place_of("level"), "is empty, so the level above was taken")
+        return _by_levels([reader.parse(row.cell("level"), reader.count) for row in rows])
     if column := table.column("parent"):
         _, space, _ = best_space(table, column)
         found = [next(iter(targets(row.text("parent") or "-", space)), None) for row in rows]
@@ -40,7 +43,7 @@ def _parents(table: Table) -> list[int | None]:
     for kind in (c for c in table.spare if is_jira(table) and folded(c.title) == "issuetype"):
         is_epic = [folded(row.texts.get(kind.number, "")) == "epic" for row in rows]
         if is_epic[0] and not all(is_epic):
-            return _by_levels([str(int(not each)) for each in is_epic])
+            return _by_levels([int(not each) for each in is_epic])
     numbers = table.column("outline") or table.column("id")
     if numbers is None or table.has("order"):
         return [None] * len(rows)
@@ -49,11 +52,11 @@ def _parents(table: Table) -> list[int | None]:
     return parents if is_titled or _sum_up(rows, parents) else [None] * len(rows)
 
 
-def _by_levels(texts: Sequence[str]) -> list[int | None]:
+def _by_levels(levels: Sequence[int | None]) -> list[int | None]:
     parents: list[int | None] = []
     stack: list[tuple[int, int]] = []
-    for position, text in enumerate(texts):
-        level = int(text) if text.isdecimal() and len(text) < 9 else stack[-1][0] if stack else 0
+    for position, given in enumerate(levels):
+        level = given if given is not None else stack[-1][0] if stack else 0
         while stack and stack[-1][0] >= level:
             stack.pop()
         parents.append(stack[-1][1] if stack else None)
@@ -63,7 +66,7 @@ def _by_levels(texts: Sequence[str]) -> list[int | None]:
 
 def _by_numbers(texts: Sequence[str]) -> list[int | None]:
     """`1.2` lies under `1`, or under `1.0`."""
-    numbers = [text.rstrip(".").removesuffix(".0") for text in texts]
+    numbers = [narrowed(text).rstrip(".").removesuffix(".0") for text in texts]
     positions = {number: position for position, number in enumerate(numbers) if number}
     return [positions.get(number.rpartition(".")[0]) for number in numbers]
 

@@ -9,6 +9,7 @@ from solver.clock import SECONDS
 from solver.formats.sheets import dates, numbers
 from solver.formats.sheets.axis import iso
 from solver.formats.sheets.columns import Column
+from solver.formats.sheets.grid import is_nothing
 from solver.formats.sheets.layout import WORDS
 from solver.formats.sheets.reader import Length, Moment, Reader
 from solver.formats.sheets.table import Cell, Row, Table
@@ -19,9 +20,17 @@ _Point = date | Length | None
 
 
 def complete_dates(table: Table, settings_origin: str) -> None:
-    """A day and a month get the year of the origin, or else this one. `Day 3` becomes 3."""
+    """A day and a month get the year of the origin, or else this one. `Day 3` becomes 3, and
+    dates that have lost their format become dates again."""
     year = settings_origin[:4] if settings_origin[:4].isdecimal() else str(date.today().year)
     for column in (column for key in ("start", "end") for column in table.keyed.get(key, ())):
+        texts = [text for text in table.below(column) if not is_nothing(text)]
+        if texts and not column.unit and all(map(dates.from_number, texts)):
+            first = dates.from_number(texts[0])
+            table.source.warn(table.place_of(column), f"was read as dates: {texts[0]} is {first}")
+            for row in table.rows:
+                if when := dates.from_number(row.texts.get(column.number, "")):
+                    row.texts[column.number] = iso(when)
         for row in table.rows:
             if period := numbers.numbered_period(text := row.texts.get(column.number, "")):
                 row.texts[column.number], column.unit = period
@@ -79,6 +88,8 @@ class PlannedDates:
             for row in table.rows
         ]
         is_readable = len(reader.faults) == faults
+        for fault in reader.faults[faults:][:1]:
+            table.source.warn(fault.path, f"{fault.message}; so the planned dates were not used")
         del reader.faults[faults:]
         starts = [start for start, _, _ in spans if start is not None]
         if not (column and is_readable and starts):

@@ -49,7 +49,7 @@ class TaskSheet:
         self.families_on: dict[str, set[str]] = defaultdict(set)
         self.precedences: list[At] = []
 
-        self._ids, above = TaskIds(reader, table, orders), summaries_above(table)
+        self._ids, above = TaskIds(reader, table, orders), summaries_above(reader, table)
         summaries, ids = {each for chain in above for each in chain}, self._ids.located
         self._rows: list[Row] = []
         self.tasks: list[Document] = []

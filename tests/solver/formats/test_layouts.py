@@ -274,3 +274,18 @@ def test_a_wrong_mapping_names_the_mend(mapping, words):
 )
 def test_formats_that_are_not_read_are_named(data, filename, words):
     assert words in faults(data, filename=filename)[""]
+
+
+@pytest.mark.parametrize(
+    ("resaved", "clean"),
+    [
+        ("Task,Start,End\na,46447,46449\n", "Task,Start,End\na,2027-03-01,2027-03-03\n"),
+        ("Task,Time,Level\ns,1,1.0\na,1,2.0\n", "Task,Time,Level\ns,1,1\na,1,2\n"),
+    ],
+)
+def test_a_resaved_table_says_the_same(resaved, clean):
+    assert read(resaved).document == read(clean).document
+
+
+def test_a_bad_cell_in_a_matrix_is_a_fault():
+    assert list(faults("Job,M1,M2,M3\nA,#REF!,1,1\nB,2,1,1\n")) == ["row 2, column B (M1)"]

@@ -88,3 +88,53 @@ def test_work_that_was_done_on_a_sunday_stays_there():
     found = times(OFFICE.replace("<Priority>", f"{done}<Priority>"))
     assert found["4"] == ("2027-03-21T09:00", "2027-03-21T11:00")
     assert found["2"][0] == "2027-03-25T08:00"
+
+
+def with_ann(*tasks):
+    """Tasks of one person, in a project that starts on Monday 1 March."""
+    listed = "".join(
+        f"<Task><UID>{n}</UID>{''.join(f'<{k}>{v}</{k}>' for k, v in fields.items())}</Task>"
+        for n, fields in enumerate(tasks, 1)
+    )
+    assigned = "".join(
+        f"<Assignment><TaskUID>{n + 1}</TaskUID><ResourceUID>1</ResourceUID></Assignment>"
+        for n in range(len(tasks))
+    )
+    return (
+        f"<Project><StartDate>2027-03-01T08:00:00</StartDate><Tasks>{listed}</Tasks><Resources>"
+        f"<Resource><UID>1</UID><Name>Ann</Name></Resource></Resources>"
+        f"<Assignments>{assigned}</Assignments></Project>"
+    )
+
+
+MONDAY = "2027-03-01T08:00:00"
+DAY = {"Duration": "PT8H0M0S"}
+
+
+@pytest.mark.parametrize(
+    ("tasks", "starts"),
+    [
+        (
+            [
+                DAY | {"Manual": 1, "Start": MONDAY},
+                DAY | {"ConstraintType": 2, "ConstraintDate": MONDAY},
+            ],
+            {"1": "03-01T08:00", "2": "03-01T08:00"},
+        ),
+        (
+            [
+                {"Duration": "PT16H0M0S", "ActualStart": MONDAY, "Finish": "2027-03-05T17:00:00"}
+                | {"Stop": "2027-03-01T17:00:00", "Resume": "2027-03-05T08:00:00"},
+                DAY | {"ConstraintType": 7, "ConstraintDate": "2027-03-03T17:00:00"},
+            ],
+            {"1 part 1": "03-01T08:00", "1": "03-05T08:00", "2": "03-02T08:00"},
+        ),
+        (
+            [DAY | {"ActualStart": "2027-02-22T11:59:30"}, DAY | {"Start": "2027-02-25T08:00:00"}],
+            {"1": "02-22T11:59", "2": "02-25T08:00"},
+        ),
+        ([DAY | {"ActualStart": "NA", "Start": f"{MONDAY}Z"}], {"1": "03-01T08:00"}),
+    ],
+)
+def test_kept_dates_never_make_a_project_impossible(tasks, starts):
+    assert {name: start[5:] for name, (start, _) in times(with_ann(*tasks)).items()} == starts

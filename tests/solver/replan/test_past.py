@@ -79,3 +79,22 @@ def test_each_deviation_is_told_once():
         "/problem/tasks/1: b works for 5 ticks, not 3",
         "",
     ]
+
+
+def test_a_users_own_baselines_and_fixed_starts_are_no_past():
+    tasks = [
+        task("a", 3, release=10),
+        task("f", 3, fixed_start=50),
+        task("b", 3, baseline={"start": 55}),
+    ]
+    assert Outcome({"resources": [{"id": "press"}], "tasks": tasks}, now=2).warnings == ""
+
+
+def test_a_task_that_is_fixed_to_now_has_not_started_yet():
+    def with_new(start):
+        return line() | {
+            "tasks": [*line()["tasks"], {"id": "n", "duration": 1, "fixed_start": start}]
+        }
+
+    first = Outcome(line(), with_new(3), now=3)
+    assert Outcome(first.plan, with_new(9), now=3).spans["n"] == (9, 10)

@@ -1,6 +1,6 @@
 // Shows how the columns of a spreadsheet were understood, and lets the user correct them.
 
-import { button, faultList, h, select, table } from "../dom.js";
+import { button, h, select, table } from "../dom.js";
 
 const FIELDS = {
   ignore: "Not used",
@@ -41,6 +41,8 @@ const BASES = { title: "Its title", words: "A guess from its title", cells: "A g
 export const deservesLook = ({ columns }) =>
   columns.some(({ sheet, holds, basis, examples }) => holds === "tasks" && examples.length && (!sheet || basis !== "title"));
 
+const warning = ({ path, message }) => h("li", {}, path ? h("strong", {}, `${path}: `) : null, message);
+
 // `upload` is missing where the file was refused.
 export function preview(name, columns, upload, oncorrect, onsolve) {
   const choice = ({ column, title, field }) => {
@@ -62,7 +64,7 @@ export function preview(name, columns, upload, oncorrect, onsolve) {
     "section",
     { class: "card", "aria-label": "Preview" },
     h("h2", {}, `How ${name} was read`),
-    upload?.warnings.length ? h("div", { class: "notice" }, faultList(upload.warnings)) : null,
+    upload?.warnings.length ? h("div", { class: "notice" }, h("ul", { class: "faults" }, upload.warnings.map(warning))) : null,
     table(["Column", "Read as", "By", "First cells"], rows),
     upload && button(`Solve these ${count}`, onsolve, { class: "primary" }),
   );
