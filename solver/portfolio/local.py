@@ -97,6 +97,7 @@ class LocalImprover:
             self._offered = values
             if self._board.offer(self._search.best(), self.name) != values:
                 # A schedule that the checker judges otherwise would block all true ones.
-                self._team.best, self._seed = None, self._seed + 1
+                self._team.forget()
+                self._seed += 1
                 self._begin()
             self._next_offer = time.monotonic() + (time.thread_time() - began) / _SHARE_OF_CHECKING

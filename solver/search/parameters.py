@@ -239,6 +239,8 @@ class Windowed(NamedTuple):
     """Per task: a sweep that adds more violation is taken back."""
     most_derailed: float = 0.4
     """If that happens to more of the sweeps, exact annealing takes over."""
+    sweeps_of_grace: int = 10
+    """Are counted as good for that, so that the first few decide nothing."""
     settled_in: float = 0.2
     """Before this part of a run, a better value says little about where the run will end."""
 

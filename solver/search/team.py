@@ -63,6 +63,11 @@ class Team:
                 self.best = copy_of(plan)
         return solution_of(self.model, plan)
 
+    def forget(self) -> None:
+        """The best that it was shown has not passed the checker."""
+        with self._lock:
+            self.best = None
+
     def plan_of(self, solution: Solution, values: Values) -> ActivityList | None:
         """One that is as good, if there is such a plan."""
         if (best := self.best) is not None and rank_of(best) <= (0, *values):

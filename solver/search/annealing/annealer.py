@@ -96,7 +96,7 @@ class Annealer:
             self._courses.insert(0, _Course(NONE, course.weight * STAGES.mending))
             self._finish(course, state)
         elif control["derailed"] > WINDOWED.most_derailed * (
-            control["sweeps"] + WINDOWED.most_tries
+            control["sweeps"] + WINDOWED.sweeps_of_grace
         ):
             self._courses.insert(0, course._replace(is_windowed=False))
             self._finish(course, state)
@@ -157,7 +157,6 @@ class Annealer:
         control["temperature"] = control["scale"] = (
             self._temperatures.get(course.level, 1.0) if course.level != NONE else 1.0
         )
-        control["freeing"] = MOVES.freeing
         state = State(
             copy_of(start),
             copy_of(start),

@@ -13,7 +13,7 @@ from solver.search.prices.state import Prices
 CONTROL = record_type(
     "level is_exact is_priced by_groups window tries cursor built first last moves stamp "
     "pace presence_tries presence_changes sweeps derailed",
-    "temperature freeing scale penalty uphill_share steering",
+    "temperature scale penalty uphill_share steering",
 )
 """`level` may get worse, and those before it may not; with `NONE` only the penalties count.
 

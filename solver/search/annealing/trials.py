@@ -24,7 +24,7 @@ from solver.search.model.activity_list import copy_between, is_better
 from solver.search.model.records import NONE
 from solver.search.model.sums import NO_LIMIT
 from solver.search.model.tables import Tables
-from solver.search.parameters import GENERATION, PENALTIES, SLOPES
+from solver.search.parameters import GENERATION, MOVES, PENALTIES, SLOPES
 from solver.search.prices.chains import link, unlink
 
 _COLDEST, _HOTTEST = 0.01, 1e19
@@ -89,7 +89,7 @@ def _generate_window(
     is_whole = control.is_exact and len(scheme.gapless) + len(scheme.supplied) > 0
     first = 0 if control.is_exact and len(scheme.gapless) else control.first
     is_strict = not (control.is_exact and state.kept.values[0])
-    frees = len(scheme.gapless) or control.by_groups or uniform(state.random) < control.freeing
+    frees = len(scheme.gapless) or control.by_groups or uniform(state.random) < MOVES.freeing
     begin(
         tables,
         scheme,

@@ -22,7 +22,7 @@ from solver.search.model.records import (
     sizes_of,
     sums_of,
 )
-from solver.search.model.tables import AT_END
+from solver.search.model.tables import AT_END, has_hard_limit
 from solver.search.parameters import GENERATION, LAYOUT
 from solver.spans import FOREVER
 
@@ -97,7 +97,7 @@ class Scheme(NamedTuple):
 def new_scheme(model: Model, appends: Appends, ceilings: Mapping[int, int] | None = None) -> Scheme:
     """`ceilings` limit the profiles that peaks are taken of."""
     tables, ceilings = model.tables, ceilings or {}
-    tasks, resources = tables.tasks, tables.resources
+    resources = tables.resources
     counts = _unit_counts(model, appends)
     briefs, holds = _briefs(model, counts)
     is_bounded = model.binds.copy()
@@ -108,7 +108,7 @@ def new_scheme(model: Model, appends: Appends, ceilings: Mapping[int, int] | Non
     is_special = _is_special(model, briefs, holds)
     briefs["max_span"][is_special] = NONE
     _spell_out(model, briefs, holds, int(counts.sum()))
-    is_limited = (tasks["deadline"] < tables.horizon) | (tasks["latest_start"] < FOREVER)
+    is_limited = has_hard_limit(tables)
     is_limited[tables.sums.finals] = True
     is_limited[briefs["task"][is_special]] = True
     is_limited |= (tables.calendars.shifts["opens"] >= NEVER).any()

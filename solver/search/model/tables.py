@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.jit import Floats, Ints, Records
+from solver.kernels.jit import Bools, Floats, Ints, Records
 from solver.search.model.calendars import Calendars
 from solver.search.model.records import record_type
 from solver.search.model.setups import Setups
@@ -108,6 +108,13 @@ class Tables(NamedTuple):
     watched: Ints
     """By task: the checks that concern it."""
     horizon: int
+
+
+def has_hard_limit(tables: Tables) -> Bools:
+    """By task: a deadline or a latest start of its own."""
+    tasks = tables.tasks
+    limited: Bools = (tasks["deadline"] < tables.horizon) | (tasks["latest_start"] < FOREVER)
+    return limited
 
 
 def least_variants(tables: Tables, values: Floats) -> Ints:

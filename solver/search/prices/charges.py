@@ -15,9 +15,8 @@ from solver.search.model import sums
 from solver.search.model.build import Model
 from solver.search.model.calendars import Calendars, shift_at, worked_at
 from solver.search.model.records import NEVER, NONE, expanded, ints, record_type, sizes_of
-from solver.search.model.tables import ABSENT, Tables
+from solver.search.model.tables import ABSENT, Tables, has_hard_limit
 from solver.search.parameters import PENALTIES, SLOPES
-from solver.spans import FOREVER
 
 CHARGE = record_type("task measure sum group due", "base weight threshold others")
 """What a task's times add to one term. The `weight` is the `base` times the factor of its sum.
@@ -78,9 +77,7 @@ def build_charges(model: Model, level: int, makespan: int) -> Charges:
     fallback = max(1, terms["coefficient"][_is_setup_total(terms)].sum())
     mean_weight = float(slopes[slopes > 0].mean() if slopes.any() else fallback)
 
-    is_limited = (tables.tasks["deadline"] < tables.horizon) | (
-        tables.tasks["latest_start"] < FOREVER
-    )
+    is_limited = has_hard_limit(tables)
     is_thrifty = sizes_of(given.table[level : level + 1], "members").any()
     if SLOPES.tight_horizon * makespan > tables.horizon or is_thrifty or not slopes.any():
         is_limited[given.finals] = True
