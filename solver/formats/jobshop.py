@@ -11,6 +11,12 @@ _END = ["-1", "-1"]
 
 def read(source: Source) -> Document:
     lines = numeric_lines(source)
+    if routes := _without_size(lines.all):
+        source.warn(routes[0].place, "has no size, so it was read as the first job")
+        machines = len(routes[0].words) // 2
+        return shop_document(
+            source, range(machines), [(r, _operations(r, machines)) for r in routes]
+        )
     head = lines.take("the size")
     count = head.take("the number of jobs", 1, MOST_ITEMS)
     machines = head.take("the number of machines", 1, MOST_MACHINES)
@@ -22,6 +28,15 @@ def read(source: Source) -> Document:
     lines.finish(f"the last of {count} jobs")
     _check_last_job(source, [line for line, _ in jobs], machines)
     return shop_document(source, range(machines), jobs)
+
+
+def _without_size(lines: Sequence[Line]) -> Sequence[Line]:
+    """The lines, if each plainly visits every machine once."""
+    machines = {str(number) for number in range(len(lines[0].words) // 2)}
+    are_jobs = all(
+        len(line.words) == 2 * len(machines) and set(line.words[::2]) == machines for line in lines
+    )
+    return lines if are_jobs and len(machines) > 2 and lines[1:] else ()
 
 
 def _operations(line: Line, machines: int) -> list[Document]:

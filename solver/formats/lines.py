@@ -65,7 +65,7 @@ class Lines:
     """Lines that are taken one by one. `last` is blamed if they run out."""
 
     def __init__(self, lines: Sequence[Line], last: Line) -> None:
-        self._lines = iter(lines)
+        self.all, self._lines = lines, iter(lines)
         self._last = last
 
     def take(self, what: str) -> Line:

@@ -32,7 +32,8 @@ _FIELDS = {
     **{folded(key): key for key in (*TASKS.columns, MATRIX, IGNORE)},
     **dict.fromkeys(("resources", "resource", "machine"), "requires"),
 }
-_MOSTLY = 0.7
+_MOSTLY, _MOST_JUDGED = 0.7, 200
+_ESTIMATES = "a m b", "o m p", "to tm tp", "min mode max", "min avg max", "min mean max"
 _UNCERTAIN = ("start", "end", "level", "outline", "parent")
 """Their titles have other uses too, so the cells have to agree."""
 
@@ -115,6 +116,7 @@ def columns_of(
         fitting = [c for name in _folded_names(listed) for c in by_name.get(name, ()) if c.is_open]
         if key == "duration" and not fitting:
             fitting = [c for c in columns if c.is_open and c.title[2:] and unit_in(c.title)]
+            fitting = [c for c in fitting if folded(c.title) != "min" or "max" not in by_name]
         if layout is TASKS and key in _UNCERTAIN:
             fitting = [column for column in fitting if fits(key, below(column.number))]
             fitting.sort(key=lambda column: not any(map(dates.is_date, below(column.number))))
@@ -144,7 +146,10 @@ def suggested_key(column: Column) -> str | None:
 def _guess_by_words(columns: Sequence[Column], below: Below) -> None:
     taken = {column.key for column in columns}
     for column in columns:
-        if not column.is_open or column.has_word(OTHER_MEANINGS):
+        is_minutes = words_of(column.title)[1:] == ["min"] and not any(
+            c.has_word("max*") for c in columns
+        )
+        if not column.is_open or (column.has_word(OTHER_MEANINGS) and not is_minutes):
             continue
         keys = [key for key, patterns in WORDS.items() if column.has_word(patterns)]
         # `Resource Name` is no name of a task, but `Stage` may be a step or a name.
@@ -163,7 +168,7 @@ def _guess_among_estimates(columns: Sequence[Column]) -> None:
     """Of the three in PERT, the middle one is the likeliest."""
     titles = [folded(column.title) for column in columns]
     for position, column in enumerate(columns[1:-1], 1):
-        is_middle = " ".join(titles[position - 1 : position + 2]) in ("a m b", "o m p", "to tm tp")
+        is_middle = " ".join(titles[position - 1 : position + 2]) in _ESTIMATES
         if is_middle and column.is_open and not any(each.key == "duration" for each in columns):
             column.mean("duration", "words")
             column.unit = None
@@ -194,7 +199,7 @@ _CELL_TESTS: dict[str, Callable[[str], object]] = {
 
 def fits(key: str, texts: Sequence[str]) -> bool:
     """Whether most of these cells could have that meaning."""
-    texts = [text for text in texts if not is_nothing(text)]
+    texts = [text for text in texts[:_MOST_JUDGED] if not is_nothing(text)]
     if not texts or (key == "id" and len(set(texts)) < _MOSTLY * len(texts)):
         return False
     test = _CELL_TESTS.get(

@@ -12,6 +12,7 @@ from solver.formats.sheets.exports import split_off_resources
 from solver.formats.sheets.grid import Grid, tidy
 from solver.formats.sheets.header import HEADER_ROWS, Header, find_header
 from solver.formats.sheets.layout import TASKS
+from solver.formats.sheets.numbers import is_length
 from solver.formats.sheets.plan import read_plan
 from solver.formats.source import Document, Source
 from solver.schema.parse import MOST_FAULTS
@@ -20,6 +21,7 @@ _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|"}
 _DECLARATION = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 # Decoded text has no such character, so as a last row it shows whether all quotes were closed.
 _END = "\0"
+_NOTES = "note* nota* comment* remark* bemerkung* observ*"
 
 
 def is_table(text: str) -> bool:
@@ -52,7 +54,7 @@ def read(source: Source) -> Document:
     if (header := find_header(grid, TASKS)) and header.row:
         if resources := split_off_resources(grid, header.row):
             grids["resources"], records = resources, records[: min(resources.rows) - 1]
-        if header.columns[-1].key == "predecessors":
+        if header.columns[-1].key == "predecessors" or header.columns[-1].has_word(_NOTES):
             _join_last_cells(source, grid, records, header)
         _check_widths(records, header.row, delimiter, text.endswith("\n"))
     # Where commas part the cells, a point is decimal unless the file shows otherwise.
@@ -108,18 +110,17 @@ def _grid(records: list[list[str]]) -> Grid:
 
 
 def _join_last_cells(source: Source, grid: Grid, records: list[list[str]], header: Header) -> None:
-    """A list of links at the end of a row is often left without its quotation marks."""
+    """A list of links, or a note, at the end of a row is often left without quotation marks."""
     last, ids = header.columns[-1].number, {record[0].strip() for record in records if record}
     for number, record in enumerate(records[header.row :], header.row + 1):
         links = [cell.strip() for cell in record[last - 1 :] if cell.strip()]
-        if (
-            last == len(records[header.row - 1]) < len(record)
-            and links[1:]
-            and ids.issuperset(links)
-        ):
+        fits = ids.issuperset(links) if header.columns[-1].key else not any(map(is_length, links))
+        if last == len(records[header.row - 1]) < len(record) and links[1:] and fits:
             record[last - 1 :] = [";".join(links)]
             grid.rows[number] = _grid([record]).rows[1]
-            source.warn(grid.place(number), "has more cells than titles; they were read as links")
+            source.warn(
+                grid.place(number), "has more cells than titles; they were read as one, the last"
+            )
 
 
 def _check_widths(records: list[list[str]], header: int, delimiter: str, is_ended: bool) -> None:

@@ -27,16 +27,12 @@ _DONE = {"done", "closed", "resolved", "complete", "completed", "finished", "100
 _MOST_DOUBTS = 6
 
 
-def is_jira(table: Table) -> bool:
-    return any(folded(column.title) in ("issuekey", "issuetype") for column in table.columns)
-
-
 def weigh_cells(table: Table) -> None:
     for column in table.columns:
         if column.basis == "title" and column.key in ("id", "order") and not table.below(column):
             table.reread(column, None)
     _tell_orders_from_steps(table)
-    if is_jira(table):
+    if table.is_jira:
         _read_jira(table)
     _find_ids(table)
     _find_links(table)
@@ -146,7 +142,7 @@ def _find_links(table: Table) -> None:
         is_guess = column.basis == "words" or (column.key == "parent" and column.basis == "title")
         if is_guess and best_space(table, column)[2] < (0.5 if column.key in _LINKS else 0.01):
             table.reread(column, None)
-    if any(table.texts(*_LINKS)) or is_jira(table):
+    if any(table.texts(*_LINKS)) or table.is_jira:
         return
     first = None
     for column in table.spare[:_MOST_TRIED]:

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from solver.formats.sheets.evidence import is_jira
 from solver.formats.sheets.grid import folded, narrowed
 from solver.formats.sheets.numbers import is_bare
 from solver.formats.sheets.reader import Reader
@@ -40,7 +39,7 @@ def _parents(reader: Reader, table: Table) -> list[int | None]:
         return [
             p if p is None or p in timed or not rows[p].cell("duration") else None for p in found
         ]
-    for kind in (c for c in table.spare if is_jira(table) and folded(c.title) == "issuetype"):
+    for kind in (c for c in table.spare if table.is_jira and folded(c.title) == "issuetype"):
         is_epic = [folded(row.texts.get(kind.number, "")) == "epic" for row in rows]
         if is_epic[0] and not all(is_epic):
             return _by_levels([int(not each) for each in is_epic])
@@ -48,6 +47,9 @@ def _parents(reader: Reader, table: Table) -> list[int | None]:
     if numbers is None or table.has("order"):
         return [None] * len(rows)
     parents = _by_numbers([row.texts.get(numbers.number, "") for row in rows])
+    if rows[0].texts.get(numbers.number) == "0" and any(parent is not None for parent in parents):
+        # Project numbers the whole project 0.
+        parents = [0 if parent is None and n else parent for n, parent in enumerate(parents)]
     is_titled = numbers.key == "outline" or numbers.has_word("wbs outline edt eap psp")
     return parents if is_titled or _sum_up(rows, parents) else [None] * len(rows)
 

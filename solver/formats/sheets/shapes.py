@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from solver.formats.sheets.columns import Column, fits
-from solver.formats.sheets.evidence import is_jira
 from solver.formats.sheets.header import JOBS, route_in
 from solver.formats.sheets.layout import MATRIX, ROUTE, WORDS
 from solver.formats.sheets.numbers import is_bare
@@ -75,7 +74,8 @@ def _unfold_matrix(table: Table) -> None:
             for row in rows
         ]
         return
-    if all(column.has_word(JOBS) and not column.has_word("op*") for column in columns):
+    are_jobs = all(column.has_word(JOBS) and not column.has_word("op*") for column in columns)
+    if are_jobs or table.columns[0].key == "requires":
         _warn(table, "each column was read as a job that visits the rows' machines in turn")
         found = [
             (number, _operation(row._replace(texts={}), job, step, _label(table, row, "M"), cell))
@@ -148,7 +148,7 @@ def _unfold_pairs(table: Table) -> None:
 def _skip_headings(table: Table) -> None:
     """A heading has nothing but words, where the other rows are well filled."""
     width = sorted(len(row.texts) for row in table.rows)[len(table.rows) // 2] if table.rows else 0
-    if width < 4 or table.has("level", "outline", "parent") or is_jira(table):
+    if width < 4 or table.has("level", "outline", "parent") or table.is_jira:
         return
     for row in table.rows:
         if len(row.texts) == 1 and not row.derived and fits("name", list(row.texts.values())):

@@ -79,6 +79,7 @@ class Table:
         self.source, self.grid, self.layout = source, grid, layout
         self.header, self.columns = header.row, header.columns
         self.derived_keys: set[str] = set()
+        self.is_jira = any(folded(c.title) in ("issuekey", "issuetype") for c in self.columns)
         self._index()
         self._refuse_doubled_titles()
         self.rows = list(self._rows())

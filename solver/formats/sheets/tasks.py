@@ -8,7 +8,6 @@ from itertools import pairwise, product
 
 from solver.errors import listed
 from solver.formats.sheets.columns import Column
-from solver.formats.sheets.evidence import is_jira
 from solver.formats.sheets.links import Link, links
 from solver.formats.sheets.outline import summaries_above
 from solver.formats.sheets.reader import At, Names, Parser, Reader, flag, loosely, text
@@ -116,7 +115,7 @@ class TaskSheet:
             task |= self._uses(row, verb, family)
         if row.alternatives:
             task["modes"] = [self._mode(each, family) for each in row.alternatives]
-        elif is_jira(self._table) and not row.cell("duration"):
+        elif self._table.is_jira and not row.cell("duration"):
             reader.warn_once(row.place_of("duration"), "an issue without an estimate takes no time")
             task["duration"] = 0
         elif row.cell("duration") or "modes" not in task:
@@ -168,7 +167,7 @@ class TaskSheet:
         """Of tasks or summaries."""
         ends = link.task, after
         firsts, seconds = (self._leaves.get(name) or [name] for name in ends)
-        if is_jira(self._table) and not all(name in self._by_id for name in (*firsts, *seconds)):
+        if self._table.is_jira and not all(name in self._by_id for name in (*firsts, *seconds)):
             self._reader.source.warn(place, "leads to an issue outside the file, and was not used")
         elif self._leaves.keys() & ends and not set(firsts).isdisjoint(seconds):
             self._reader.source.warn(place, "links a summary to a task under it, and was not used")

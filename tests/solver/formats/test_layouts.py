@@ -37,7 +37,9 @@ def test_titles_in_six_languages_and_with_more_words(titles):
     assert tasks_of(found) == {"A": (2, "Saw", ""), "B": (3, "Saw", "A"), "C": (1, "Drill", "A B")}
 
 
-@pytest.mark.parametrize("titles", ["Optimistic Time,Most Likely Time,Pessimistic Time", "a,m,b"])
+@pytest.mark.parametrize(
+    "titles", ["Optimistic Time,Most Likely Time,Pessimistic Time", "a,m,b", "min,mode,max"]
+)
 def test_of_three_estimates_the_likely_one_counts(titles):
     found = read(f"Task,{titles}\na,1,2,6\n")
     assert tasks_of(found) == {"a": (2, "", "")}
@@ -66,6 +68,7 @@ SHOP = {
         "Job,Machine 1,Time 1,Machine 2,Time 2\nJ1,M1,4,M2,7\nJ2,M1,6,M2,1\n",
         "Job,Machine,Time\nJ1,M1,4\nJ1,M2,7\nJ2,M1,6\nJ2,M2,1\n",
         "jobID,taskID,cell,Time\nJ1,1,M1,4\nJ1,2,M2,7\nJ2,1,M1,6\nJ2,2,M2,1\n",
+        "Station,J1,J2\nM1,4,6\nM2,7,1\n",
         "Job,Way\nJ1,M1[4] M2[7]\nJ2,M1:6 -> M2:1\n",
         "Part,Operation Index,Machine,Time\nJ1,1,M1,4\nJ1,2,M2,7\nJ2,1,M1,6\nJ2,2,M2,1\n",
     ],
@@ -109,6 +112,14 @@ def test_links_at_the_end_of_a_row_need_no_quotation_marks():
 def test_a_number_of_days_that_the_dates_belie_is_no_duration():
     found = read("Task,Start,End,Rain days\na,2027-03-01,2027-03-05,0\n")
     assert tasks_of(found) == {"a": (5, "", "")}
+
+
+def test_the_row_0_of_an_outline_is_the_whole_project():
+    assert list(tasks_of(read("WBS,Time\n0,9\n1,5\n1.1,5\n2,4\n"))) == ["1.1", "2"]
+
+
+def test_a_job_shop_needs_no_size():
+    assert tasks_of(read("0 4 1 7 2 1\n2 6 0 1 1 1\n"))["J2-2"] == (1, "M0", "J2-1")
 
 
 def test_numbered_days_count_from_1():
