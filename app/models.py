@@ -39,7 +39,7 @@ class SavedProblem(ProblemSummary):
 class UploadedProblem(SavedProblem):
     """A problem that has just been sent."""
 
-    columns: list[ColumnReading] = []
+    columns: list[ColumnReading] = Field(default_factory=list, exclude_if=lambda found: not found)
     """Of a spreadsheet: how each column was understood."""
 
 
