@@ -21,11 +21,11 @@ _PLACES_IN_LINE = threading.Semaphore(24)
 _WATCH_SECONDS = 0.05
 _LONGEST_SECONDS = 600
 _ZIP_MARK = b"PK"
-_EXPANDING = (b'"calendars"', b'"patch"', b"<Calendars")
+_EXPANDING = (b"routings", b'"calendars"', b'"patch"', b"<Calendars")
 
 
 def effort(data: bytes) -> int:
-    """The size that a body counts as. Workbooks, calendars and patches unfold to any size."""
+    """The size that a body counts as. Workbooks, calendars, routings and patches unfold."""
     if len(data) < LARGE_BYTES and (
         data.startswith(_ZIP_MARK) or any(m in data for m in _EXPANDING)
     ):

@@ -133,6 +133,7 @@ def _schedule(board: Board) -> Schedule:
         schedule.message = _advice(board)
         return schedule
     schedule.conflict, schedule.conflict_minimal = board.conflict or ([], False)
+    schedule.conflict = board.instance.sources.faults(schedule.conflict)
     schedule.message = "No schedule exists: the statements under `conflict` cannot hold together."
     if not schedule.conflict_minimal:
         schedule.message += (

@@ -16,6 +16,7 @@ from solver.errors import Fault
 from solver.schema.objectives import Attribute, Measure
 from solver.schema.problem import Problem
 from solver.schema.resources import Propagation
+from solver.sources import Sources
 from solver.spans import Span
 
 
@@ -263,7 +264,8 @@ def as_number(value: Fraction) -> int | float:
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
     problem: Problem
-    """The source, for names and metadata."""
+    """For names and metadata. It has the tasks of routings, which `sources` lead back to."""
+    sources: Sources
     tasks: tuple[Task, ...]
     resources: tuple[Renewable | Stock, ...]
     orders: tuple[Order, ...]

@@ -13,3 +13,4 @@ def _load(folder):
 TEXTBOOK = _load(ROOT / "examples" / "textbook")
 EDGES = _load(ROOT / "tests" / "solver" / "edges")
 DATES = _load(ROOT / "tests" / "solver" / "dates")
+FLOOR = _load(ROOT / "tests" / "solver" / "floor")

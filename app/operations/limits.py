@@ -1,5 +1,6 @@
 """The operator's limits on a problem and on a job's options."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -24,17 +25,32 @@ def _items(owners: Iterable[object], *keys: str) -> list[object]:
     return [item for found in _lists(owners, *keys) for item in found]
 
 
-def check_counts(document: object, settings: Settings) -> None:
-    """Runs before validation, which costs far more time and memory."""
-    tasks = _items([document], "tasks")
+def _objects(document: object, key: str) -> list[dict[str, Any]]:
+    return [item for item in _items([document], key) if isinstance(item, dict)]
+
+
+def _sizes(tasks: list[object], times: int) -> tuple[int, int, int]:
+    """The tasks, modes and steps of profiles in so many copies."""
     modes = _items(tasks, "modes")
     usages = _items(tasks + modes, *_VERBS)
     usages += _items(usages, "choose")
+    return times * len(tasks), times * len(modes), times * sum(map(len, _lists(usages, "profile")))
+
+
+def check_counts(document: object, settings: Settings) -> None:
+    """Runs before validation, which costs far more time and memory."""
+    uses = Counter(str(each.get("routing")) for each in _objects(document, "orders"))
+    sizes = [_sizes(_items([document], "tasks"), 1)]
+    sizes += [
+        _sizes(_items([r], "steps"), uses[str(r.get("id"))]) for r in _objects(document, "routings")
+    ]
+    tasks, modes, profile_steps = map(sum, zip(*sizes, strict=True))
+    place = "/tasks" if tasks == sizes[0][0] else "/orders"
     windows = _lists(_items([document], "resources"), *_WINDOWS)
     counts = [
-        ("/tasks", "tasks", len(tasks)),
-        ("/tasks", "modes", len(modes)),
-        ("/tasks", "profile_steps", sum(map(len, _lists(usages, "profile")))),
+        (place, "tasks", tasks),
+        (place, "modes", modes),
+        (place, "profile_steps", profile_steps),
         ("/resources", "windows", sum(map(len, windows))),
     ]
     faults = [

@@ -45,6 +45,8 @@ def check_schedule(problem: Problem, given: GivenSchedule) -> CheckResult:
         if len(violations) > MOST_VIOLATIONS:
             message = f"there are more violations than these {MOST_VIOLATIONS}"
             violations[MOST_VIOLATIONS:] = [Violation(rule="schedule", path="", message=message)]
+        for violation in violations:
+            violation.path = instance.sources.path(violation.path)
         levels = zip(instance.levels, verdict.values, strict=True)
         return CheckResult(
             valid=not violations,

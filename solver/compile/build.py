@@ -17,6 +17,7 @@ from solver.compile.resources import (
     compile_renewable,
     compile_stock,
 )
+from solver.compile.routings import with_routed_tasks
 from solver.compile.rules import RuleCompiler
 from solver.compile.tasks import compile_tasks, deliverables
 from solver.compile.work_days import warn_of_work_days
@@ -34,6 +35,7 @@ def compile_problem(problem: Problem, reach: int = 0) -> Instance:
     """
     with paused_collector():
         context = Context(Clock(problem.time))
+        problem, context.sources = with_routed_tasks(context, problem)
         calendars = [
             compile_calendar(context, calendar, f"/calendars/{number}")
             for number, calendar in enumerate(problem.calendars)
@@ -92,6 +94,7 @@ def _with_work(
             resources.append(compile_renewable(context, given, path, highest, provided, families))
     return Instance(
         problem=problem,
+        sources=context.sources,
         tasks=tasks,
         resources=tuple(resources),
         orders=orders,

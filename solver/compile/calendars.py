@@ -1,5 +1,6 @@
-"""Unrolls weekly calendars into spans of ticks."""
+"""Unrolls calendars into spans of ticks."""
 
+import math
 import re
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
@@ -14,10 +15,14 @@ from solver.spans import Span, complement, merged
 _WEEKDAYS = get_args(dates.Weekday)
 _DAY = SECONDS["day"]
 _WIDEST_MARGIN = 300
+_WEEK = 7
+LONGEST_PERIOD = 4000
+"""In days. Calendars that take longer to repeat together give no safe horizon."""
 
 
 class Shift(NamedTuple):
-    weekday: int
+    day: int
+    """Of the period, from 0."""
     begins: int
     """Seconds after local midnight."""
     ends: int
@@ -33,15 +38,24 @@ class WorkedShift(NamedTuple):
 class Calendar(NamedTuple):
     shifts: tuple[Shift, ...]
     holidays: frozenset[date]
+    period: int = _WEEK
+    first_day: int = date.min.toordinal()
+    """The ordinal of a date on which a period begins. The first of all dates is a Monday."""
 
     def unrolled(self, clock: Clock, until: int) -> Iterator[WorkedShift]:
         """Those of the ticks from 0 to `until`, and some on either side, which decide the
         capacity in the first and the last break."""
-        origin, margin = clock.moment(0).date(), min(9 + 7 * len(self.holidays), _WIDEST_MARGIN)
+        origin, margin = (
+            clock.moment(0).date(),
+            min(2 + self.period * (1 + len(self.holidays)), _WIDEST_MARGIN),
+        )
         for offset in range(-margin, until * clock.seconds_per_tick // _DAY + margin):
             day = origin + timedelta(days=offset)
             for shift in self.shifts:
-                if shift.weekday == day.weekday() and day not in self.holidays:
+                if (
+                    shift.day == (day.toordinal() - self.first_day) % self.period
+                    and day not in self.holidays
+                ):
                     start, end = _ticks(clock, shift, day, offset)
                     if start < end:
                         yield WorkedShift(start, end, shift.capacity)
@@ -67,30 +81,52 @@ def compile_calendar(context: Context, calendar: dates.Calendar, path: str) -> C
         context.fault(path, "a calendar needs real dates; add `time` to the problem")
     elif context.clock.unit == "week":
         context.fault(path, "shifts do not fit ticks of a week; choose a shorter `time.unit`")
-    shifts, paths = [], []
+    shifts, paths, period = [], [], calendar.cycle.days if calendar.cycle else _WEEK
     for number, shift in enumerate(calendar.shifts):
         begins = _time_of_day(context, shift.from_, f"{path}/shifts/{number}/from") % _DAY
         ends = _time_of_day(context, shift.to, f"{path}/shifts/{number}/to")
         ends += _DAY if ends <= begins else 0
-        shifts += [Shift(_WEEKDAYS.index(day), begins, ends, shift.capacity) for day in shift.days]
+        shifts += [
+            Shift(day, begins, ends, shift.capacity)
+            for day in _days(context, calendar, shift, f"{path}/shifts/{number}/days")
+        ]
         paths += [f"{path}/shifts/{number}"] * len(shift.days)
     if not context.clock.counts_days:
-        _warn_of_rounding(context, shifts, paths)
-    holidays = set()
-    for number, text in enumerate(calendar.holidays):
-        try:
-            holidays.add(date.fromisoformat(text.strip()))
-        except ValueError:
-            context.fault(f"{path}/holidays/{number}", f"{text!r} is no date; write '2027-03-29'")
-    return Calendar(tuple(shifts), frozenset(holidays))
+        _warn_of_rounding(context, shifts, paths, period)
+    holidays = (
+        _date(context, text, f"{path}/holidays/{n}") for n, text in enumerate(calendar.holidays)
+    )
+    first = (
+        _date(context, calendar.cycle.start, f"{path}/cycle/start") if calendar.cycle else date.min
+    )
+    return Calendar(tuple(shifts), frozenset(holidays), period, first.toordinal())
 
 
-def _warn_of_rounding(context: Context, shifts: Sequence[Shift], paths: Sequence[str]) -> None:
+def _date(context: Context, text: str, path: str) -> date:
+    try:
+        return date.fromisoformat(text.strip())
+    except ValueError:
+        context.fault(path, f"{text!r} is no date; write '2027-03-29'")
+        return date.min
+
+
+def _days(context: Context, calendar: dates.Calendar, shift: dates.Shift, path: str) -> list[int]:
+    cycle, days = calendar.cycle, []
+    for number, day in enumerate(shift.days):
+        if cycle and not (isinstance(day, int) and 1 <= day <= cycle.days):
+            context.fault(f"{path}/{number}", f"must be a day of the cycle, from 1 to {cycle.days}")
+        elif not cycle and isinstance(day, int):
+            context.fault(f"{path}/{number}", "needs a `cycle`; add one, or write mon to sun")
+        days.append(day - 1 if isinstance(day, int) else _WEEKDAYS.index(day))
+    return days
+
+
+def _warn_of_rounding(
+    context: Context, shifts: Sequence[Shift], paths: Sequence[str], period: int
+) -> None:
     """Nothing is lost where one shift takes over from another with the same crew."""
     edges: dict[str, list[tuple[int, int | None]]] = {
-        key: [
-            ((s.weekday * _DAY + getattr(s, field)) % SECONDS["week"], s.capacity) for s in shifts
-        ]
+        key: [((s.day * _DAY + getattr(s, field)) % (period * _DAY), s.capacity) for s in shifts]
         for key, field in (("from", "begins"), ("to", "ends"))
     }
     seams = set(edges["from"]) & set(edges["to"])
@@ -113,37 +149,45 @@ def _time_of_day(context: Context, text: str, path: str) -> int:
     return seconds
 
 
-class SharedWeek(NamedTuple):
-    """When several calendars work together, in an ordinary week."""
+class SharedPeriod(NamedTuple):
+    """When several calendars work together, until they all repeat and holidays aside."""
 
+    length: int
     ticks: int
     """At least this many, also for any few of them that share some time at all."""
     longest: int
     """The longest stretch without a break."""
 
 
-def shared_week(calendars: Collection[Calendar], clock: Clock) -> SharedWeek:
-    week, tick = SECONDS["week"], clock.seconds_per_tick
-    closed: list[Span] = []
-    edges, lost = {0, week}, 0
+def common_period(calendars: Collection[Calendar]) -> int:
+    """In days, and whole weeks."""
+    return math.lcm(_WEEK, *(calendar.period for calendar in calendars))
+
+
+def shared_period(calendars: Collection[Calendar], clock: Clock) -> SharedPeriod:
+    """Where that takes too long, its beginning stands for the whole."""
+    days, tick = min(common_period(calendars), LONGEST_PERIOD), clock.seconds_per_tick
+    length, closed = days * _DAY, list[Span]()
+    edges, lost = {0, length}, 0
     for calendar in calendars:
         spans = []
-        for weekday, begins, ends, _ in calendar.shifts:
+        for day, begins, ends, _ in calendar.shifts:
             first, last = (0, _DAY) if clock.counts_days else (begins, ends)
-            spans += [(weekday * _DAY + first, min(week, weekday * _DAY + last))]
-            spans += [(0, weekday * _DAY + last - week)]
-            lost += (
-                0 if clock.counts_days else _is_in_tick(clock, begins) + _is_in_tick(clock, ends)
-            )
-        closed += complement(merged(spans), week)
+            for own in range((calendar.first_day + day) % calendar.period, days, calendar.period):
+                spans += [(own * _DAY + first, min(length, own * _DAY + last))]
+                spans += [(0, own * _DAY + last - length)]
+                lost += (
+                    0
+                    if clock.counts_days
+                    else _is_in_tick(clock, begins) + _is_in_tick(clock, ends)
+                )
+        closed += complement(merged(spans), length)
         edges.update(edge for span in merged(spans) for edge in span)
-    shared = complement(merged(closed), week)
+    shared = complement(merged(closed), length)
     least = sum(b - a for a, b in shared) or min(b - a for a, b in pairwise(sorted(edges)))
-    two_weeks = merged([*shared, *((a + week, b + week) for a, b in shared)])
-    return SharedWeek(
-        max(1, least // tick - lost),
-        max((b - a for a, b in two_weeks), default=0) // tick - bool(lost),
-    )
+    twice = merged([*shared, *((a + length, b + length) for a, b in shared)])
+    longest = max((b - a for a, b in twice), default=0) // tick - bool(lost)
+    return SharedPeriod(length // tick, max(1, least // tick - lost), longest)
 
 
 def _is_in_tick(clock: Clock, seconds: int) -> bool:

@@ -9,6 +9,7 @@ from solver.clock import Clock, Exact, simplest
 from solver.errors import Fault, InvalidInput, suggestion
 from solver.schema.fields import LARGEST_NUMBER
 from solver.schema.parse import MOST_FAULTS
+from solver.sources import Sources
 
 _MOST_SUGGESTIONS = 30
 _MOST_WARNINGS = 200
@@ -35,19 +36,30 @@ def scaled(number: float, scale: int) -> int:
 class Context:
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
+        self.sources = Sources()
+        self._said: set[tuple[str, str]] = set()
         self.faults: list[Fault] = []
         self.warnings: list[Fault] = []
         self.doubtful_work: list[tuple[str, str]] = []
         """The path and text of each length of work that `hours_per_day` would change."""
 
     def fault(self, path: str, message: str) -> None:
-        _add(self.faults, path, message, MOST_FAULTS, "faults")
+        if self._is_new(path := self.sources.path(path), message):
+            _add(self.faults, path, message, MOST_FAULTS, "faults")
+
+    def _is_new(self, path: str, message: str) -> bool:
+        """What is wrong with a step is said once, and not for each order."""
+        is_new = (path, message) not in self._said
+        if path.startswith("/routings"):
+            self._said.add((path, message))
+        return is_new
 
     def warn(self, path: str, message: str, is_urgent: bool = False) -> None:
         """An urgent warning comes first, however many there are."""
+        path = self.sources.path(path)
         if is_urgent:
             self.warnings.insert(0, Fault(path=path, message=message))
-        else:
+        elif self._is_new(path, message):
             _add(self.warnings, path, message, _MOST_WARNINGS, "warnings")
 
     def raise_faults(self) -> None:
@@ -143,6 +155,21 @@ class Context:
         if self.clock.is_doubtful_work(value):
             self.doubtful_work.append((path, value))
         return self._length(self.clock.work, value, path, up, signed=False)
+
+    def rate(self, fixed: int | str, per_unit: float | str, quantity: int, path: str) -> int:
+        """A length of working time for so many units. That it is rounded up needs no warning."""
+        total = Fraction()
+        for key, value, times in (("fixed", fixed, 1), ("per_unit", per_unit, quantity)):
+            try:
+                ticks = self.clock.work(value) if isinstance(value, str) else exact(value)
+                if ticks < 0:
+                    raise ValueError("must not be negative")
+                total = _within_range(total + ticks * times)
+            except ValueError as error:
+                self.fault(f"{path}/{key}", str(error))
+            if isinstance(value, str) and self.clock.is_doubtful_work(value):
+                self.doubtful_work.append((f"{path}/{key}", value))
+        return math.ceil(total)
 
     def _length(
         self, read: Callable[[str], Fraction], text: str, path: str, up: bool, signed: bool

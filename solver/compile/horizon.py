@@ -1,6 +1,6 @@
 """Picks a horizon that cuts off no optimum.
 
-After the last fixed event, time is uniform, or repeats weekly under calendars. There a stretch in
+After the last fixed event, time is uniform, or repeats under calendars. There a stretch in
 which nothing runs can be cut out without breaking a rule, unless a lag or a setup needs it. So
 some optimal schedule ends within the sum of all durations, setups and lags after that event.
 """
@@ -11,7 +11,13 @@ from functools import cache
 
 from solver.clock import SECONDS
 from solver.compile.availability import Availability
-from solver.compile.calendars import Calendar, SharedWeek, shared_week
+from solver.compile.calendars import (
+    LONGEST_PERIOD,
+    Calendar,
+    SharedPeriod,
+    common_period,
+    shared_period,
+)
 from solver.compile.lateness import GROWS_WITH_TIME, rewards_lateness, upper_limits
 from solver.compile.magnitude import largest_sum
 from solver.instance import Instance, Task, Verb
@@ -104,24 +110,27 @@ def _under_calendars(
     hour = -(-SECONDS["hour"] // instance.clock.seconds_per_tick)
 
     @cache
-    def week_of(resources: frozenset[int]) -> SharedWeek:
-        return shared_week({used[resource] for resource in resources}, instance.clock)
+    def period_of(resources: frozenset[int]) -> SharedPeriod:
+        return shared_period({used[resource] for resource in resources}, instance.clock)
 
     busy = 0
     years = int(any(link.max_lag is not None for link in instance.precedences))
     for task, ticks in zip(instance.tasks, work, strict=True):
         usages = [usage for mode in task.modes for usage in mode.usages]
-        shared = week_of(
+        shared = period_of(
             frozenset(u.resource for u in usages if u.verb is Verb.REQUIRES).intersection(used)
         )
-        busy += -(-ticks * week // shared.ticks)
+        busy += -(-ticks * shared.length // shared.ticks)
         if task.max_span is not None:
             years = max(years, 1)
         if not task.interruptible or any(usage.verb is Verb.PROVIDES for usage in usages):
             # It may fit only into the shift that a clock change stretches.
             years += any(0 < m.min_duration - shared.longest <= 2 * hour + 1 for m in task.modes)
-    # Rounding a task and its setup up to weeks, and the wait that cannot be cut out before it.
-    slack = (3 * len(work) + 53 * years) * week + 1
+    # Rounding a task and its setup up to periods, and the wait that cannot be cut out before it.
+    days = common_period(used.values())
+    slack = (3 * len(work) * (days // 7) + 53 * years) * week + 1
+    # A clock change meets a day of a cycle at no regular interval.
+    slack = LONGEST_HORIZON if days > LONGEST_PERIOD or (years and days > 7) else slack
     cap = max(USUAL_CALENDAR_WEEKS * week, fixed + 2 * busy)
     return busy, slack, min(unrolling_limit(instance), cap)
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from solver.compile.context import Context, scaled
 from solver.instance import Mode, Usage, Verb
 from solver.schema import tasks as schema
+from solver.schema.fields import LARGEST_NUMBER
 from solver.schema.resources import Resource, Stock
 
 _VERBS = tuple((verb, verb.key) for verb in Verb)
@@ -30,9 +31,11 @@ class ModeCompiler:
         self._positions = positions
         self._cost_scale = cost_scale
         self._known: dict[tuple[object, ...], Mode] = {}
+        self._quantity = 1
         self.provided: set[int] = set()
 
-    def modes(self, task: schema.Task, path: str) -> tuple[Mode, ...]:
+    def modes(self, task: schema.Task, quantity: int, path: str) -> tuple[Mode, ...]:
+        self._quantity = quantity
         if not task.modes:
             return (self._shared_mode(task, None, path, 0),)
         if len({mode.id for mode in task.modes}) < len(task.modes):
@@ -78,6 +81,9 @@ class ModeCompiler:
     def _declared(self, given: schema.Duration | None, path: str) -> tuple[int, int] | None:
         if given is None:
             return None
+        if isinstance(given, schema.Rate):
+            ticks = self._context.rate(given.fixed, given.per_unit, self._quantity, path)
+            return ticks, ticks
         if not isinstance(given, schema.DurationRange):
             ticks = self._context.work(given, path)
             return ticks, ticks
@@ -146,24 +152,29 @@ class ModeCompiler:
             self._context.ordered(low, high, f"{path}/amount")
         else:
             low = high = 1 if given.amount is None else given.amount
+        times = self._quantity if given.per_unit else 1
+        if high * times > LARGEST_NUMBER and times > 1:
+            self._context.fault(f"{path}/per_unit", f"makes more than {LARGEST_NUMBER:,}; lower it")
         return Usage(
             verb,
             resource,
-            low,
-            high,
+            low * times,
+            high * times,
             work=self._context.work(given.work or 0, f"{path}/work"),
-            profile=None if given.profile is None else tuple(given.profile),
+            profile=None if given.profile is None else tuple(n * times for n in given.profile),
             at_end=given.at == "end" if given.at else verb is Verb.PRODUCES,
             per_tick=given.per_tick,
         )
 
     def _refuse_clashes(self, verb: Verb, given: schema.Usage, path: str) -> None:
+        if given.per_unit and isinstance(given.amount, schema.AmountRange):
+            self._context.fault(f"{path}/per_unit", "needs one amount, not a range; mend one")
         if given.profile is not None:
             for key in ("amount", "work", "per_tick"):
                 if getattr(given, key) is not None and getattr(given, key) is not False:
                     self._context.fault(f"{path}/{key}", "does not go with `profile`; remove one")
         if verb in (Verb.REQUIRES, Verb.PROVIDES):
-            for key in ("at", "per_tick"):
+            for key in ("at", "per_tick", "per_unit"):
                 if getattr(given, key):
                     self._context.fault(
                         f"{path}/{key}", "is for `consumes` and `produces` only; remove it"

@@ -56,7 +56,11 @@ def compile_tasks(
         tasks.append(
             Task(
                 task.id,
-                modes.modes(task, path),
+                modes.modes(
+                    task,
+                    task.quantity or (1 if order is None else problem.orders[order].quantity),
+                    path,
+                ),
                 release,
                 deadline,
                 context.point(task.fixed_start, f"{path}/fixed_start", up=True),
@@ -75,7 +79,8 @@ def compile_tasks(
         if not members[number] and order_index[given.id] == number:
             context.fault(
                 f"/orders/{number}",
-                f"order {given.id!r} has no task; name it as a task's `order`, or remove it",
+                f"order {given.id!r} has no task; "
+                "name it as a task's `order`, or give it a `routing`",
             )
         weight = scaled(given.weight, weight_scale)
         orders.append(Order(given.id, tuple(members[number]), dates.release, dates.due, weight))

@@ -239,7 +239,9 @@ def _hours(calendar: Calendar) -> str:
     days: dict[str, list[str]] = defaultdict(list)
     for shift in calendar.shifts:
         crew = "" if shift.capacity is None else f" with a capacity of {shift.capacity}"
-        days[f"{shift.from_} to {shift.to}{crew}"] += [day.title() for day in shift.days]
+        days[f"{shift.from_} to {shift.to}{crew}"] += [
+            f"day {day}" if isinstance(day, int) else day.title() for day in shift.days
+        ]
     holidays = f", except on {_names(calendar.holidays)}" if calendar.holidays else ""
     return _names([f"{' '.join(own)} {hours}" for hours, own in days.items()]) + holidays
 

@@ -52,7 +52,7 @@ def derive(
         known = earlier.tasks_on(instance.clock)
     except InvalidInput as error:
         raise error.under("/problem") from None
-    context = Context(instance.clock)
+    context, sources = Context(instance.clock), instance.sources
     now = max(0, context.point(situation.now, "/now", up=True))
     until = context.point(situation.frozen_until, "/frozen_until", up=True, end_of_day=True)
     if until is not None and until < now and not context.faults:
@@ -77,7 +77,7 @@ def derive(
         at_now = [instance.tasks[task].id for task, run in runs.items() if run.start == now]
         draft.root["replanned"]["just_started"] = at_now
         rank_change(draft, situation.change)
-        relaxed = InvalidInput(draft.warnings).under("/problem").faults
+        relaxed = InvalidInput(sources.faults(draft.warnings)).under("/problem").faults
         return Replan(draft.document(), warm_start, abridged([*context.warnings, *relaxed]))
 
 

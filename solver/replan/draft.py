@@ -24,9 +24,20 @@ class Draft:
         self.root.setdefault("objectives", [{"minimize": ["makespan"]}])
         for key in _EDITED:
             self.root[key] = [dict(item) for item in self.root.get(key, ())]
+        self._write_out_routings()
         self.tasks: list[Document] = self.root["tasks"]
         self.resources: list[Document] = self.root["resources"]
         self._pinned_modes: dict[str, str | None] = {}
+
+    def _write_out_routings(self) -> None:
+        """The past differs from order to order."""
+        problem = self.instance.problem
+        for key, items in (("tasks", problem.tasks), ("precedences", problem.precedences)):
+            made = items[len(self.root[key]) :]
+            self.root[key] += [item.model_dump(mode="json", exclude_unset=True) for item in made]
+        for order in self.root["orders"]:
+            order.pop("routing", None)
+        self.root.pop("routings", None)
 
     def warn(self, path: str, message: str) -> None:
         self.warnings.append(Fault(path=path, message=message))

@@ -37,7 +37,7 @@ class Plan(NamedTuple):
 
     def settled(self) -> set[str]:
         """The tasks whose start was a fact already, as it is for those that a re-plan kept."""
-        pairs = zip(self.schedule.tasks, self.problem["tasks"], strict=True)
+        pairs = zip(self.schedule.tasks, self.problem.get("tasks", ()), strict=False)
         return {
             task.id
             for task, given in pairs
@@ -54,6 +54,8 @@ class Plan(NamedTuple):
             if not (own.is_dated and clock.is_dated and isinstance(now, int) and own.iso(now)):
                 return now if isinstance(now, int) else None
             return math.ceil(clock.ticks_to(own.moment(now)))
+        if self.problem.get("routings"):
+            return None
         # In a derived problem, no task that has yet to start is released before `now`.
         releases = [t.get("release") for t in self.problem["tasks"] if t.get("fixed_start") is None]
         has_baselines = any(task.get("baseline") for task in self.problem["tasks"])

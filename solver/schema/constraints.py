@@ -8,17 +8,24 @@ from solver.schema.fields import Count, Id, Input, Lag, Limit, form
 from solver.schema.objectives import Term
 
 
-class Precedence(Input):
-    """Limits the time from a point of `before` to a point of `after`, if both are present."""
+class Link(Input):
+    """How two tasks are linked."""
 
-    before: Id
-    after: Id
     type: Literal["end_to_start", "start_to_start", "end_to_end", "start_to_end"] = "end_to_start"
     """Which two points."""
     min_lag: Lag = 0
     """The least time between them; may be negative."""
     max_lag: Lag | None = None
     """The most time between them."""
+
+
+class _Ends(Input):
+    before: Id
+    after: Id
+
+
+class Precedence(Link, _Ends):
+    """Limits the time from a point of `before` to a point of `after`, if both are present."""
 
 
 class Linear(Input):

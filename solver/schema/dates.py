@@ -1,14 +1,18 @@
-"""Real dates: the time axis and weekly calendars."""
+"""Real dates: the time axis and calendars."""
 
 from typing import Annotated, Literal
 
-from pydantic import Field, StringConstraints
+from pydantic import Discriminator, Field, StringConstraints
 
-from solver.schema.fields import Count, Id, Input
+from solver.schema.fields import Count, Id, Input, form
 
 Unit = Literal["second", "minute", "hour", "day", "week"]
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 _Text = Annotated[str, StringConstraints(max_length=64)]
+_Day = Annotated[
+    Annotated[Weekday, form("name")] | Annotated[Count, form("number")],
+    Discriminator(lambda value: "<name>" if isinstance(value, str) else "<number>"),
+]
 
 
 class TimeAxis(Input):
@@ -25,10 +29,10 @@ class TimeAxis(Input):
 
 
 class Shift(Input, serialize_by_alias=True):
-    """Working hours that repeat weekly, in local time."""
+    """Working hours that repeat, in local time."""
 
-    days: list[Weekday] = Field(min_length=1)
-    """The days on which the shift begins."""
+    days: list[_Day] = Field(min_length=1)
+    """The days on which the shift begins: weekdays, or in a `cycle` numbers from 1."""
     from_: _Text = Field(alias="from", examples=["06:00"])
     """When it begins."""
     to: _Text = Field(examples=["14:00"])
@@ -37,12 +41,21 @@ class Shift(Input, serialize_by_alias=True):
     """The resource's capacity during this shift, by default its own."""
 
 
+class Cycle(Input):
+    """A calendar that repeats every so many days, whatever the weekdays."""
+
+    start: _Text = Field(examples=["2027-03-01"])
+    """The date of day 1."""
+    days: Annotated[Count, Field(ge=1, le=1000)]
+
+
 class Calendar(Input):
     """A resource with a calendar is idle outside its shifts."""
 
     id: Id
     """What resources call it."""
     shifts: list[Shift] = Field(min_length=1)
-    """The working hours of a week."""
+    """The working hours of a week, or of the `cycle`."""
+    cycle: Cycle | None = None
     holidays: list[_Text] = []
     """Dates on which no shift begins."""

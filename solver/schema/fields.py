@@ -70,6 +70,10 @@ _Finite = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Weight = Annotated[_Finite, Field(ge=0, le=LARGEST_WEIGHT), AfterValidator(_exact)]
 Factor = Annotated[_Finite, Field(ge=-LARGEST_WEIGHT, le=LARGEST_WEIGHT), AfterValidator(_exact)]
 Limit = Annotated[_Finite, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER), AfterValidator(_exact)]
+Quantity = Annotated[Count, Field(ge=1)]
+DecimalLength = Annotated[
+    Annotated[Limit, Field(ge=0), form("ticks")] | _Text, Discriminator(_ticks_or_text)
+]
 
 
 def is_object(value: object) -> bool:

@@ -9,6 +9,7 @@ from solver.schema.dates import Calendar, TimeAxis
 from solver.schema.fields import Id, Input, Labelled, Point
 from solver.schema.objectives import Objective
 from solver.schema.resources import Resource
+from solver.schema.routings import Routing
 from solver.schema.tasks import Order, Task
 
 EXAMPLE: dict[str, Any] = {
@@ -43,8 +44,10 @@ class Problem(Labelled):
 
     model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})
 
-    tasks: list[Task]
-    """The work to schedule."""
+    tasks: list[Task] = []
+    """The work to schedule. It may be left out where orders have routings."""
+    routings: list[Routing] = []
+    """The tasks that orders get from them are listed after `tasks`."""
     resources: list[Resource] = []
     """What tasks use."""
     orders: list[Order] = []
@@ -60,6 +63,6 @@ class Problem(Labelled):
     time: TimeAxis | None = None
     """Ties ticks to real dates."""
     calendars: list[Calendar] = []
-    """Weekly shifts; they need `time`."""
+    """Shifts; they need `time`."""
     replanned: Replanned | None = None
     """Only in the problem that a re-plan has derived."""

@@ -6,6 +6,7 @@ from pydantic import Discriminator, Field
 
 from solver.schema.fields import (
     Count,
+    DecimalLength,
     Factor,
     Flag,
     Id,
@@ -13,6 +14,7 @@ from solver.schema.fields import (
     Labelled,
     Length,
     Point,
+    Quantity,
     Weight,
     form,
     has_key,
@@ -22,6 +24,11 @@ from solver.schema.fields import (
 
 def _fixed_or_range(value: object) -> str:
     return "<range>" if is_object(value) else "<fixed>"
+
+
+def _duration_form(value: object) -> str:
+    is_rate = is_object(value) and (has_key(value, "per_unit") or has_key(value, "fixed"))
+    return "<rate>" if is_rate else _fixed_or_range(value)
 
 
 def _usage_form(value: object) -> str:
@@ -48,13 +55,23 @@ class DurationRange(Input):
     max: Length
 
 
+class Rate(Input):
+    """A duration that grows with the quantity. The sum is rounded up once."""
+
+    fixed: Length = 0
+    per_unit: DecimalLength = 0
+    """May be a decimal, or less than a tick."""
+
+
 Amount = Annotated[
     Annotated[Count, form("fixed")] | Annotated[AmountRange, form("range")],
     Discriminator(_fixed_or_range),
 ]
 Duration = Annotated[
-    Annotated[Length, form("fixed")] | Annotated[DurationRange, form("range")],
-    Discriminator(_fixed_or_range),
+    Annotated[Length, form("fixed")]
+    | Annotated[DurationRange, form("range")]
+    | Annotated[Rate, form("rate")],
+    Discriminator(_duration_form),
 ]
 
 
@@ -72,6 +89,8 @@ class Usage(Input):
     """Stocks only: when it is booked. By default consumed at the start, produced at the end."""
     per_tick: Flag = False
     """Stocks only: multiplies the amount by the duration."""
+    per_unit: Flag = False
+    """Stocks only: multiplies the amount by the task's quantity."""
 
 
 class Choose(Input):
@@ -140,6 +159,8 @@ class Task(Labelled, Work):
     """Its importance in the objectives."""
     order: Id | None = None
     """The order that it belongs to."""
+    quantity: Quantity | None = None
+    """How many units it makes; by default as many as its order, or 1."""
     family: Id | None = None
     """Its setup family, by default its own id."""
     predecessors: list[Id] = Field(default_factory=list)
@@ -160,6 +181,10 @@ class Order(Labelled):
     """A group of tasks that completes when its last present task ends."""
 
     id: Id
+    routing: Id | None = None
+    """It gets a task `ORDER.STEP` for each step of this routing."""
+    quantity: Quantity = 1
+    """How many units each of its tasks makes."""
     release: Point | None = None
     """None of its tasks starts earlier."""
     deadline: Point | None = None

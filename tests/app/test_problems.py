@@ -192,3 +192,10 @@ def test_lists_are_paged_and_filtered(make_api, setup):
     assert listed("/v1/jobs", problem_id=first["problem_id"]) == [first]
     assert [found["name"] for found in listed("/v1/problems", name="WEEK")] == ["week 2", "Week 1"]
     assert [found["name"] for found in listed("/v1/problems", name="%")] == ["100%"]
+
+
+def test_routings_count_against_the_limits_before_they_are_written_out(http):
+    routing = {"id": "r", "steps": [{"id": n, "duration": 1} for n in range(2000)]}
+    orders = [{"id": n, "routing": "r"} for n in range(2000)]
+    refused = http.post("/v1/problems", json={"routings": [routing], "orders": orders})
+    assert "holds 4,000,000 tasks" in refused.json()["detail"]

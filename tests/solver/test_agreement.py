@@ -13,10 +13,12 @@ from solver.errors import InvalidInput
 from tests.solver.oracle.agreement import assert_agrees
 from tests.solver.oracle.dating import seeded_dated
 from tests.solver.oracle.exhaustive import Oracle
-from tests.solver.oracle.strategy import problems, seeded_mix
+from tests.solver.oracle.routings import routed
+from tests.solver.oracle.strategy import problems, seeded_mix, seeded_problem
 from tests.solver.oracle.terms import spelled_out, weight
 
 PROBLEMS = int(os.environ.get("GANTTRY_TEST_PROBLEMS", "60"))
+_ROUTED = {"crews", "stocks", "modes", "setups", "idle_times", "releases", "deadlines", "profiles"}
 FOUND = sorted((Path(__file__).parent / "oracle" / "found").glob("*.json"))
 
 
@@ -69,6 +71,13 @@ def test_seeded_problems_with_real_dates_agree():
             raise
     print(f"\nwith dates: {dict(statuses)}")
     assert PROBLEMS / 4 < statuses["optimal"] < PROBLEMS
+
+
+def test_seeded_problems_with_routings_agree():
+    statuses = Counter(
+        agreed_status(routed(seeded_problem(seed, _ROUTED), seed)) for seed in range(PROBLEMS // 2)
+    )
+    assert statuses["optimal"] > PROBLEMS / 5
 
 
 @settings(

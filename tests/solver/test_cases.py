@@ -1,9 +1,9 @@
 import pytest
 
 import solver
-from tests.cases import DATES, EDGES, TEXTBOOK
+from tests.cases import DATES, EDGES, FLOOR, TEXTBOOK
 
-CASES = TEXTBOOK | EDGES
+CASES = TEXTBOOK | EDGES | FLOOR
 
 
 @pytest.mark.parametrize("threads", [1, 2, 8])

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from solver.formats.sheets.layout import TASKS
-from tests.cases import TEXTBOOK
+from tests.cases import FLOOR, TEXTBOOK
 from tests.services import ENDLESS, TINY, running_service, solve, submit
 
 MARKUP = '<img src=x onerror="document.title=1"><b>bold</b>'
@@ -139,6 +139,13 @@ def test_the_chart_works_by_keyboard(page, service):
     assert picture(page) == fitted
     page.locator(".details").get_by_role("button").press("Enter")
     expect(page.locator(".details h3")).to_have_text("1")
+
+
+def test_the_tasks_of_routings_are_drawn_with_their_links(page, service):
+    open_solved(page, service, FLOOR["time-from-quantity"]["problem"])
+    page.get_by_label("Find").fill("B.join")
+    page.get_by_label("Find").press("Enter")
+    expect(page.locator(".details").get_by_role("button", name="B.cut")).to_be_visible()
 
 
 def test_search_finds_tasks_in_the_chart_and_the_table(page, service):

@@ -2,6 +2,17 @@
 
 import { timeAxis } from "./time.js";
 
+// The tasks that orders get from their routings, in the order of a schedule.
+function routedTasks({ orders = [], routings = [] }) {
+  const stepsOf = new Map(routings.map(({ id, steps }) => [String(id), steps]));
+  return orders.flatMap((order) =>
+    (order.routing == null ? [] : stepsOf.get(String(order.routing))).map((step, index, steps) => {
+      const before = step.predecessors ?? (index ? [steps[index - 1].id] : []);
+      return { ...step, predecessors: before.map((id) => `${order.id}.${id}`) };
+    }),
+  );
+}
+
 export class Plan {
   constructor(problem, schedule, usage, comparison) {
     this.time = timeAxis(problem, schedule);
@@ -9,7 +20,8 @@ export class Plan {
     this.orders = new Map(schedule.orders.map((order, hue) => [order.id, { ...order, hue }]));
     const names = new Map((problem.resources ?? []).map(({ id, name }) => [String(id), name]));
     this.resources = usage.resources.map((each) => ({ ...each, label: names.get(each.id) ?? each.id }));
-    this.tasks = schedule.tasks.map((task, index) => this.#joined(task, problem.tasks[index], index));
+    const given = [...(problem.tasks ?? []), ...routedTasks(problem)];
+    this.tasks = schedule.tasks.map((task, index) => this.#joined(task, given[index], index));
     this.byId = new Map(this.tasks.map((task) => [task.id, task]));
     for (const { before, after } of problem.precedences ?? []) {
       this.byId.get(String(after)).predecessors.push(String(before));

@@ -210,3 +210,20 @@ def test_capacities_that_touch_inside_a_tick_leave_no_dip():
     ]
     instance = compile_document(dated(unit="hour", capacity_changes=changes))
     assert instance.resources[0].capacity == ((0, 3), (2, 2), (4, 1))
+
+
+@pytest.mark.parametrize(("days", "cycle"), [([1], None), (["mon"], 4), ([5], 4)])
+def test_a_shifts_days_have_to_suit_its_calendar(days, cycle):
+    calendar = shifts(
+        ("06:00", "14:00"), days=days, cycle=cycle and {"start": "2027-03-01", "days": cycle}
+    )
+    with pytest.raises(InvalidInput, match="/calendars/0/shifts/0/days/0"):
+        compile_document(dated(calendar=calendar))
+
+
+def test_a_task_waits_until_a_cycle_and_a_week_meet():
+    rare = shifts(("06:00", "14:00"), days=[1], cycle={"start": "2027-03-02", "days": 100})
+    document = dated({"requires": ["m", "n"]}, "2027-03-01", "hour", rare)
+    document["calendars"].append({"id": "mondays", **shifts(("06:00", "14:00"), days=["mon"])})
+    document["resources"].append({"id": "n", "calendar": "mondays"})
+    assert placed(document)[0][0] == "2027-12-27T06:00:00+01:00"

@@ -19,7 +19,8 @@ def assert_agrees(document, schedule):
     assert schedule["status"] == ("infeasible" if optimum is None else "optimal")
     if optimum is None:
         _assert_explained(document, schedule["conflict"])
-        if "horizon" in document:
+        # A statement about a step does not say which order it concerns.
+        if "horizon" in document and "routings" not in document:
             _assert_sufficient(oracle, {each["path"] for each in schedule["conflict"]})
         return
     plan = plan_of(oracle, schedule)

@@ -165,8 +165,13 @@ class _Crews:
             for shift in calendar["shifts"]
         ]
         self._holidays = {date.fromisoformat(day) for day in calendar.get("holidays", [])}
-        self._break = range(0), None
+        self._break, self._cycle = (range(0), None), calendar.get("cycle")
         self._begun = cache(self._begun)
+
+    def _name_of(self, day):
+        if self._cycle is None:
+            return DAYS[day.weekday()]
+        return (day - date.fromisoformat(self._cycle["start"])).days % self._cycle["days"] + 1
 
     def _begun(self, day):
         """The shifts of a day, on the wall clock."""
@@ -177,7 +182,7 @@ class _Crews:
                 shift.get("capacity", self._usual),
             )
             for shift, begins, ends in self._shifts
-            if DAYS[day.weekday()] in shift["days"] and day not in self._holidays
+            if self._name_of(day) in shift["days"] and day not in self._holidays
         ]
 
     def on_shift(self, minute):

@@ -120,5 +120,10 @@ class _Dresser:
                 "holidays": [str(holiday)] * self._happens(0.2),
             }
         )
+        if self._happens(0.25):
+            days, start = chance.randint(2, 5), holiday + timedelta(chance.randint(-9, 9))
+            calendars[-1]["cycle"] = {"start": str(start), "days": days}
+            for shift in shifts:
+                shift["days"] = chance.sample(range(1, days + 1), days - 1)
         resource["calendar"] = resource["id"]
         resource["overtime"] = [{"start": self._date(a), "end": self._date(b)} for a, b in overtime]

@@ -12,6 +12,7 @@ import numpy as np
 from tests.solver.oracle import terms
 from tests.solver.oracle.dates import in_ticks
 from tests.solver.oracle.plant import Plant
+from tests.solver.oracle.routings import written_out
 from tests.solver.oracle.rules import go_together, keeps_whole_plan_rules
 
 _UNLIMITED = terms.exact(inf)
@@ -20,7 +21,7 @@ _UNLIMITED = terms.exact(inf)
 class Oracle:
     def __init__(self, document, horizon=None):
         """No task ends after `horizon`, nor after the document's own; one of them is needed."""
-        self.document, document = document, in_ticks(document)
+        self.document, document = document, written_out(in_ticks(document))
         limits = [limit for limit in (horizon, document.get("horizon")) if limit is not None]
         self.plant = plant = Plant(document, min(limits))
         self.options = {
