@@ -17,12 +17,25 @@ def derived_entries(entries: Sequence[Entry], hosts: set[str]) -> Iterator[Entry
     for name, (problem, known) in DATED.items():
         yield Entry("dated", _written(f"{name}-no-horizon", problem), known, _DATED_SECONDS)
     for entry in entries:
+        if entry.family == "blocking":
+            path = _written(f"{entry.path.stem}+key", _by_key(json.loads(entry.path.read_text())))
+            yield Entry("blocking-key", path, entry.best_known)
         if entry.path.name in hosts:
             given = load(entry.path).problem
             plain = given.model_dump(mode="json", by_alias=True, exclude_defaults=True)
             for name, problem in with_idle_rules(plain).items():
                 path = _written(f"{entry.path.stem}+{name}", problem)
                 yield Entry("idle-rules", path, entry.best_known)
+
+
+def _by_key(problem: Document) -> Document:
+    """Those files state blocking as no-wait links between tasks that may stretch."""
+    for task in problem["tasks"]:
+        if isinstance(task["duration"], dict):
+            task["duration"] = task["duration"]["min"]
+    for link in problem["precedences"]:
+        link |= {"max_lag": None, "blocking": True}
+    return problem
 
 
 def _written(name: str, problem: Document) -> Path:

@@ -10,6 +10,7 @@ import click
 
 from benchmarks.factory import factory
 from benchmarks.lines import CHANGES, changed_line, flow_line, machine_load_bound
+from benchmarks.plant import plant
 from benchmarks.rules import RULES, with_rules
 from solver import solve
 from solver.kernels.warm import warm_up
@@ -64,12 +65,14 @@ def _families(seed: int, scale: bool) -> dict[str, list[Document]]:
             "jobshop-100k": [job_shop(1000, 100, seed)],
             "factory-10k": [factory(2000, seed)],
             "factory-100k": [factory(20_000, seed)],
+            "plant-10k": [plant(2000, seed)],
         }
     return {
         "jobshop": [job_shop(25, 18, seed), job_shop(40, 20, seed)],
         "project": [project(100, seed), project(150, seed)],
         "shop": [factory(30, seed, plain=True)],
         "factory": [factory(30, seed), factory(60, seed)],
+        "plant": [plant(100, seed)],
     }
 
 
@@ -128,7 +131,8 @@ def main(
         _write(folder, _with_rules(rules, seed, seconds))
     else:
         found = _families(seed, scale).items()
-        _write(folder, [(f, f"{f}-{len(d['tasks'])}", d, "") for f, each in found for d in each])
+        sized = ((f, len(d.get("tasks") or d["orders"]), d) for f, each in found for d in each)
+        _write(folder, [(family, f"{family}-{size}", d, "") for family, size, d in sized])
 
 
 if __name__ == "__main__":

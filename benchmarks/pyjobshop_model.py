@@ -37,6 +37,7 @@ def pyjobshop_model(instance: Instance) -> Any:
 
     model, terms = Model(), instance.levels[0].terms
     require(len(terms) == 1 and terms[0].name in _MEASURES and all(map(is_plain, instance.tasks)))
+    require(not instance.has_floor_rules)
     require(terms[0].name != "total_completion" or not any(o.release for o in instance.orders))
     require(not any(stock.changes for stock in instance.stocks.values()))
     require(all(len(each.capacity) == 1 for each in instance.renewables.values()))

@@ -1,7 +1,8 @@
 """A problem compiled for the engine: indexed, immutable, in whole numbers, free of shorthands.
 
 Tasks, resources, orders and constraints keep their positions from the problem, so an index
-here also gives the JSON pointer there.
+here also gives the JSON pointer there. Further tasks follow the stated ones: first the parts of
+split tasks, then the setups that require something.
 """
 
 from collections.abc import Mapping, Sequence
@@ -9,6 +10,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from solver.clock import Clock
@@ -17,7 +19,7 @@ from solver.schema.objectives import Attribute, Measure
 from solver.schema.problem import Problem
 from solver.schema.resources import Propagation
 from solver.sources import Sources
-from solver.spans import Span
+from solver.spans import FOREVER, Span, merged
 
 
 class Verb(IntEnum):
@@ -45,6 +47,13 @@ class Usage(NamedTuple):
     at_end: bool = False
     """Stocks: booked at the task's end; with a profile, each step as its tick ends."""
     per_tick: bool = False
+    first: int = 0
+    last: int = 0
+    """With either, it is needed only for so many working ticks at that end of the task."""
+
+    @property
+    def is_partial(self) -> bool:
+        return bool(self.first or self.last)
 
 
 class Mode(NamedTuple):
@@ -60,6 +69,12 @@ class Mode(NamedTuple):
     """Verb by verb; within a verb as declared, the task's before the mode's."""
     groups: tuple[tuple[int, int], ...] = ()
     """The fewest and the most usages to take from each `choose`."""
+    fixed: Fraction | int = 0
+    """The ticks of work before the first unit."""
+    own_longest: int | None = None
+    """Where it may be in a load: the stated `max_duration`, which a longer task there stretches."""
+    uptime_of: int | None = None
+    """Of a setup: the machine whose idle times and stops it waits out."""
 
 
 class Task(NamedTuple):
@@ -81,6 +96,27 @@ class Task(NamedTuple):
     max_span: int | None
     baseline_start: int | None = None
     baseline_resources: frozenset[int] | None = None
+    quantity: int = 1
+    has_family: bool = False
+    """Whether it states one. Those that do not may share a load."""
+    parts: tuple[int, ...] = ()
+    """They do its work and have its renewable usages. Those that are present come first."""
+    min_part: int = 1
+    owner: int | None = None
+    """Of a part, its task. Of a setup, the task or part that it prepares."""
+    machine: int | None = None
+    """Of a setup."""
+    setup_release: int | None = None
+    """In a re-plan, its attached setup may have begun before its release."""
+
+    @property
+    def arrival(self) -> int:
+        """The release that attached setups wait for."""
+        return self.release if self.setup_release is None else self.setup_release
+
+    @property
+    def load_family(self) -> int:
+        return self.family if self.has_family else -1
 
     @property
     def resources(self) -> set[int]:
@@ -93,6 +129,9 @@ class Setup(NamedTuple):
     default: int
     initial: Mapping[int, int]
     during_downtime: bool
+    attached: bool = False
+    work: Mode | None = None
+    """Where it requires something: how a setup is done."""
 
     def between(self, before: int, after: int) -> int:
         """The ticks that a change from one family to the next takes."""
@@ -125,6 +164,23 @@ class Renewable(NamedTuple):
     propagation: Propagation
     waited_out: tuple[Span, ...] = ()
     """The idle times that reports show as stops."""
+    is_batch: bool = False
+    """It is then neither `is_machine` nor `sequenced`, though it may have a setup."""
+    gives_back: bool = False
+    """It is held in working ticks only."""
+    rates: tuple[tuple[int, int], ...] = ()
+    """(from tick, cost of a unit for a tick) steps; none where it is free."""
+
+    @property
+    def is_station(self) -> bool:
+        """Whether work is carried to it and can block it."""
+        return self.is_machine or self.is_batch
+
+    def breaks(self, amount: int) -> tuple[Span, ...]:
+        """When a task that needs so much of it pauses."""
+        steps = pairwise([*self.capacity, (FOREVER, 0)]) if self.gives_back else ()
+        thin = [(start, end) for (start, capacity), (end, _) in steps if 0 < capacity < amount]
+        return merged([*self.idle, *thin]) if thin else self.idle
 
     @property
     def max_capacity(self) -> int:
@@ -158,6 +214,19 @@ class Deliverable(NamedTuple):
     """In units of `1 / Instance.weight_scale`."""
 
 
+class Handover(NamedTuple):
+    """A link that is more than two lags, as it was stated."""
+
+    min_lag: int
+    max_lag: int | None
+    calendar: int | None
+    """A key of `Instance.lag_breaks`."""
+    transfer_batch: int
+    """0 for none. With one, the link was stated from end to start."""
+    is_blocking: bool
+    has_transport: bool
+
+
 class Precedence(NamedTuple):
     """`min_lag <= after's point - before's point <= max_lag`, where both tasks are present."""
 
@@ -168,6 +237,13 @@ class Precedence(NamedTuple):
     min_lag: int
     max_lag: int | None
     path: str
+    handover: Handover | None = None
+    """With one, the other fields are no more than what follows from it."""
+
+    @property
+    def points(self) -> tuple[bool, bool]:
+        """`from_end` and `to_end` as they were stated."""
+        return self.from_end or bool(self.handover and self.handover.transfer_batch), self.to_end
 
 
 class Term(NamedTuple):
@@ -182,6 +258,12 @@ class Term(NamedTuple):
     task: int | None = None
     resource: int | None = None
     mode: int | None = None
+    resources: tuple[int, ...] = ()
+
+    @property
+    def subjects(self) -> tuple[int, ...]:
+        """The resources that a measure is of."""
+        return self.resources if self.resource is None else (self.resource,)
 
 
 class Level(NamedTuple):
@@ -240,6 +322,7 @@ WEIGHTED_MEASURES = frozenset(
         "max_tardiness",
         "tardy_count",
         "unscheduled",
+        "work_in_progress",
     }
 )
 REGULAR_MEASURES = frozenset(
@@ -285,10 +368,88 @@ class Instance:
     """False where the engine's choice had to be capped, so that it might cut off an optimum."""
     clock: Clock
     warnings: tuple[Fault, ...]
+    transport: Setup | None
+    """Its families are resources."""
+    lag_breaks: Mapping[int, tuple[Span, ...]]
+    """By calendar that a link counts in."""
+
+    @cached_property
+    def stated(self) -> Sequence[Task]:
+        return self.tasks[: len(self.problem.tasks)]
+
+    @cached_property
+    def work(self) -> Sequence[Task]:
+        """All tasks but the setups."""
+        return self.tasks[: len(self.tasks) - len(self.setup_tasks)]
+
+    @cached_property
+    def setup_tasks(self) -> Mapping[tuple[int, int], int]:
+        """By the task that it prepares, and the machine."""
+        return {
+            (task.owner, task.machine): number
+            for number, task in enumerate(self.tasks[len(self.stated) :], len(self.stated))
+            if task.owner is not None and task.machine is not None
+        }
+
+    def stated_task(self, task: int) -> int:
+        """Itself, or the one that a part or setup belongs to."""
+        owner = self.tasks[task].owner
+        return task if owner is None else self.stated_task(owner)
+
+    @cached_property
+    def dependants(self) -> Mapping[int, Sequence[int]]:
+        """By stated task that has any: its parts and setups."""
+        found: dict[int, list[int]] = {}
+        for number in range(len(self.stated), len(self.tasks)):
+            found.setdefault(self.stated_task(number), []).append(number)
+        return found
+
+    @cached_property
+    def blocked_by(self) -> Mapping[int, Sequence[int]]:
+        """By task: those whose start it keeps its machines for."""
+        found: dict[int, list[int]] = {}
+        for link in self.precedences:
+            if link.handover and link.handover.is_blocking:
+                found.setdefault(link.before, []).append(link.after)
+        return found
+
+    @cached_property
+    def links_to_start(self) -> Mapping[int, Sequence[Precedence]]:
+        """By task."""
+        found: dict[int, list[Precedence]] = {}
+        for link in self.precedences:
+            if not link.to_end:
+                found.setdefault(link.after, []).append(link)
+        return found
+
+    @cached_property
+    def batch_machines(self) -> Mapping[int, Renewable]:
+        return {number: found for number, found in self.renewables.items() if found.is_batch}
+
+    @cached_property
+    def has_floor_rules(self) -> bool:
+        """Whether anything is stated that propagation leaves to the checker."""
+        return bool(
+            self.dependants
+            or any(link.handover for link in self.precedences)
+            or any(term.name in ("work_in_progress", "max_workload") for term in self.terms)
+            or any(
+                each.is_batch
+                or each.gives_back
+                or each.rates
+                or (each.setup and each.setup.attached)
+                for each in self.renewables.values()
+            )
+            or any(u.is_partial for task in self.tasks for mode in task.modes for u in mode.usages)
+        )
+
+    def load_rank(self, task: int) -> tuple[int, int]:
+        """The first task of a load by this order stands for it, and has its setup."""
+        return -max(mode.own_longest or 0 for mode in self.tasks[task].modes), task
 
     @cached_property
     def task_index(self) -> Mapping[str, int]:
-        return {task.id: index for index, task in enumerate(self.tasks)}
+        return {task.id: index for index, task in enumerate(self.stated)}
 
     @cached_property
     def resource_index(self) -> Mapping[str, int]:

@@ -39,6 +39,10 @@ class Paths:
                 starts[after] = time
                 time += shortest[after]
             ends[after] = max(ends[after], time)
+        for number, task in enumerate(tasks):
+            if task.owner is not None and task.machine is None:
+                starts[number] = max(starts[number], starts[task.owner])
+                ends[number] = starts[number] + shortest[number]
         return Times(starts, ends)
 
     def latest(self, limits: Sequence[int]) -> Times:

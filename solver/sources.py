@@ -1,9 +1,10 @@
-"""Where in a problem the tasks and links that its routings make were stated."""
+"""Where in a problem a usage, or a task or link that a routing makes, was stated."""
 
 from collections.abc import Iterable, Set
 from typing import NamedTuple
 
 from solver.errors import Fault
+from solver.schema.tasks import Task
 
 
 class Source(NamedTuple):
@@ -25,3 +26,15 @@ class Sources(dict[str, Source]):
 
     def faults(self, faults: Iterable[Fault]) -> list[Fault]:
         return [Fault(path=self.path(each.path), message=each.message) for each in faults]
+
+
+def usage_path(given: Task, task: int, mode: int, usage: int) -> str:
+    parts = [(given, ""), *([(given.modes[mode], f"/modes/{mode}")] if given.modes else [])]
+    places = [
+        f"/tasks/{task}{prefix}/{verb}/{number}"
+        for verb in ("requires", "provides", "consumes", "produces")
+        for part, prefix in parts
+        for number, declared in enumerate(getattr(part, verb))
+        for _ in getattr(declared, "choose", [declared])
+    ]
+    return places[usage]

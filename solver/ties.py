@@ -24,6 +24,7 @@ def tied_by_constraints(instance: Instance) -> Iterator[Tie]:
 def all_ties(instance: Instance) -> Iterator[Tie]:
     yield from ((link.before, link.after) for link in instance.precedences)
     yield from (order.tasks for order in instance.orders)
+    yield from ((task, *others) for task, others in instance.dependants.items())
     yield from tied_by_constraints(instance)
 
 

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 
 from app.exports import axis
 from app.exports.canvas import LEFT, LETTER_WIDTH, RIGHT, Canvas, shortened
+from app.exports.stints import Stint, whole
 from app.exports.view import View
 from solver.check import read_solution
 from solver.check.picture import net_changes
 from solver.report import usage_report
 from solver.schema import GivenSchedule
-from solver.schema.schedule import ScheduledTask
 from solver.schema.usage import RenewableUsage, StockUsage, Stretch
 from solver.spans import Span
 
@@ -25,7 +25,7 @@ _Steps = Sequence[tuple[int, int]]
 
 
 def write(view: View) -> bytes:
-    given = GivenSchedule.model_validate(view.schedule.model_dump(include={"tasks"}))
+    given = GivenSchedule.model_validate(view.schedule.model_dump(include={"tasks", "setups"}))
     report = usage_report(view.instance, read_solution(view.instance, given))
     shown = [usage for usage in report.resources if view.resource in (None, usage.id)]
     chart = _Chart(view)
@@ -36,7 +36,7 @@ def write(view: View) -> bytes:
     return chart.canvas.document(view.title)
 
 
-def _lanes(tasks: Sequence[ScheduledTask], is_machine: bool) -> list[int]:
+def _lanes(tasks: Sequence[Stint], is_machine: bool) -> list[int]:
     """For tasks in order of start: the first lane that is free.
 
     Reported times on a machine may overlap a little, which is not worth a lane.
@@ -88,12 +88,14 @@ class _Chart:
             self._row(self._view.labels[usage.id], self._view.work_lists[usage.id], usage)
         if self._view.resource is not None:
             return
-        rest = sorted((t for t in self._view.present if not t.requires), key=lambda t: t.start)
+        rest = sorted(
+            (whole(t) for t in self._view.present if not t.requires), key=lambda t: t.start
+        )
         if len(rest) > _MOST_OWN_ROWS:
             self._row("No resource", rest)
             return
         for task in rest:
-            self._row(task.name or task.id, [task])
+            self._row(self._view.label(task), [task])
 
     def loads(self, usages: list[RenewableUsage | StockUsage]) -> None:
         if usages:
@@ -140,9 +142,7 @@ class _Chart:
         if note:
             canvas.text(RIGHT + 22, middle, note, "note")
 
-    def _row(
-        self, label: str, tasks: Sequence[ScheduledTask], usage: RenewableUsage | None = None
-    ) -> None:
+    def _row(self, label: str, tasks: Sequence[Stint], usage: RenewableUsage | None = None) -> None:
         canvas, lanes = self.canvas, _lanes(tasks, bool(usage and usage.id in self._machines))
         count = max(lanes, default=0) + 1
         pitch = min(_LANE, _TALLEST_ROW / count)
@@ -153,24 +153,29 @@ class _Chart:
             canvas.shade(_spans(usage.stops), height, "stop")
         for task, lane in zip(tasks, lanes, strict=True):
             top = canvas.y + _PADDING + (lane + 0.05) * pitch
-            if usage and (setup := self._view.setups.get((usage.id, task.id))):
-                canvas.bar((setup.start, setup.end), top + 0.25 * pitch, 0.4 * pitch, "setup")
-            self._task(task, top, 0.9 * pitch)
+            setups = (
+                task.setup.segments or [(task.setup.start, task.setup.end)] if task.setup else ()
+            )
+            for span in task.segments if task.machine else setups:
+                canvas.bar(span, top + 0.25 * pitch, 0.4 * pitch, "setup")
+            if not task.machine:
+                self._task(task, top, 0.9 * pitch)
         canvas.y += height
 
-    def _task(self, task: ScheduledTask, top: float, height: float) -> None:
+    def _task(self, task: Stint, top: float, height: float) -> None:
         canvas, view = self.canvas, self._view
-        number = view.instance.task_index[task.id]
+        number = view.instance.task_index[task.task.id]
         order = view.instance.tasks[number].order
         colour = _COLOURS[(number if order is None else order) % len(_COLOURS)]
-        label, middle = task.name or task.id, top + height / 2
+        label, middle = view.label(task), top + height / 2
         times = f"{axis.time_text(view, task.start)} to {axis.time_text(view, task.end)}"
-        canvas.open_group(f"{label} ({task.order}): {times}" if task.order else f"{label}: {times}")
+        of_order = f" ({task.task.order})" if task.task.order else ""
+        canvas.open_group(f"{label}{of_order}: {times}")
         if not task.segments:
             canvas.diamond(task.start, middle, colour)
-        if len(task.segments) > 1:
-            canvas.bar((task.start, task.end), middle - 1.5, 3, "pause", colour)
-        due = view.due(task)
+        if len(task.segments) > 1 or (task.stays_until or 0) > task.end:
+            canvas.bar((task.start, task.stays_until or task.end), middle - 1.5, 3, "pause", colour)
+        due = view.due(task.task)
         for start, end in task.segments:
             canvas.bar((start, end), top, height, "work", colour)
             if due is not None and end > due:
@@ -179,11 +184,11 @@ class _Chart:
             self._caption(task, middle + 4)
         canvas.close_group()
 
-    def _caption(self, task: ScheduledTask, y: float) -> None:
+    def _caption(self, task: Stint, y: float) -> None:
         """On its longest stretch: the name, or else the id, where there is room."""
         left, right = map(self.canvas.x, max(task.segments, key=lambda span: span[1] - span[0]))
         room = right - left - 2
-        texts = [task.name or task.id, task.id]
+        texts = [task.task.name or task.task.id, task.task.id]
         if room >= 10 * LETTER_WIDTH:
             texts.append(shortened(texts[0], room))
         if text := next((text for text in texts if len(text) * LETTER_WIDTH <= room), None):

@@ -1,11 +1,13 @@
 """One resource's work as iCalendar: an event for each working stretch and each setup."""
 
 import uuid
+from collections import Counter
 from collections.abc import Iterator
 from datetime import UTC, date, datetime
 
 from icalendar import Calendar, Event
 
+from app.exports.stints import Stint
 from app.exports.view import View, one_line, resources_of
 from solver.errors import InvalidInput
 from solver.schema.schedule import ScheduledTask
@@ -21,8 +23,12 @@ def write(view: View) -> bytes:
     calendar.add("prodid", "-//Ganttry//Schedule//EN")
     calendar.add("version", "2.0")
     calendar.add("name", one_line(f"{view.title}: {view.labels[view.resource]}"))
-    for task in view.work_lists[view.resource]:
-        for part, summary, (start, end) in _entries(view, view.resource, task):
+    earlier: Counter[str] = Counter()
+    for stint in view.work_lists[view.resource]:
+        task = stint.task
+        earlier[task.id] += 1
+        for number, summary, (start, end) in _entries(view, stint):
+            part = number if earlier[task.id] == 1 else (earlier[task.id], number)
             event = Event()
             # The same after a re-plan, so that a calendar moves the event and does not double it.
             identity = repr((view.title, view.resource, task.id, part))
@@ -37,11 +43,13 @@ def write(view: View) -> bytes:
     return bytes(calendar.to_ical())
 
 
-def _entries(view: View, resource: str, task: ScheduledTask) -> Iterator[tuple[int, str, Span]]:
-    label = task.name or task.id
-    if setup := view.setups.get((resource, task.id)):
+def _entries(view: View, stint: Stint) -> Iterator[tuple[int, str, Span]]:
+    label = view.label(stint)
+    if setup := stint.setup:
         yield 0, f"Setup for {label}", (setup.start, setup.end)
-    segments = task.segments or [(task.start, task.end)]
+    if (stint.stays_until or 0) > stint.end:
+        yield -1, f"Blocked by {label}", (stint.end, stint.stays_until or 0)
+    segments = stint.segments or [(stint.start, stint.end)]
     for part, segment in enumerate(segments, 1):
         yield part, label if len(segments) == 1 else f"{label} ({part}/{len(segments)})", segment
 

@@ -27,7 +27,9 @@ def tasks(view: View) -> Table:
     """Every task in input order, or one resource's by start."""
     headings = ["Task", "Name", "Order", "Scheduled", "Start", "End", _length(view, "Duration")]
     headings += ["Mode", "Resources", "Due", _length(view, "Late")]
-    listed = view.schedule.tasks if view.resource is None else view.work_lists[view.resource]
+    listed: Iterable[ScheduledTask | AbsentTask] = view.schedule.tasks
+    if view.resource is not None:
+        listed = {stint.task.id: stint.task for stint in view.work_lists[view.resource]}.values()
     return Table(headings, (_task_row(view, task) for task in listed))
 
 
@@ -48,16 +50,23 @@ def work_list(view: View, resources: list[str]) -> Table:
 
 
 def _work_rows(view: View, resource: str) -> Iterator[list[Cell]]:
-    for task in view.work_lists[resource]:
-        setup = view.setups.get((resource, task.id))
-        ticks = setup.start if setup else None, task.start, task.end
-        amount = sum(
-            max(usage.profile) if usage.profile else usage.amount or 0
-            for usage in task.requires
-            if usage.resource == resource
+    for stint in view.work_lists[resource]:
+        task, is_whole = stint.task, not (stint.note or stint.machine)
+        ticks = stint.setup.start if stint.setup else None, stint.start, stint.end
+        times, name = (
+            [_time(view, tick) for tick in ticks],
+            task.name if is_whole else view.label(stint),
         )
-        times = [_time(view, tick) for tick in ticks]
-        yield [resource, task.id, task.name, task.order, *times, task.duration, amount]
+        yield [resource, task.id, name, task.order, *times, stint.duration, stint.amount]
+
+
+def loads(view: View) -> Table:
+    shown = (load for load in view.schedule.loads if load.resource in view.resources)
+    rows: Iterator[list[Cell]] = (
+        [load.resource, _time(view, load.start), _time(view, load.end), ", ".join(load.tasks)]
+        for load in shown
+    )
+    return Table(["Resource", "Start", "End", "Tasks"], rows)
 
 
 def orders(view: View) -> Table:

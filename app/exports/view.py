@@ -1,14 +1,14 @@
 """A schedule joined with its problem, as all the writers need it."""
 
 import re
-from collections import defaultdict
 from datetime import datetime
 from functools import cached_property
 
+from app.exports.stints import Stint, stints_by_resource
 from solver.errors import InvalidInput, suggestion
 from solver.instance import Instance
 from solver.schema import Schedule
-from solver.schema.schedule import ScheduledSetup, ScheduledTask
+from solver.schema.schedule import ScheduledTask
 
 _BREAKS = re.compile("[\t\n\r\x85\u2028\u2029]+")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -38,18 +38,17 @@ class View:
         self.present = [task for task in schedule.tasks if isinstance(task, ScheduledTask)]
 
     @cached_property
-    def work_lists(self) -> dict[str, list[ScheduledTask]]:
+    def work_lists(self) -> dict[str, list[Stint]]:
         """By start, for each resource that is shown."""
-        lists = defaultdict(list)
-        for task in sorted(self.present, key=lambda task: (task.start, task.end)):
-            for resource in resources_of(task):
-                lists[resource].append(task)
-        return {resource: lists[resource] for resource in self.resources}
+        machines = {each.id for each in self.instance.renewables.values() if each.is_station}
+        lists = stints_by_resource(self.present, self.schedule.setups, machines)
+        return {resource: lists.get(resource, []) for resource in self.resources}
 
-    @cached_property
-    def setups(self) -> dict[tuple[str, str], ScheduledSetup]:
-        """By resource and the task that it prepares."""
-        return {(setup.resource, setup.after): setup for setup in self.schedule.setups}
+    def label(self, stint: Stint) -> str:
+        name = stint.task.name or stint.task.id
+        if stint.machine is not None:
+            return f"Set up {self.labels[stint.machine]} for {name}"
+        return f"{name} ({stint.note})" if stint.note else name
 
     def due(self, task: ScheduledTask) -> int | None:
         """Its own, or else its order's."""

@@ -30,6 +30,8 @@ def write(view: View) -> bytes:
     book.add("Tasks", tables.tasks(view))
     if view.schedule.orders:
         book.add("Orders", tables.orders(view))
+    if view.schedule.loads:
+        book.add("Loads", tables.loads(view))
     if len(view.resources) > MOST_WORK_LISTS:
         book.add("Work lists", tables.work_list(view, view.resources))
     else:

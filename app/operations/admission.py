@@ -76,7 +76,7 @@ def admit_problem(document: object, settings: Settings) -> tuple[Document, Insta
     limits.check_counts(document, settings)
     instance = compile_document(document)
     warnings = abridged(list(instance.warnings))
-    name, task_count = instance.problem.name, len(instance.tasks)
+    name, task_count = instance.problem.name, len(instance.stated)
     return Document(Packed.of(document), name, task_count, warnings), instance
 
 

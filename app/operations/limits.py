@@ -7,9 +7,10 @@ from typing import Any
 from app.settings import Settings, variable
 from solver.errors import Fault, InvalidInput
 from solver.schema import Options
+from solver.schema.tasks import MOST_PARTS
 
 _VERBS = ("requires", "provides", "consumes", "produces")
-_WINDOWS = ("idle_times", "capacity_changes", "overtime", "changes")
+_WINDOWS = ("idle_times", "capacity_changes", "overtime", "changes", "rates")
 
 
 def _lists(owners: Iterable[object], *keys: str) -> Iterator[list[Any]]:
@@ -29,12 +30,22 @@ def _objects(document: object, key: str) -> list[dict[str, Any]]:
     return [item for item in _items([document], key) if isinstance(item, dict)]
 
 
+def _parts(task: object) -> int:
+    split = task.get("split") if isinstance(task, dict) else None
+    most = split.get("max_parts") if isinstance(split, dict) else None
+    return int(most) if isinstance(most, int | float) and 0 < most <= MOST_PARTS else 0
+
+
 def _sizes(tasks: list[object], times: int) -> tuple[int, int, int]:
-    """The tasks, modes and steps of profiles in so many copies."""
-    modes = _items(tasks, "modes")
+    """The tasks, modes and steps of profiles in so many copies. A part counts as a task."""
+    modes, parts = _items(tasks, "modes"), [_parts(task) for task in tasks]
+    further = sum(
+        n * len(_items([task], "modes")) for task, n in zip(tasks, parts, strict=True) if n
+    )
     usages = _items(tasks + modes, *_VERBS)
     usages += _items(usages, "choose")
-    return times * len(tasks), times * len(modes), times * sum(map(len, _lists(usages, "profile")))
+    steps = sum(map(len, _lists(usages, "profile")))
+    return times * (len(tasks) + sum(parts)), times * (len(modes) + further), times * steps
 
 
 def check_counts(document: object, settings: Settings) -> None:

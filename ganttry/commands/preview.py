@@ -31,7 +31,7 @@ def preview(file: str, format: str | None, settings: Sequence[str]) -> None:
             show(_columns(error.columns))
         raise BadInput(*error.faults) from None
     warn(read.warnings_with(instance.warnings))
-    parts = instance.tasks, instance.precedences, instance.orders, instance.resources
+    parts = instance.stated, instance.precedences, instance.orders, instance.resources
     names = "task", "link", "order", "resource"
     counts = (
         f"{len(own):,} {name}{'s' * (len(own) != 1)}"

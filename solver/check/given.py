@@ -9,7 +9,6 @@ from solver.check.reading import Reader
 from solver.check.summary import all_measures
 from solver.check.task_rules import Violations, of_task
 from solver.check.verdict import verify
-from solver.check.worktime import ALWAYS
 from solver.clock import Clock
 from solver.compile import compile_problem
 from solver.compile.horizon import unrolling_limit
@@ -64,6 +63,7 @@ def _compiled_for(problem: Problem, given: GivenSchedule) -> Instance:
     latest = 0
     for entry in given.tasks:
         start = entry.start_at if entry.start is None else entry.start
+        start = entry.parts[-1].start if entry.parts else start
         with contextlib.suppress(ValueError):
             tick = math.ceil(instance.clock.point(start)) if isinstance(start, str) else start
             latest = max(latest, tick or 0)
@@ -75,15 +75,22 @@ def _misstated(picture: Picture, task: int, entry: GivenTask) -> Violations:
     """What follows from the ticks, and is stated otherwise."""
     instance, (_, start, end, _, _) = picture.instance, picture.placed[task]
     if entry.segments is not None:
-        segments = picture.work_time.get(task, ALWAYS).segments(start, end)
+        segments = picture.segments(task)
         if entry.segments != segments:
             message = f"works in {[list(each) for each in segments]}, not in its `segments`"
             yield of_task(instance, task, "segments", "", message)
+    released = picture.free(picture.pieces(task)[-1]) if picture.pieces(task) else end
+    if entry.released is not None and not _is_time(instance.clock, entry.released, released):
+        yield of_task(instance, task, "released", "", f"leaves its machines at {released}")
     for key, tick in (("start", start), ("end", end)):
         text = getattr(entry, f"{key}_at")
         is_twice = text is not None and getattr(entry, key) is not None
         if is_twice and not _is_tick(instance.clock, text, tick):
             yield of_task(instance, task, "dates", "", f"has a `{key}_at` that is not tick {tick}")
+
+
+def _is_time(clock: Clock, time: int | str, tick: int) -> bool:
+    return _is_tick(clock, time, tick) if isinstance(time, str) else time == tick
 
 
 def _is_tick(clock: Clock, text: str, tick: int) -> bool:

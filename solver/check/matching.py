@@ -26,7 +26,7 @@ def amounts_of(
     """
     amounts: list[int | None] = [None] * len(mode.usages)
     for verb in Verb:
-        listed = getattr(given, verb.key)
+        listed = getattr(given, verb.key, None)
         declared = {n: usage for n, usage in enumerate(mode.usages) if usage.verb is verb}
         if listed is None:
             taken = _without_choice(instance, mode, declared)
@@ -96,8 +96,9 @@ def _is_literal(usage: Usage, given: GivenUsage) -> bool:
     """Whether it is this usage also when the keys that it leaves out take their defaults."""
     at_end = given.at == "end" if given.at else usage.verb is Verb.PRODUCES
     is_profile = given.profile is not None
-    stated = at_end, bool(given.per_tick), is_profile
-    return stated == (usage.at_end, usage.per_tick, usage.profile is not None)
+    stated = at_end, bool(given.per_tick), is_profile, given.first or 0, given.last or 0
+    own = usage.at_end, usage.per_tick, usage.profile is not None, usage.first, usage.last
+    return stated == own
 
 
 def _amount(instance: Instance, usage: Usage, given: GivenUsage) -> int | None:
@@ -107,6 +108,8 @@ def _amount(instance: Instance, usage: Usage, given: GivenUsage) -> int | None:
     if given.at not in (None, "end" if usage.at_end else "start"):
         return None
     if given.per_tick not in (None, usage.per_tick):
+        return None
+    if given.first not in (None, usage.first) or given.last not in (None, usage.last):
         return None
     if given.profile is not None:
         return usage.max_amount if tuple(given.profile) == usage.profile else None

@@ -1,10 +1,19 @@
 """The raw value of each measure and attribute."""
 
-from collections.abc import Callable, Iterable
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 from solver.check.picture import Picture, peak
 from solver.instance import Deliverable, Term
+
+
+def _paid(rates: Sequence[tuple[int, int]], start: int, end: int) -> int:
+    total, step = 0, max(0, bisect_right(rates, start, key=lambda rate: rate[0]) - 1)
+    while start < end:
+        until = min(end, rates[step + 1][0]) if step + 1 < len(rates) else end
+        total, start, step = total + rates[step][1] * (until - start), until, step + 1
+    return total
 
 
 class Measures:
@@ -12,7 +21,7 @@ class Measures:
 
     def __init__(self, picture: Picture) -> None:
         self._picture, self._instance, self._placed = picture, picture.instance, picture.placed
-        self._known: dict[tuple[str, int | None], int] = {}
+        self._known: dict[Term, int] = {}
 
     def sum(self, terms: Iterable[Term]) -> int:
         return sum(term.coefficient * self.raw(term) for term in terms)
@@ -20,9 +29,9 @@ class Measures:
     def raw(self, term: Term) -> int:
         if term.task is not None:
             return self._attribute(term, term.task) if term.task in self._placed else 0
-        if (key := (term.name, term.resource)) not in self._known:
+        if (key := term._replace(coefficient=1)) not in self._known:
             measure: Callable[..., int] = getattr(self, term.name)
-            self._known[key] = measure() if term.resource is None else measure(term.resource)
+            self._known[key] = measure(*term.subjects)
         return self._known[key]
 
     def _attribute(self, term: Term, task: int) -> int:
@@ -91,7 +100,24 @@ class Measures:
 
     def total_cost(self) -> int:
         tasks = self._instance.tasks
-        return sum(tasks[task].modes[placed.mode].cost for task, placed in self._placed.items())
+        own = sum(tasks[task].modes[placed.mode].cost for task, placed in self._placed.items())
+        return own + sum(
+            amount * _paid(resource.rates, start, end)
+            for number, resource in self._instance.renewables.items()
+            if resource.rates
+            for start, end, amount, _ in self._picture.working(number)
+        )
+
+    def work_in_progress(self) -> int:
+        total = 0
+        for order in self._instance.orders:
+            if placed := [self._placed[task] for task in order.tasks if task in self._placed]:
+                total += order.weight * (max(p.end for p in placed) - min(p.start for p in placed))
+        return total
+
+    def max_workload(self, *resources: int) -> int:
+        worked = (self._picture.working(resource) for resource in resources)
+        return max(sum((end - start) * n for start, end, n, _ in own) for own in worked)
 
     def unscheduled(self) -> int:
         tasks = enumerate(self._instance.tasks)

@@ -1,10 +1,11 @@
 """The rules of capacities, sequences and stocks."""
 
 from collections import defaultdict
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
+from solver.check.links import arrival
 from solver.check.picture import Holding, Picture, net_changes, peak
-from solver.check.task_rules import Violations
+from solver.check.task_rules import Violations, of_task
 from solver.schema.schedule import Violation
 
 _MOST_NAMED = 10
@@ -23,7 +24,7 @@ def _throughout(picture: Picture, machine: int) -> list[Holding]:
     for holding in picture.held[machine]:
         steps[holding[3]].append(holding)
     return [
-        (picture.placed[task].start, picture.placed[task].end, peak(own), task)
+        (picture.placed[task].start, picture.free(task), peak(own), task)
         for task, own in steps.items()
     ]
 
@@ -53,15 +54,73 @@ def _overloads(picture: Picture, number: int, held: list[Holding]) -> Violations
         was_over = over > 0 and time >= 0
 
 
+def setup_opens(picture: Picture, machine: int, before: int | None, after: int) -> int:
+    """The time before which the setup between two tasks cannot begin."""
+    setup, load = picture.instance.renewables[machine].setup, picture.load_of.get(after)
+    if not (setup and setup.attached):
+        return picture.free(before)
+    awaited = load.tasks if load and machine in picture.loads else [after]
+    return max(picture.free(before), *(arrival(picture, task) for task in awaited))
+
+
+def placed_setups(picture: Picture) -> Violations:
+    """Each setup that requires something is done once, in full, and between its two tasks."""
+    instance = picture.instance
+    spare = {task for task in instance.setup_tasks.values() if task in picture.placed}
+    for machine, changeovers in picture.changeovers.items() if instance.setup_tasks else ():
+        for before, after, ticks in changeovers:
+            if not ticks or (task := instance.setup_tasks.get((after, machine))) is None:
+                continue
+            spare.discard(task)
+            placed, opens = picture.solution[task], setup_opens(picture, machine, before, after)
+            if placed is None:
+                message = "is missing; list it under `setups`"
+            elif placed.duration != ticks:
+                message = f"works for {placed.duration}, not {ticks}"
+            elif placed.start < opens or placed.end > picture.placed[after].start:
+                message = f"must lie from {opens} to {picture.placed[after].start}"
+            else:
+                continue
+            yield of_task(instance, task, "setup", "", message)
+    yield from (of_task(instance, task, "setup", "", "is not needed") for task in sorted(spare))
+
+
+def loads(picture: Picture) -> Violations:
+    tasks, placed = picture.instance.tasks, picture.placed
+    for number, found in picture.loads.items():
+        faults = [
+            (
+                (load.tasks[0], task),
+                "start together, but do not end together"
+                if is_apart
+                else "share a load, but no `family`",
+            )
+            for load in found
+            for task in load.tasks
+            if (is_apart := placed[task][2:4] != placed[load.tasks[0]][2:4])
+            or tasks[task].load_family != tasks[load.tasks[0]].load_family
+        ]
+        for earlier, later in pairwise(found):
+            if picture.free(last := max(earlier.tasks, key=picture.free)) > later.start:
+                faults.append(((last, later.tasks[0]), "overlap, but do not start together"))
+        for pair, fault in faults:
+            names = picture.names(*pair)
+            message = f"{' and '.join(names)} on {picture.instance.resources[number].id} {fault}"
+            yield Violation(rule="load", path=f"/resources/{number}", message=message, tasks=names)
+
+
 def sequences(picture: Picture) -> Violations:
     for number, changeovers in picture.changeovers.items():
         machine, counted = picture.instance.renewables[number], picture.times.of_setups(number)
         for before, after, ticks in changeovers:
             if not (ticks or machine.no_gaps):
                 continue
-            free = 0 if before is None else picture.placed[before].end
-            start, ready = picture.placed[after].start, counted.done(free, ticks)
-            if free <= start < ready:
+            free, start = picture.free(before), picture.placed[after].start
+            ready = counted.done(free, ticks)
+            if (
+                free <= start < counted.done(setup_opens(picture, number, before, after), ticks)
+                and ticks
+            ):
                 rule, fault = "setup", f"before its setup of {ticks} is done"
             elif (
                 machine.no_gaps

@@ -25,8 +25,10 @@ def all_measures(picture: Picture) -> schedule.Measures:
         "max_tardiness": has_dues,
         "tardy_count": has_dues,
         "total_setup_time": any(resource.setup for resource in instance.renewables.values()),
-        "total_cost": any(mode.cost for task in instance.tasks for mode in task.modes),
-        "unscheduled": any(task.optional for task in instance.tasks),
+        "total_cost": any(mode.cost for task in instance.tasks for mode in task.modes)
+        or any(resource.rates for resource in instance.renewables.values()),
+        "work_in_progress": False,
+        "unscheduled": any(task.optional for task in instance.stated),
         "moved_tasks": has_baseline,
         "total_shift": has_baseline,
         "changed_resources": has_baseline,
@@ -36,6 +38,8 @@ def all_measures(picture: Picture) -> schedule.Measures:
         for name, does in applies.items()
         if does or name in asked
     }
+    if loads := [term for terms in sums for term in terms if term.name == "max_workload"]:
+        found["max_workload"] = max(map(measures.raw, loads))
     if picture.sequences:
         found["cycle_time"] = {
             instance.resources[n].id: measures.cycle_time(n) for n in picture.sequences

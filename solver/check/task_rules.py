@@ -1,6 +1,7 @@
 """The rules that concern one task, or two that a precedence links."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from solver.check.picture import Amounts, Picture
 from solver.instance import Instance, Mode
@@ -11,10 +12,12 @@ Violations = Iterator[Violation]
 
 
 def of_task(instance: Instance, task: int, rule: str, key: str, message: str) -> Violation:
-    name = instance.tasks[task].id
-    return Violation(
-        rule=rule, path=f"/tasks/{task}{key}", message=f"{name} {message}", tasks=[name]
-    )
+    found, path = instance.tasks[task], f"/tasks/{instance.stated_task(task)}{key}"
+    who = found.id if found.owner is None else f"a part of {found.id}"
+    if found.machine is not None:
+        who = f"the setup of {instance.resources[found.machine].id} for {found.id}"
+        path = f"/resources/{found.machine}/setup"
+    return Violation(rule=rule, path=path, message=f"{who} {message}", tasks=[found.id])
 
 
 def malformed(instance: Instance, solution: Solution) -> Violations:
@@ -38,12 +41,15 @@ def choices(picture: Picture) -> Violations:
     sound: set[tuple[int, Amounts]] = set()
     for number, (task, placed) in enumerate(zip(instance.tasks, picture.solution, strict=True)):
         if placed is None:
-            if not task.optional:
+            if not task.optional and task.owner is None:
                 yield of_task(instance, number, "presence", "", "is left out, but is not optional")
             continue
         mode, duration = task.modes[placed.mode], placed.duration
-        if not mode.min_duration <= duration <= mode.max_duration:
-            limits = _range(mode.min_duration, mode.max_duration)
+        longest = mode.own_longest or mode.max_duration
+        if mode.own_longest and (load := picture.load_of.get(number)):
+            longest = max(picture.mode(each).own_longest or 0 for each in load.tasks)
+        if not mode.min_duration <= duration <= longest:
+            limits = _range(mode.min_duration, longest)
             yield of_task(instance, number, "duration", "", f"works for {duration}, not {limits}")
         # Most tasks share their usages with others, so each choice is judged only once.
         if (choice := (id(mode.usages), placed.amounts)) not in sound:
@@ -86,6 +92,12 @@ def time_limits(picture: Picture) -> Violations:
     instance, horizon = picture.instance, picture.instance.given_horizon
     for number, (_, start, end, _, _) in picture.placed.items():
         task = instance.tasks[number]
+        if task.owner is not None:
+            is_moved = start < task.release or task.fixed_start not in (None, start)
+            if is_moved and instance.problem.replanned:
+                violation = of_task(instance, number, "release", "", f"cannot start at {start}")
+                yield violation.model_copy(update={"path": "/replanned"})
+            continue
         if start < task.release:
             message = f"starts at {start}, before its release at {task.release}"
             yield _own_or_orders(instance, number, "release", task.release, message)
@@ -109,8 +121,12 @@ def time_limits(picture: Picture) -> Violations:
 
 
 def _follows_a_calendar(picture: Picture, task: int) -> bool:
-    resources = (picture.instance.problem.resources[number] for number in picture.required(task))
-    return any(getattr(resource, "calendar", None) for resource in resources)
+    instance = picture.instance
+    members = [
+        each for each in (task, *instance.dependants.get(task, ())) if each in picture.placed
+    ]
+    resources = (instance.problem.resources[n] for each in members for n in picture.required(each))
+    return bool(instance.lag_breaks) or any(getattr(each, "calendar", None) for each in resources)
 
 
 def _own_or_orders(instance: Instance, task: int, key: str, limit: int, message: str) -> Violation:
@@ -132,6 +148,8 @@ def pauses(picture: Picture) -> Violations:
     """A task works in just those ticks in which nothing that it requires is idle."""
     instance = picture.instance
     for number, (_, start, end, duration, _) in picture.placed.items():
+        if instance.tasks[number].parts:
+            continue
         time, done = picture.work_time.get(number), start + duration
         if time is not None:
             worked = time.before(start)
@@ -148,18 +166,32 @@ def pauses(picture: Picture) -> Violations:
                 yield of_task(instance, number, "interruptible", "", "provides, so must not pause")
 
 
-def precedences(picture: Picture) -> Violations:
-    solution = picture.solution
-    for before, after, from_end, to_end, min_lag, max_lag, path in picture.instance.precedences:
-        first, second = solution[before], solution[after]
-        if first is None or second is None:
-            continue
-        lag = (second.end if to_end else second.start) - (first.end if from_end else first.start)
-        if lag < min_lag or (max_lag is not None and lag > max_lag):
-            names = picture.names(before, after)
-            limit = f"at least {min_lag}" if lag < min_lag else f"at most {max_lag}"
-            message = (
-                f"from the {'end' if from_end else 'start'} of {names[0]} to the "
-                f"{'end' if to_end else 'start'} of {names[1]} is {lag}, but must be {limit}"
-            )
-            yield Violation(rule="precedence", path=path, message=message, tasks=names)
+def splits(picture: Picture) -> Violations:
+    for number, task in enumerate(picture.instance.stated if picture.instance.dependants else ()):
+        if task.parts and (message := _split_fault(picture, number)):
+            yield of_task(picture.instance, number, "split", "/split", message)
+
+
+def _split_fault(picture: Picture, number: int) -> str | None:
+    task, whole, pieces = (
+        picture.instance.tasks[number],
+        picture.solution[number],
+        picture.pieces(number),
+    )
+    if whole is None:
+        return "is left out, but has parts" if pieces else None
+    parts = [picture.placed[part] for part in pieces]
+    kept = [part for part in task.parts if picture.instance.tasks[part].fixed_start is not None]
+    if not parts or pieces != list(task.parts[: len(pieces)]) or len(pieces) < len(kept):
+        return "lacks a part"
+    if any(part.mode != whole.mode for part in parts):
+        return "has parts in another mode"
+    if any(later.start < earlier.end for earlier, later in pairwise(parts)):
+        return "has parts that do not follow each other"
+    if parts[1:] and any(part.duration < task.min_part for part in parts[len(kept) :]):
+        return f"has a part that works for less than {task.min_part}"
+    if (total := sum(part.duration for part in parts)) != whole.duration:
+        return f"has parts that work for {total}, not {whole.duration}"
+    if (whole.start, whole.end) != (parts[0].start, parts[-1].end):
+        return "does not start with its first part and end with its last"
+    return None

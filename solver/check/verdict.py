@@ -3,7 +3,7 @@
 from itertools import chain, islice
 from typing import NamedTuple
 
-from solver.check import resource_rules, side_rules, task_rules
+from solver.check import links, resource_rules, side_rules, task_rules
 from solver.check.measures import Measures
 from solver.check.picture import Picture
 from solver.instance import Instance
@@ -15,9 +15,12 @@ RULES = (
     task_rules.choices,
     task_rules.time_limits,
     task_rules.pauses,
-    task_rules.precedences,
+    task_rules.splits,
+    links.precedences,
     resource_rules.capacities,
     resource_rules.sequences,
+    resource_rules.placed_setups,
+    resource_rules.loads,
     resource_rules.stocks,
     side_rules.constraints,
 )

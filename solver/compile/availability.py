@@ -35,10 +35,14 @@ class Availability(NamedTuple):
     overtime: tuple[Stretch, ...]
     waited_out: tuple[Span, ...]
     """The idle times that stand for stops."""
+    price: int = 0
+    tariffs: tuple[_Ranked, ...] = ()
+    """The prices of its rates and overtime."""
 
     @property
     def last_event(self) -> int:
-        spans = (*self.changes, *self.idle[-1:], *self.overtime)
+        spans: list[Stretch] = [*self.idle[-1:], *self.overtime]
+        spans += [change[:2] for change in self.changes] + [rate[:2] for rate in self.tariffs]
         return math.ceil(max((s[0] if s[1] == FOREVER else s[1] for s in spans), default=0))
 
     def timeline(self, shifts: Sequence[WorkedShift] = (), until: int = 0) -> Timeline:
@@ -48,18 +52,31 @@ class Availability(NamedTuple):
         # Changes rank before shifts, and the lowest change wins.
         ranked = [(start, end, (0, value), value) for start, end, value in self.changes]
         ranked += [(start, end, (1, 0), value) for start, end, value in self._crews(shifts)]
-        exact = _stretches(_steps(self.capacity, ranked))
-        lowest = [(math.floor(a), math.ceil(b), (0, value), value) for a, b, value in exact]
-        steps = tuple((int(time), value) for time, value in _steps(self.capacity, lowest))
+        found = _steps(self.capacity, ranked)
+        if not all(isinstance(time, int) for time, _ in found):
+            exact = _stretches(found)
+            lowest = [(math.floor(a), math.ceil(b), (0, value), value) for a, b, value in exact]
+            found = _steps(self.capacity, lowest)
+        steps = tuple((int(time), value) for time, value in found)
         stops = [(int(a), int(b)) for a, b, value in _stretches(steps) if value == 0]
         return steps, idle, merged([*idle, *stops]) if stops else idle
+
+    def rates(self, shifts: Sequence[WorkedShift] = ()) -> Steps:
+        """A tick has the highest price in it."""
+        paid = [(s.start, s.end, self.price if s.price is None else s.price) for s in shifts]
+        if not self.tariffs and all(price == self.price for _, _, price in paid):
+            return ((0, self.price),) if self.price else ()
+        ranked = [*self.tariffs, *((a, b, (2, -price), price) for a, b, price in paid)]
+        exact = _stretches(_steps(self.price, ranked))
+        highest = [(math.floor(a), math.ceil(b), (0, -price), price) for a, b, price in exact]
+        return tuple((int(time), price) for time, price in _steps(self.price, highest))
 
     def _crews(self, shifts: Sequence[WorkedShift]) -> list[Change]:
         """The largest crew wins. Paused tasks keep what they hold, so a break has the larger crew
         of its two sides."""
         if all(shift.capacity is None for shift in shifts):
             return []
-        sized = [(a, b, self.capacity if crew is None else crew) for a, b, crew in shifts]
+        sized = [(a, b, self.capacity if crew is None else crew) for a, b, crew, _ in shifts]
         ranked = [(start, end, (0, -crew), crew) for start, end, crew in sized]
         crews = _stretches(_steps(_NO_SHIFT, ranked, min(shifts, key=lambda s: s.start).start))[:-1]
         return [
@@ -101,7 +118,9 @@ def _stretches(steps: Sequence[tuple[Exact, int]]) -> list[Change]:
     return [(start, end, value) for (start, value), (end, _) in pairwise([*steps, (FOREVER, 0)])]
 
 
-def _stretch(context: Context, window: schema.Window | schema.CapacityChange, path: str) -> Stretch:
+def _stretch(
+    context: Context, window: schema.Window | schema.CapacityChange | schema.Tariff, path: str
+) -> Stretch:
     faults = len(context.faults)
     start = context.edge(window.start, f"{path}/start")
     end = FOREVER if window.end is None else context.edge(window.end, f"{path}/end", True)
@@ -123,13 +142,22 @@ def compile_availability(
         calendar = context.find(calendars, resource.calendar, "calendar", f"{path}/calendar")
     elif resource.overtime:
         context.fault(f"{path}/overtime", "adds to a calendar; give the resource a `calendar`")
-    idle, overtime = [], []
+    idle, overtime, tariffs = [], [], list[_Ranked]()
+    for number, rate in enumerate(resource.rates):
+        price = context.price(rate.cost_per_tick) or 0
+        tariffs.append((*_stretch(context, rate, f"{path}/rates/{number}"), (0, -price), price))
     for number, window in enumerate(resource.idle_times):
         start, end = _stretch(context, window, f"{path}/idle_times/{number}")
         idle.append((math.floor(start), math.ceil(end)))
+        if window.cost_per_tick is not None:
+            place = f"{path}/idle_times/{number}/cost_per_tick"
+            context.fault(place, "is for overtime only, as idle time is never paid; remove it")
     for number, window in enumerate(resource.overtime):
         overtime.append(_stretch(context, window, f"{path}/overtime/{number}"))
+        if (extra := context.price(window.cost_per_tick)) is not None:
+            tariffs.append((*overtime[-1], (1, -extra), extra))
         if window.stop:
             context.fault(f"{path}/overtime/{number}/stop", "is for idle times only; remove it")
     stops = merged(span for span, own in zip(idle, resource.idle_times, strict=True) if own.stop)
-    return Availability(resource.capacity, changes, merged(idle), calendar, tuple(overtime), stops)
+    hours = resource.capacity, changes, merged(idle), calendar, tuple(overtime), stops
+    return Availability(*hours, context.price(resource.cost_per_tick) or 0, tuple(tariffs))

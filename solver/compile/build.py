@@ -1,15 +1,17 @@
 """Runs the steps of compiling in order."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
 from solver.clock import Clock
-from solver.compile.availability import Availability, Timeline, compile_availability
+from solver.compile.availability import Availability, Steps, Timeline, compile_availability
 from solver.compile.calendars import Calendar, WorkedShift, compile_calendar
+from solver.compile.clashes import refuse_clashes
 from solver.compile.context import Context, common_scale
 from solver.compile.horizon import choose_horizon, unrolling_limit
 from solver.compile.lateness import unbounded_level
+from solver.compile.lowering import with_loads, with_parts, with_setup_tasks
 from solver.compile.magnitude import refuse_overflow
 from solver.compile.modes import ModeCompiler
 from solver.compile.precedences import compile_precedences
@@ -20,6 +22,7 @@ from solver.compile.resources import (
 from solver.compile.routings import with_routed_tasks
 from solver.compile.rules import RuleCompiler
 from solver.compile.tasks import compile_tasks, deliverables
+from solver.compile.transport import compile_transport
 from solver.compile.work_days import warn_of_work_days
 from solver.errors import InvalidInput
 from solver.instance import Instance, Renewable, Stock
@@ -36,6 +39,7 @@ def compile_problem(problem: Problem, reach: int = 0) -> Instance:
     with paused_collector():
         context = Context(Clock(problem.time))
         problem, context.sources = with_routed_tasks(context, problem)
+        context.cost_scale = common_scale(_costs(problem))
         calendars = [
             compile_calendar(context, calendar, f"/calendars/{number}")
             for number, calendar in enumerate(problem.calendars)
@@ -49,7 +53,12 @@ def compile_problem(problem: Problem, reach: int = 0) -> Instance:
             for number, resource in enumerate(problem.resources)
             if isinstance(resource, schema.Renewable)
         }
-        instance = _with_rules(context, _with_work(context, problem, availability, calendars))
+        resource_index = context.index(problem.resources, "/resources")
+        modes = ModeCompiler(context, problem.resources, resource_index)
+        instance = _with_work(context, problem, modes, resource_index, availability, calendars)
+        instance = replace(instance, transport=compile_transport(context, instance))
+        links = compile_precedences(context, instance, calendar_index)
+        instance = _with_rules(context, replace(instance, precedences=links), modes)
         context.raise_faults()
         warn_of_work_days(context, instance)
 
@@ -67,20 +76,30 @@ def compile_problem(problem: Problem, reach: int = 0) -> Instance:
         return instance
 
 
+def _costs(problem: Problem) -> set[float]:
+    costs = {mode.cost for task in problem.tasks for mode in task.modes}
+    costs |= {task.cost for task in problem.tasks}
+    costs |= {shift.cost_per_tick or 0 for each in problem.calendars for shift in each.shifts}
+    for given in problem.resources:
+        if isinstance(given, schema.Renewable):
+            costs.add(given.cost_per_tick or 0)
+            costs.update(rate.cost_per_tick for rate in given.rates)
+            costs.update(window.cost_per_tick or 0 for window in given.overtime)
+    return costs
+
+
 def _with_work(
     context: Context,
     problem: Problem,
+    modes: ModeCompiler,
+    resource_index: Mapping[str, int],
     availability: dict[int, Availability],
     calendars: Sequence[Calendar],
 ) -> Instance:
-    """An instance of the tasks, resources and precedences alone."""
-    resource_index = context.index(problem.resources, "/resources")
+    """An instance of the tasks and resources alone."""
     weight_scale = common_scale(
         [*(task.weight for task in problem.tasks), *(order.weight for order in problem.orders)]
     )
-    costs = {mode.cost for task in problem.tasks for mode in task.modes}
-    cost_scale = common_scale(costs | {task.cost for task in problem.tasks})
-    modes = ModeCompiler(context, problem.resources, resource_index, cost_scale)
     families: dict[str, int] = {}
     tasks, orders = compile_tasks(context, problem, modes, resource_index, families, weight_scale)
     resources: list[Renewable | Stock] = []
@@ -91,7 +110,9 @@ def _with_work(
         else:
             highest = _highest_capacity(availability[number], calendars)
             provided = number in modes.provided
-            resources.append(compile_renewable(context, given, path, highest, provided, families))
+            resources.append(
+                compile_renewable(context, given, path, highest, provided, families, modes)
+            )
     return Instance(
         problem=problem,
         sources=context.sources,
@@ -99,17 +120,19 @@ def _with_work(
         resources=tuple(resources),
         orders=orders,
         deliverables=deliverables(tasks, orders),
-        precedences=compile_precedences(context, problem, context.index(problem.tasks, "/tasks")),
+        precedences=(),
         constraints=(),
         levels=(),
         families=tuple(families),
         weight_scale=weight_scale,
-        cost_scale=cost_scale,
+        cost_scale=context.cost_scale,
         horizon=0,
         given_horizon=context.point(problem.horizon, "/horizon", up=False, end_of_day=True),
         horizon_is_safe=False,
         clock=context.clock,
         warnings=(),
+        transport=None,
+        lag_breaks={},
     )
 
 
@@ -119,8 +142,9 @@ def _highest_capacity(resource: Availability, calendars: Sequence[Calendar]) -> 
     return max([*(value for _, value in steps), *(shift.capacity or 0 for shift in shifts)])
 
 
-def _with_rules(context: Context, instance: Instance) -> Instance:
-    problem = instance.problem
+def _with_rules(context: Context, stated: Instance, modes: ModeCompiler) -> Instance:
+    """Also with the parts and setups that it is lowered to."""
+    problem, instance = stated.problem, with_parts(context, with_loads(stated), modes)
     rules = RuleCompiler(
         context,
         instance.tasks,
@@ -140,7 +164,10 @@ def _with_rules(context: Context, instance: Instance) -> Instance:
     resources = list(instance.resources)
     for number in rules.sequenced:
         resources[number] = instance.renewables[number]._replace(sequenced=True)
-    return replace(instance, resources=tuple(resources), constraints=constraints, levels=levels)
+    instance = replace(instance, resources=tuple(resources), constraints=constraints, levels=levels)
+    context.raise_faults()
+    refuse_clashes(context, stated, {n for n, r in instance.renewables.items() if r.sequenced})
+    return with_setup_tasks(context, instance, modes)
 
 
 def _with_timelines(
@@ -160,14 +187,26 @@ def _with_timelines(
             return hours.timeline()
         return hours.timeline(shifts(hours.calendar), until)
 
+    @cache
+    def rates(hours: Availability) -> Steps:
+        own = () if hours.calendar is None else calendars[hours.calendar].shifts
+        is_paid = until and hours.calendar is not None and any(s.price is not None for s in own)
+        return hours.rates(shifts(hours.calendar or 0) if is_paid else ())
+
     resources = list(instance.resources)
     for number, hours in availability.items():
         steps, idle, downtime = timeline(hours)
         resource = instance.renewables[number]
         resources[number] = resource._replace(
-            capacity=steps, idle=idle, downtime=downtime, waited_out=hours.waited_out
+            capacity=steps,
+            idle=idle,
+            downtime=downtime,
+            waited_out=hours.waited_out,
+            rates=rates(hours),
         )
-    return replace(instance, resources=tuple(resources))
+    counted = {link.handover.calendar for link in instance.precedences if link.handover}
+    breaks = {n: timeline(Availability(1, (), (), n, (), ()))[1] for n in counted if n is not None}
+    return replace(instance, resources=tuple(resources), lag_breaks=breaks)
 
 
 def _refuse_unbounded(instance: Instance) -> None:

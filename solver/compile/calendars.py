@@ -3,7 +3,8 @@
 import math
 import re
 from collections.abc import Collection, Iterator, Sequence
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
+from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple, get_args
 
@@ -16,6 +17,7 @@ _WEEKDAYS = get_args(dates.Weekday)
 _DAY = SECONDS["day"]
 _WIDEST_MARGIN = 300
 _WEEK = 7
+_AROUND_A_DAY = timedelta(days=-1), timedelta(days=2)
 LONGEST_PERIOD = 4000
 """In days. Calendars that take longer to repeat together give no safe horizon."""
 
@@ -27,12 +29,14 @@ class Shift(NamedTuple):
     """Seconds after local midnight."""
     ends: int
     capacity: int | None
+    price: int | None
 
 
 class WorkedShift(NamedTuple):
     start: Exact
     end: Exact
     capacity: int | None
+    price: int | None
 
 
 class Calendar(NamedTuple):
@@ -49,31 +53,46 @@ class Calendar(NamedTuple):
             clock.moment(0).date(),
             min(2 + self.period * (1 + len(self.holidays)), _WIDEST_MARGIN),
         )
+        in_utc = clock.origin.astimezone(UTC).replace(tzinfo=None)
+        by_day: dict[int, list[Shift]] = {}
+        for shift in self.shifts:
+            by_day.setdefault(shift.day, []).append(shift)
         for offset in range(-margin, until * clock.seconds_per_tick // _DAY + margin):
             day = origin + timedelta(days=offset)
-            for shift in self.shifts:
-                if (
-                    shift.day == (day.toordinal() - self.first_day) % self.period
-                    and day not in self.holidays
+            shifts = by_day.get((day.toordinal() - self.first_day) % self.period)
+            if shifts and day not in self.holidays:
+                for shift, (start, end) in zip(
+                    shifts, _ticks(clock, shifts, day, offset, in_utc), strict=True
                 ):
-                    start, end = _ticks(clock, shift, day, offset)
                     if start < end:
-                        yield WorkedShift(start, end, shift.capacity)
+                        yield WorkedShift(start, end, shift.capacity, shift.price)
 
     def last_holiday_tick(self, clock: Clock) -> int:
         last = max(self.holidays, default=date.min)
         return max(0, (last - clock.moment(0).date()).days + 3) * _DAY // clock.seconds_per_tick
 
 
-def _ticks(clock: Clock, shift: Shift, day: date, offset: int) -> tuple[Exact, Exact]:
+def _ticks(
+    clock: Clock, shifts: list[Shift], day: date, offset: int, origin: datetime
+) -> list[tuple[Exact, Exact]]:
     if clock.counts_days:
-        return offset, offset + 1
-    midnight = datetime.combine(day, time())
-    start, end = (
-        clock.ticks_to(clock.wall_time(midnight + timedelta(seconds=seconds)))
-        for seconds in (shift.begins, shift.ends)
+        return [(offset, offset + 1)] * len(shifts)
+    midnight, length = datetime.combine(day, time()), clock.seconds_per_tick
+    before, after = (clock.zone.utcoffset(midnight + span) for span in _AROUND_A_DAY)
+    since = midnight - (before or timedelta()) - origin
+    elapsed, is_plain = (
+        since.days * _DAY + since.seconds,
+        before == after and not since.microseconds,
     )
-    return simplest(start), simplest(end)
+
+    def tick(seconds: int) -> Exact:
+        # Only around a clock change is the time zone worth asking about each edge.
+        if not is_plain:
+            return simplest(clock.ticks_to(clock.wall_time(midnight + timedelta(seconds=seconds))))
+        whole, rest = divmod(elapsed + seconds, length)
+        return Fraction(elapsed + seconds, length) if rest else whole
+
+    return [(tick(shift.begins), tick(shift.ends)) for shift in shifts]
 
 
 def compile_calendar(context: Context, calendar: dates.Calendar, path: str) -> Calendar:
@@ -87,7 +106,7 @@ def compile_calendar(context: Context, calendar: dates.Calendar, path: str) -> C
         ends = _time_of_day(context, shift.to, f"{path}/shifts/{number}/to")
         ends += _DAY if ends <= begins else 0
         shifts += [
-            Shift(day, begins, ends, shift.capacity)
+            Shift(day, begins, ends, shift.capacity, context.price(shift.cost_per_tick))
             for day in _days(context, calendar, shift, f"{path}/shifts/{number}/days")
         ]
         paths += [f"{path}/shifts/{number}"] * len(shift.days)
@@ -157,6 +176,8 @@ class SharedPeriod(NamedTuple):
     """At least this many, also for any few of them that share some time at all."""
     longest: int
     """The longest stretch without a break."""
+    shortest: int
+    """The ticks for which at least all crews stay the same."""
 
 
 def common_period(calendars: Collection[Calendar]) -> int:
@@ -168,10 +189,10 @@ def shared_period(calendars: Collection[Calendar], clock: Clock) -> SharedPeriod
     """Where that takes too long, its beginning stands for the whole."""
     days, tick = min(common_period(calendars), LONGEST_PERIOD), clock.seconds_per_tick
     length, closed = days * _DAY, list[Span]()
-    edges, lost = {0, length}, 0
+    edges, seams, lost = {0, length}, {0, length}, 0
     for calendar in calendars:
         spans = []
-        for day, begins, ends, _ in calendar.shifts:
+        for day, begins, ends, *_ in calendar.shifts:
             first, last = (0, _DAY) if clock.counts_days else (begins, ends)
             for own in range((calendar.first_day + day) % calendar.period, days, calendar.period):
                 spans += [(own * _DAY + first, min(length, own * _DAY + last))]
@@ -183,11 +204,13 @@ def shared_period(calendars: Collection[Calendar], clock: Clock) -> SharedPeriod
                 )
         closed += complement(merged(spans), length)
         edges.update(edge for span in merged(spans) for edge in span)
+        seams.update(edge for span in spans for edge in span if edge > 0)
     shared = complement(merged(closed), length)
     least = sum(b - a for a, b in shared) or min(b - a for a, b in pairwise(sorted(edges)))
     twice = merged([*shared, *((a + length, b + length) for a, b in shared)])
     longest = max((b - a for a, b in twice), default=0) // tick - bool(lost)
-    return SharedPeriod(length // tick, max(1, least // tick - lost), longest)
+    shortest = max(1, min(b - a for a, b in pairwise(sorted(seams))) // tick - 2 * bool(lost))
+    return SharedPeriod(length // tick, max(1, least // tick - lost), longest, shortest)
 
 
 def _is_in_tick(clock: Clock, seconds: int) -> bool:

@@ -34,12 +34,14 @@ def scaled(number: float, scale: int) -> int:
 
 
 class Context:
-    def __init__(self, clock: Clock) -> None:
-        self.clock = clock
+    def __init__(self, clock: Clock, cost_scale: int = 1) -> None:
+        self.clock, self.cost_scale = clock, cost_scale
         self.sources = Sources()
         self._said: set[tuple[str, str]] = set()
         self.faults: list[Fault] = []
         self.warnings: list[Fault] = []
+        self._rates: dict[tuple[int | str, float | str], tuple[int, int, int, Fraction]] = {}
+        """As whole multiples of 1 / the first number, as fractions are slow."""
         self.doubtful_work: list[tuple[str, str]] = []
         """The path and text of each length of work that `hours_per_day` would change."""
 
@@ -61,6 +63,9 @@ class Context:
             self.warnings.insert(0, Fault(path=path, message=message))
         elif self._is_new(path, message):
             _add(self.warnings, path, message, _MOST_WARNINGS, "warnings")
+
+    def price(self, given: float | None) -> int | None:
+        return None if given is None else scaled(given, self.cost_scale)
 
     def raise_faults(self) -> None:
         if self.faults:
@@ -156,9 +161,23 @@ class Context:
             self.doubtful_work.append((path, value))
         return self._length(self.clock.work, value, path, up, signed=False)
 
-    def rate(self, fixed: int | str, per_unit: float | str, quantity: int, path: str) -> int:
-        """A length of working time for so many units. That it is rounded up needs no warning."""
-        total = Fraction()
+    def working_lag(self, value: int | str, path: str, up: bool) -> int:
+        """A length of working time that may be negative."""
+        if not isinstance(value, str):
+            return value
+        if self.clock.is_doubtful_work(value):
+            self.doubtful_work.append((path, value))
+        return self._length(self.clock.work, value, path, up, signed=True)
+
+    def rate(
+        self, fixed: int | str, per_unit: float | str, quantity: int, path: str
+    ) -> tuple[int, Fraction]:
+        """The working time for so many units, and its fixed part. Rounding needs no warning."""
+        if known := self._rates.get((fixed, per_unit)):
+            scale, first, each, part = known
+            if (whole := -(-(first + each * quantity) // scale)) <= LARGEST_NUMBER:
+                return whole, part
+        total, totals, faults = Fraction(), [], len(self.faults)
         for key, value, times in (("fixed", fixed, 1), ("per_unit", per_unit, quantity)):
             try:
                 ticks = self.clock.work(value) if isinstance(value, str) else exact(value)
@@ -169,7 +188,17 @@ class Context:
                 self.fault(f"{path}/{key}", str(error))
             if isinstance(value, str) and self.clock.is_doubtful_work(value):
                 self.doubtful_work.append((f"{path}/{key}", value))
-        return math.ceil(total)
+            totals.append(total)
+        if len(self.faults) == faults:
+            unit = (total - totals[0]) / quantity
+            scale = unit.denominator * totals[0].denominator
+            self._rates[fixed, per_unit] = (
+                scale,
+                int(totals[0] * scale),
+                int(unit * scale),
+                totals[0],
+            )
+        return math.ceil(total), totals[0]
 
     def _length(
         self, read: Callable[[str], Fraction], text: str, path: str, up: bool, signed: bool

@@ -42,9 +42,17 @@ def choose_horizon(
         *(calendar.last_holiday_tick(instance.clock) for calendar in used.values()),
         _last_dated_event(instance, with_deadlines=pushed),
     )
-    lags = sum(abs(p.min_lag) + abs(p.max_lag or 0) for p in instance.precedences)
+    lags, counted = _lags(instance, calendars)
+    # To the waits for a fitting shift, a calendar that lags count in is like one of a resource.
+    used |= {~number: calendars[number] for number in counted}
+    last_event = max(
+        [last_event, *(calendars[n].last_holiday_tick(instance.clock) for n in counted)]
+    )
     longest = {r: found.setup.longest for r, found in instance.renewables.items() if found.setup}
     work = [_longest_work(task, longest) for task in instance.tasks]
+    work += [0] * sum(
+        bool(p.handover and p.handover.calendar is not None) for p in instance.precedences
+    )
     if used:
         busy, slack, cap = _under_calendars(instance, used, work, last_event + lags)
     else:
@@ -57,10 +65,25 @@ def choose_horizon(
     if given is not None:
         safe = given if pushed else min(safe, given)
         cap = max(cap, min(given, unrolling_limit(instance))) if used else cap
-    deadlines = [task.deadline for task in instance.tasks if task.deadline is not None]
-    if len(deadlines) == len(instance.tasks):
+    deadlines = [task.deadline for task in instance.stated if task.deadline is not None]
+    if len(deadlines) == len(instance.stated):
         safe = min(safe, max(deadlines, default=0))
     return max(0, min(safe, cap)), safe <= cap
+
+
+def _lags(instance: Instance, calendars: Sequence[Calendar]) -> tuple[int, set[int]]:
+    """The time that all lags can take, and the calendars that some count in."""
+    total, periods = 0, dict[int, SharedPeriod]()
+    longest = instance.transport.longest if instance.transport else 0
+    for link in instance.precedences:
+        stated = link.handover or link
+        ticks = abs(stated.min_lag) + abs(stated.max_lag or 0) + (longest if link.handover else 0)
+        if link.handover and (number := link.handover.calendar) is not None:
+            if number not in periods:
+                periods[number] = shared_period([calendars[number]], instance.clock)
+            ticks = -(-ticks * periods[number].length // periods[number].ticks)
+        total += ticks
+    return total, set(periods)
 
 
 def _tardiness_factor(instance: Instance) -> int:
@@ -114,14 +137,23 @@ def _under_calendars(
         return shared_period({used[resource] for resource in resources}, instance.clock)
 
     busy = 0
-    years = int(any(link.max_lag is not None for link in instance.precedences))
-    for task, ticks in zip(instance.tasks, work, strict=True):
+    years = int(any((link.handover or link).max_lag is not None for link in instance.precedences))
+    years |= any(s.price is not None for calendar in used.values() for s in calendar.shifts)
+    thin = {
+        number
+        for number, found in instance.renewables.items()
+        if found.gives_back and number in used
+        if any(shift.capacity is not None for shift in used[number].shifts)
+    }
+    for task, ticks in zip(instance.tasks, work, strict=False):
         usages = [usage for mode in task.modes for usage in mode.usages]
-        shared = period_of(
-            frozenset(u.resource for u in usages if u.verb is Verb.REQUIRES).intersection(used)
-        )
-        busy += -(-ticks * shared.length // shared.ticks)
-        if task.max_span is not None:
+        required = {task.machine, *(u.resource for u in usages if u.verb is Verb.REQUIRES)}
+        shared = period_of(frozenset(used.keys() & required))
+        may_wait = thin and any(u.resource in thin and u.max_amount > 1 for u in usages)
+        busy += -(-ticks * shared.length // (shared.shortest if may_wait else shared.ticks))
+        if task.max_span is not None or (
+            not task.interruptible and any(u.is_partial for u in usages)
+        ):
             years = max(years, 1)
         if not task.interruptible or any(usage.verb is Verb.PROVIDES for usage in usages):
             # It may fit only into the shift that a clock change stretches.

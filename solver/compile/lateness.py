@@ -16,6 +16,7 @@ GROWS_WITH_TIME = frozenset(
         "max_tardiness",
         "cycle_time",
         "total_shift",
+        "work_in_progress",
     }
 )
 
@@ -41,7 +42,7 @@ def unbounded_level(instance: Instance) -> tuple[int, int] | None:
         return None
     drags = _drags(instance)
     rows = [terms for terms, _ in upper_limits(instance)]
-    held = {number for number in range(len(instance.tasks)) if _has_last_start(instance, number)}
+    held = {number for number in range(len(instance.stated)) if _has_last_start(instance, number)}
     for number, level in enumerate(instance.levels):
         _spread(instance, held, drags, rows)
         if (task := _runs_away(instance, level.terms, held, drags)) is not None:
@@ -54,6 +55,7 @@ def _has_last_start(instance: Instance, number: int) -> bool:
     task = instance.tasks[number]
     if task.deadline is not None or task.fixed_start is not None:
         return True
+    modes = instance.tasks[task.parts[-1]].modes if task.parts else task.modes
     return all(
         mode.min_duration > 0
         and any(
@@ -64,17 +66,17 @@ def _has_last_start(instance: Instance, number: int) -> bool:
             and usage.min_amount > instance.renewables[usage.resource].capacity[-1][1]
             for usage in mode.usages
         )
-        for mode in task.modes
+        for mode in modes
     )
 
 
 def _drags(instance: Instance) -> list[list[int]]:
     """For each task, those that are sure to be present and must go along when it moves later."""
-    drags: list[list[int]] = [[] for _ in instance.tasks]
+    drags: list[list[int]] = [[] for _ in instance.stated]
     for link in instance.precedences:
         if not instance.tasks[link.after].optional:
             drags[link.before].append(link.after)
-        if link.max_lag is not None and not instance.tasks[link.before].optional:
+        if (link.handover or link).max_lag is not None and not instance.tasks[link.before].optional:
             drags[link.after].append(link.before)
     return drags
 
@@ -91,14 +93,14 @@ def _reach(edges: Sequence[Sequence[int]], roots: Iterable[int]) -> Iterator[int
 
 def _growth(instance: Instance, term: Term) -> list[tuple[Sequence[int], int]]:
     """Sets of tasks, each with how fast the term grows once one of them is very late."""
-    everything = range(len(instance.tasks))
+    everything = range(len(instance.stated))
     if term.name not in GROWS_WITH_TIME:
         return []
     if term.task is not None:
         return [([term.task], term.coefficient)]
-    if term.name == "cycle_time" and term.coefficient > 0:
+    if term.name in ("cycle_time", "work_in_progress") and term.coefficient > 0:
         return []
-    if term.name in ("makespan", "cycle_time"):
+    if term.name in ("makespan", "cycle_time", "work_in_progress"):
         return [(everything, term.coefficient)]
     if term.name == "total_shift":
         planned = (n for n in everything if instance.tasks[n].baseline_start is not None)

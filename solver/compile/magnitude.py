@@ -32,7 +32,11 @@ def _largest(instance: Instance, term: Term, horizon: int) -> int:
             d.weight * (horizon + d.release + abs(d.due or 0)) for d in instance.deliverables
         )
     if name == "total_cost":
-        return sum(max(abs(mode.cost) for mode in task.modes) for task in tasks)
+        highest = {n: max(p for _, p in r.rates) for n, r in instance.renewables.items() if r.rates}
+        own = sum(max(abs(mode.cost) for mode in task.modes) for task in tasks)
+        return own + sum(price * _most_work(instance, n) for n, price in highest.items())
+    if name == "max_workload":
+        return sum(_most_work(instance, number) for number in term.resources)
     if name == "total_shift":
         return sum(horizon + abs(t.baseline_start) for t in tasks if t.baseline_start is not None)
     if name in ("total_setup_time", "cycle_time"):
@@ -41,6 +45,13 @@ def _largest(instance: Instance, term: Term, horizon: int) -> int:
             horizon + max(setups, default=0) if name == "cycle_time" else sum(setups) * len(tasks)
         )
     return len(tasks) if term.task is None else 1
+
+
+def _most_work(instance: Instance, resource: int) -> int:
+    modes = (mode for task in instance.users[resource] for mode in instance.tasks[task].modes)
+    return sum(
+        u.max_amount * m.max_duration for m in modes for u in m.usages if u.resource == resource
+    )
 
 
 def refuse_overflow(context: Context, instance: Instance) -> None:

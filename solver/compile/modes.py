@@ -1,6 +1,7 @@
 """Compiles what a task uses into its modes."""
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 
 from solver.compile.context import Context, scaled
 from solver.instance import Mode, Usage, Verb
@@ -9,6 +10,8 @@ from solver.schema.fields import LARGEST_NUMBER
 from solver.schema.resources import Resource, Stock
 
 _VERBS = tuple((verb, verb.key) for verb in Verb)
+_Uses = tuple[tuple[Usage, ...], tuple[tuple[int, int], ...], Sequence[tuple[Usage, str]]]
+"""Usages, groups, and the usages that have a profile with their places."""
 
 
 def _is_plain(work: schema.Work) -> bool:
@@ -24,13 +27,12 @@ class ModeCompiler:
         context: Context,
         resources: Sequence[Resource],
         positions: Mapping[str, int],
-        cost_scale: int,
     ) -> None:
         self._context = context
         self._resources = resources
         self._positions = positions
-        self._cost_scale = cost_scale
         self._known: dict[tuple[object, ...], Mode] = {}
+        self._known_uses: dict[tuple[int, ...], tuple[_Uses, object]] = {}
         self._quantity = 1
         self.provided: set[int] = set()
 
@@ -41,6 +43,12 @@ class ModeCompiler:
         if len({mode.id for mode in task.modes}) < len(task.modes):
             self._context.index(task.modes, f"{path}/modes")
         return tuple([self._shared_mode(task, m, path, n) for n, m in enumerate(task.modes)])
+
+    def of_usages(self, path: str, **verbs: Sequence[schema.AnyUsage]) -> Mode:
+        """For work whose duration is not its own to state."""
+        return self._mode(
+            None, [(schema.Work.model_validate({"id": "-", "duration": 1, **verbs}), path)]
+        )
 
     def _shared_mode(
         self, task: schema.Task, mode: schema.Mode | None, path: str, number: int
@@ -58,7 +66,13 @@ class ModeCompiler:
             self._known[key] = compiled
         return compiled
 
-    def _mode(self, name: str | None, parts: Sequence[tuple[schema.Work, str]]) -> Mode:
+    def _uses(self, parts: Sequence[tuple[schema.Work, str]]) -> _Uses:
+        """The tasks that one step of a routing makes share their lists, and so the result."""
+        lists = [getattr(part, key) for part, _ in parts for _, key in _VERBS]
+        counts = any(part.consumes or part.produces for part, _ in parts)
+        identity = (self._quantity * counts, *map(id, lists))
+        if known := self._known_uses.get(identity):
+            return known[0]
         usages: list[Usage] = []
         groups: list[tuple[int, int]] = []
         profiles: list[tuple[Usage, str]] = []
@@ -69,21 +83,30 @@ class ModeCompiler:
                         usages.append(usage)
                         if usage.profile is not None:
                             profiles.append((usage, f"{place}/profile"))
+        # Keeping the lists keeps their ids from being given to others.
+        self._known_uses[identity] = (tuple(usages), tuple(groups), profiles), lists
+        return self._known_uses[identity][0]
+
+    def _mode(self, name: str | None, parts: Sequence[tuple[schema.Work, str]]) -> Mode:
+        usages, groups, profiles = self._uses(parts)
         part, path = parts[-1]
         if part.duration is None and parts[0][0].duration is not None:
             part, path = parts[0]
-        limits = self._declared(part.duration, f"{path}/duration")
+        limits: tuple[int, int] | None = None
+        fixed: Fraction | int = 0
+        if isinstance(rate := part.duration, schema.Rate):
+            ticks, fixed = self._context.rate(
+                rate.fixed, rate.per_unit, self._quantity, f"{path}/duration"
+            )
+            limits = ticks, ticks
+        elif rate is not None:
+            limits = self._declared(rate, f"{path}/duration")
         limits = limits or self._from_profiles(usages, groups, f"{path}/duration")
         low, high = self._fit_profiles(limits, profiles)
-        cost = sum(scaled(part.cost, self._cost_scale) for part, _ in parts)
-        return Mode(name, low, high, cost, tuple(usages), tuple(groups))
+        cost = sum(scaled(part.cost, self._context.cost_scale) for part, _ in parts)
+        return Mode(name, low, high, cost, usages, groups, fixed or 0)
 
-    def _declared(self, given: schema.Duration | None, path: str) -> tuple[int, int] | None:
-        if given is None:
-            return None
-        if isinstance(given, schema.Rate):
-            ticks = self._context.rate(given.fixed, given.per_unit, self._quantity, path)
-            return ticks, ticks
+    def _declared(self, given: int | str | schema.DurationRange, path: str) -> tuple[int, int]:
         if not isinstance(given, schema.DurationRange):
             ticks = self._context.work(given, path)
             return ticks, ticks
@@ -164,11 +187,23 @@ class ModeCompiler:
             profile=None if given.profile is None else tuple(n * times for n in given.profile),
             at_end=given.at == "end" if given.at else verb is Verb.PRODUCES,
             per_tick=given.per_tick,
+            first=self._context.work(given.first or 0, f"{path}/first"),
+            last=self._context.work(given.last or 0, f"{path}/last"),
         )
 
     def _refuse_clashes(self, verb: Verb, given: schema.Usage, path: str) -> None:
         if given.per_unit and isinstance(given.amount, schema.AmountRange):
             self._context.fault(f"{path}/per_unit", "needs one amount, not a range; mend one")
+        for key in ("first", "last"):
+            if (ticks := getattr(given, key)) is None:
+                continue
+            if verb is not Verb.REQUIRES:
+                self._context.fault(f"{path}/{key}", "is for `requires` only; remove it")
+            elif given.profile is not None or given.work is not None:
+                other = "work" if given.profile is None else "profile"
+                self._context.fault(f"{path}/{key}", f"does not go with `{other}`; remove one")
+            elif not self._context.work(ticks, f"{path}/{key}"):
+                self._context.fault(f"{path}/{key}", "must be at least 1; or remove the usage")
         if given.profile is not None:
             for key in ("amount", "work", "per_tick"):
                 if getattr(given, key) is not None and getattr(given, key) is not False:

@@ -16,6 +16,8 @@ def check_options(instance: Instance, options: Options, kind: JobKind = "solve")
         for key in _SEARCH_ONLY:
             if getattr(options, key):
                 context.fault(f"/{key}", "means nothing to a windows job, which does no search")
+        if options.align == "late":
+            context.fault("/align", "means nothing to a windows job, which gives both ends")
     elif options.max_makespan is not None:
         context.fault("/max_makespan", "is for windows jobs; give the problem a `horizon` instead")
     for phase in ("initial", "optimal"):

@@ -1,18 +1,22 @@
 """Compiles `predecessors` and `precedences` into one list."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 
 from solver.compile.context import Context
-from solver.instance import Precedence
-from solver.schema import Problem
+from solver.compile.horizon import LONGEST_HORIZON
+from solver.instance import Handover, Instance, Precedence
+from solver.schema.constraints import Link
+from solver.transfers import work_until
 
 _LONGEST_NAMED_CYCLE = 30
 
 
 def compile_precedences(
-    context: Context, problem: Problem, tasks: Mapping[str, int]
+    context: Context, instance: Instance, calendars: Mapping[str, int]
 ) -> tuple[Precedence, ...]:
-    links = []
+    problem, links = instance.problem, []
+    tasks = context.index(problem.tasks, "/tasks")
     for after, task in enumerate(problem.tasks):
         for number, name in enumerate(task.predecessors):
             path = f"/tasks/{after}/predecessors/{number}"
@@ -29,14 +33,69 @@ def compile_precedences(
         path = f"/precedences/{number}"
         first = context.find(tasks, given.before, "task", f"{path}/before")
         second = context.find(tasks, given.after, "task", f"{path}/after")
-        low = context.lag(given.min_lag, f"{path}/min_lag", up=True)
-        exact = given.min_lag == given.max_lag
-        high = context.lag(given.max_lag, f"{path}/max_lag", up=exact)
-        context.ordered(low, high, path, "_lag")
+        stated = _stated(context, given, calendars, path)
         if first is not None and second is not None:
             from_end, to_end = given.type.startswith("end"), given.type.endswith("end")
-            links.append(Precedence(first, second, from_end, to_end, low, high, path))
-    return tuple(links)
+            link = Precedence(first, second, from_end, to_end, *stated[:2], path)
+            is_plain = stated.calendar is None and not (given.blocking or given.transfer_batch)
+            links.append(link if is_plain else _implied(instance, link, stated))
+    return tuple(_with_transport(instance, links) if instance.transport else links)
+
+
+def _stated(context: Context, given: Link, calendars: Mapping[str, int], path: str) -> Handover:
+    calendar, high = None, None
+    if given.calendar is not None:
+        calendar = context.find(calendars, given.calendar, "calendar", f"{path}/calendar")
+
+    def ticks(value: int | str, key: str, up: bool) -> int:
+        if given.calendar is None:
+            return context.lag(value, f"{path}/{key}", up)
+        return context.working_lag(value, f"{path}/{key}", up)
+
+    low = ticks(given.min_lag, "min_lag", up=True)
+    if given.max_lag is not None:
+        high = ticks(given.max_lag, "max_lag", up=given.min_lag == given.max_lag)
+    context.ordered(low, high, path, "_lag")
+    for key in ("blocking", "transfer_batch"):
+        if getattr(given, key) and given.type != "end_to_start":
+            context.fault(f"{path}/{key}", "is for links from end to start only; remove one")
+    if given.blocking and given.transfer_batch:
+        message = "does not go with `transfer_batch`, as units that go ahead block nothing"
+        context.fault(f"{path}/blocking", f"{message}; remove one")
+    return Handover(low, high, calendar, given.transfer_batch or 0, given.blocking, False)
+
+
+def _implied(instance: Instance, link: Precedence, stated: Handover) -> Precedence:
+    """With plain lags that hold wherever the handover does."""
+    low, high = stated.min_lag, stated.max_lag
+    if stated.calendar is not None:
+        low, high = low if low >= 0 else -LONGEST_HORIZON, high if high and high < 0 else None
+    if not stated.transfer_batch:
+        return link._replace(min_lag=low, max_lag=high, handover=stated)
+    before = instance.tasks[link.before]
+    low += min(
+        work_until(mode.fixed, mode.min_duration, before.quantity, stated.transfer_batch, up=True)
+        for mode in before.modes
+    )
+    return link._replace(from_end=False, min_lag=low, max_lag=None, handover=stated)
+
+
+def _with_transport(instance: Instance, links: Sequence[Precedence]) -> Iterator[Precedence]:
+    transport = instance.transport
+    assert transport is not None
+    stations = {number for number, found in instance.renewables.items() if found.is_station}
+    places = [frozenset(task.resources & stations) for task in instance.tasks]
+
+    @cache
+    def takes_time(origins: frozenset[int], targets: frozenset[int]) -> bool:
+        return any(transport.between(a, b) for a in origins for b in targets)
+
+    for link in links:
+        if link.points == (True, False) and takes_time(places[link.before], places[link.after]):
+            stated = link.handover or Handover(link.min_lag, link.max_lag, None, 0, False, True)
+            yield link._replace(handover=stated._replace(has_transport=True))
+        else:
+            yield link
 
 
 def _cycles(count: int, links: Sequence[Precedence]) -> Iterator[tuple[Precedence, list[int]]]:

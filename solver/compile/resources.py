@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 
 from solver.compile.context import Context
+from solver.compile.modes import ModeCompiler
 from solver.errors import pointer, suggestion
 from solver.instance import Renewable, Setup, Stock
 from solver.schema import resources as schema
@@ -16,17 +17,22 @@ def compile_renewable(
     highest_capacity: int,
     has_providers: bool,
     families: Mapping[str, int],
+    modes: ModeCompiler,
 ) -> Renewable:
     """The resource without its timeline, which needs the horizon."""
-    is_machine = highest_capacity <= 1 and not has_providers
+    is_batch = isinstance(resource, schema.BatchMachine)
+    is_machine = highest_capacity <= 1 and not (has_providers or is_batch)
     for key, wanted in (
-        ("setup", resource.setup is not None),
+        ("setup", resource.setup is not None and not is_batch),
         ("no_gaps", resource.no_gaps),
         ("propagation", resource.propagation == "disjunctions"),
     ):
         if wanted and not is_machine:
             context.fault(f"{path}/{key}", no_machine(resource.id))
     setup = _setup(context, resource.setup, families, f"{path}/setup") if resource.setup else None
+    if setup and resource.setup and resource.setup.requires:
+        work = modes.of_usages(f"{path}/setup", requires=resource.setup.requires)
+        setup = setup._replace(work=work._replace(max_duration=max(1, setup.longest)))
     return Renewable(
         id=resource.id,
         capacity=(),
@@ -34,17 +40,19 @@ def compile_renewable(
         downtime=(),
         has_providers=has_providers,
         is_machine=is_machine,
-        sequenced=resource.no_gaps or setup is not None,
+        sequenced=is_machine and (resource.no_gaps or setup is not None),
         setup=setup,
         no_gaps=resource.no_gaps,
         propagation=resource.propagation,
+        is_batch=is_batch,
+        gives_back=not resource.hold_when_paused,
     )
 
 
 def no_machine(name: str) -> str:
     return (
         f"is for machines only, and {name!r} is none: "
-        "a machine is renewable, never has a capacity above 1, and no task provides it"
+        "a machine is `renewable`, never has a capacity above 1, and no task provides it"
     )
 
 
@@ -63,7 +71,7 @@ def _setup(context: Context, setup: schema.Setup, families: Mapping[str, int], p
         if (number := family(after, "initial")) is not None:
             initial[number] = ticks
     default = context.work(setup.default, f"{path}/default")
-    return Setup(times, default, initial, setup.during_downtime)
+    return Setup(times, default, initial, setup.during_downtime, setup.attached)
 
 
 def _family_finder(

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -58,9 +58,21 @@ class RuleCompiler:
             if given.resources is None
             else self._resources(given.resources, f"{path}/resources", self._renewable)
         )
+        tasks = tuple(self._holder(task, among, f"{path}/tasks") for task in tasks)
         if given.type == "same_resource":
             return compiled.SameResource(tasks, among)
         return compiled.DifferentResource(tasks, among)
+
+    def _holder(self, task: int, among: Container[int], path: str) -> int:
+        """The first part stands for a split task, where all parts hold these resources alike."""
+        found = self.tasks[task]
+        usages = (u for part in found.parts[-1:] for m in self.tasks[part].modes for u in m.usages)
+        if any(
+            u.resource in among and (u.group >= 0 or u.min_amount < u.max_amount) for u in usages
+        ):
+            message = f"each part of {found.id!r} chooses its own resources"
+            self.context.fault(path, f"{message}; state the choice as `modes`, or remove `split`")
+        return found.parts[0] if found.parts else task
 
     def _linear(self, given: schema.Linear, path: str) -> compiled.Linear:
         if given.min is None and given.max is None:
@@ -78,6 +90,10 @@ class RuleCompiler:
             return compiled.Consecutive(0, 0)
         if before == after:
             self.context.fault(f"{path}/after", "a task cannot follow itself; name another")
+        for task in (self.tasks[before], self.tasks[after]):
+            if task.parts:
+                message = f"{task.id!r} is split, so it has no one place in a sequence"
+                self.context.fault(path, f"{message}; remove its `split`")
         shared = self._machines_of(before) & self._machines_of(after)
         if not shared:
             self.context.warn(path, "has no effect, as the two tasks can share no machine")
@@ -90,7 +106,9 @@ class RuleCompiler:
             for mode in self.tasks[task].modes
             for usage in mode.usages
             if usage.verb is Verb.REQUIRES and usage.resource >= 0 and usage.max_amount > 0
+            if not usage.is_partial
             if isinstance(found := self.resources[usage.resource], Renewable) and found.is_machine
+            if not found.gives_back
         }
 
     def _sum(
@@ -115,10 +133,15 @@ class RuleCompiler:
         name, place, resource = term.measure, f"{path}/resource", None
         needed = name in ("cycle_time", "peak_usage")
         if self._fits(term.resource, needed, name, place, may=name == "total_setup_time"):
-            find = self._renewable if name == "peak_usage" else self._machine
-            resource = find(str(term.resource), place)
+            number = self.resource_index.get(str(term.resource))
+            is_batch = number is not None and getattr(self.resources[number], "is_batch", False)
+            takes_any = name == "peak_usage" or (is_batch and name == "total_setup_time")
+            resource = (self._renewable if takes_any else self._machine)(str(term.resource), place)
         if name == "cycle_time" and resource is not None:
             self.sequenced.add(resource)
+        among, place = term.resources or None, f"{path}/resources"
+        if self._fits(among, name == "max_workload", name, place):
+            return Term(1, name, resources=self._resources(among or (), place, self._renewable))
         return Term(1, name, resource=resource)
 
     def _attribute(self, term: objectives.TaskTerm, path: str) -> Term:
@@ -129,11 +152,12 @@ class RuleCompiler:
         if self._fits(term.mode, name == "mode", name, f"{path}/mode") and task is not None:
             modes = {m.id: number for number, m in enumerate(self.tasks[task].modes) if m.id}
             mode = self.context.find(modes, str(term.mode), "mode", f"{path}/mode")
+        if task is not None and resource is not None:
+            is_held = isinstance(self.resources[resource], Renewable)
+            task = self._holder(task, {resource}, f"{path}/task") if is_held else task
         return Term(1, name, task, resource, mode)
 
-    def _fits(
-        self, value: str | None, needed: bool, name: str, path: str, may: bool = False
-    ) -> bool:
+    def _fits(self, value: object, needed: bool, name: str, path: str, may: bool = False) -> bool:
         """Whether a term's qualifier is there and belongs there."""
         if value is None and needed:
             self.context.fault(path, f"is required by `{name}`; add it")

@@ -53,14 +53,11 @@ def compile_tasks(
             release = max(release, order_dates[order].release)
             if (limit := order_dates[order].deadline) is not None:
                 deadline = limit if deadline is None else min(deadline, limit)
+        quantity = task.quantity or (1 if order is None else problem.orders[order].quantity)
         tasks.append(
             Task(
                 task.id,
-                modes.modes(
-                    task,
-                    task.quantity or (1 if order is None else problem.orders[order].quantity),
-                    path,
-                ),
+                modes.modes(task, quantity, path),
                 release,
                 deadline,
                 context.point(task.fixed_start, f"{path}/fixed_start", up=True),
@@ -72,6 +69,8 @@ def compile_tasks(
                 task.interruptible,
                 context.lag(task.max_span, f"{path}/max_span", up=False, signed=False),
                 *_baseline(context, task.baseline, resources, path),
+                quantity,
+                task.family is not None,
             )
         )
     orders = []

@@ -12,6 +12,8 @@ def warn_of_work_days(context: Context, instance: Instance) -> None:
         _, section, number, *_ = path.split("/")
         if section == "tasks":
             return not in_shifts.isdisjoint(instance.tasks[int(number)].resources)
+        if section == "precedences":
+            return True
         setup = instance.renewables[int(number)].setup
         return int(number) in in_shifts and not (setup and setup.during_downtime)
 

@@ -15,7 +15,7 @@ def add_capacity(
     logic: Logic, resource: Renewable, holds: Sequence[Hold], supplies: Sequence[Hold]
 ) -> None:
     first = min(hold.task.window[0] for hold in (*holds, *supplies))
-    last = max(hold.task.window[1] for hold in (*holds, *supplies))
+    last = max(hold.task.reach for hold in (*holds, *supplies))
     wanted = sum(hold.most for hold in holds)
     steps = [
         (max(start, first), min(end, last), min(capacity, wanted))
@@ -66,7 +66,7 @@ def _energy(logic: Logic, holds: Sequence[Hold]) -> Expression:
     """Redundant, but it lets the linear relaxation see that providers must run."""
     energies = []
     for hold in holds:
-        size, longest = hold.interval.size_expr(), max(hold.task.window[1], hold.task.longest)
+        size, longest = hold.interval.size_expr(), max(hold.task.reach, hold.task.longest)
         energy = logic.product(hold.amount, size, hold.most * longest)
         energies.append(logic.or_zero(energy, hold.active, hold.most * longest))
     return total(energies)

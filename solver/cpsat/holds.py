@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
 from typing import NamedTuple
 
 from solver.cpsat.logic import Expression, Interval, Literal, total
-from solver.cpsat.tasks import ModeVariables, TaskVariables, UsageVariables
+from solver.cpsat.phases import UsageVariables
+from solver.cpsat.tasks import ModeVariables, Stretch, TaskVariables, steps_of
 from solver.instance import Verb
 
 _Use = tuple[ModeVariables, UsageVariables]
@@ -21,7 +21,7 @@ class Hold(NamedTuple):
     most: int
     active: Literal
     is_step: bool = False
-    """It is a part of a profile, and may not last as long as its task."""
+    """It may not last as long as its task."""
 
 
 def holds_by_resource(tasks: Iterable[TaskVariables], verb: Verb) -> dict[int, list[Hold]]:
@@ -37,7 +37,7 @@ def holds_by_resource(tasks: Iterable[TaskVariables], verb: Verb) -> dict[int, l
             ):
                 uses[usage.resource].append((mode, each))
         for resource, found in uses.items():
-            if _is_in_every_mode(task, found):
+            if _is_in_every_mode(task, found) and not task.instance.renewables[resource].gives_back:
                 holds[resource].append(_joined(task, found))
             else:
                 holds[resource] += [hold for use in found for hold in _separate(task, *use)]
@@ -49,7 +49,10 @@ def _is_in_every_mode(task: TaskVariables, uses: Sequence[_Use]) -> bool:
         task.shortest > 0
         and [mode for mode, _ in uses] == list(task.modes.values())
         and all(
-            each.usage.group < 0 and each.usage.profile is None and isinstance(each.amount, int)
+            each.usage.group < 0
+            and each.usage.profile is None
+            and isinstance(each.amount, int)
+            and not each.usage.is_partial
             for _, each in uses
         )
     )
@@ -67,20 +70,57 @@ def _joined(task: TaskVariables, uses: Sequence[_Use]) -> Hold:
 
 def _separate(task: TaskVariables, mode: ModeVariables, use: UsageVariables) -> Iterator[Hold]:
     logic, (usage, chosen, amount) = task.logic, use
-    if usage.profile is None:
-        positive = logic.true if usage.min_amount > 0 else logic.is_past(amount, 0)
-        active = logic.all_of(chosen, mode.works, positive)
+    if task.instance.renewables[usage.resource].gives_back:
+        yield from (hold for each in mode.stretches(use) for hold in _while_working(task, each))
+    elif usage.is_partial:
+        for course in mode.courses:
+            active = logic.all_of(course.applies, chosen, mode.is_positive(use))
+            for run in course.needing(usage):
+                interval = logic.stretch(run[0].begin, run[-1].end, task.window[1], active)
+                yield Hold(task, interval, amount, usage.max_amount, active, is_step=True)
+    elif usage.profile is None:
+        active = logic.all_of(chosen, mode.works, mode.is_positive(use))
         yield Hold(task, mode.interval(active), amount, usage.max_amount, active)
-        return
-    worked = 0
-    for step, run in groupby(usage.profile):
-        ticks = sum(1 for _ in run)
-        if step:
-            start, end = mode.done(worked, chosen), mode.done(worked + ticks, chosen)
+    else:
+        for since, until, step in steps_of(usage):
+            start, end = mode.done(since, use), mode.done(until, use)
             interval = (
                 logic.stretch(start, end, task.window[1], chosen)
-                if mode.pauses
-                else logic.interval(start, ticks, end, chosen)
+                if mode.may_pause
+                else logic.interval(start, until - since, end, chosen)
             )
             yield Hold(task, interval, step, step, chosen, is_step=True)
-        worked += ticks
+
+
+def _while_working(task: TaskVariables, stretch: Stretch) -> Iterator[Hold]:
+    logic, window = task.logic, task.window
+    begin, end, _, pauses, amount, most, active = stretch
+    if pauses is None:
+        yield Hold(task, logic.stretch(begin, end, window[1], active), amount, most, active, True)
+        return
+    for a, b, is_break in pauses.stretches:
+        if not logic.is_true(is_break):
+            meets = ~logic.is_past(begin, b - 1), logic.is_past(end, a)
+            holds = logic.all_of(active, ~is_break, *meets)
+            since, until = (
+                logic.variable(a + logic.share(time, a, b, window), a, b, holds)
+                for time in (begin, end)
+            )
+            yield Hold(task, logic.stretch(since, until, b - a, holds), amount, most, holds, True)
+
+
+def stays_of(task: TaskVariables) -> Iterator[tuple[int, Hold]]:
+    """By machine: from the task's end until it leaves."""
+    logic = task.logic
+    stays = logic.whether(task.free > task.end, task.free <= task.end)
+    for number, holds in task.machines.items():
+        active = logic.all_of(holds, stays)
+        interval = logic.stretch(task.end, task.free, task.reach, active)
+        if not task.instance.renewables[number].is_batch:
+            yield number, Hold(task, interval, 1, 1, active)
+            continue
+        for _, (usage, chosen, amount) in task.usages(Verb.REQUIRES):
+            if usage.resource == number:
+                own = logic.all_of(active, chosen)
+                interval = logic.stretch(task.end, task.free, task.reach, own)
+                yield number, Hold(task, interval, amount, usage.max_amount, own)

@@ -5,6 +5,8 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from solver.spans import Span
+
 # OR-Tools' own annotations do not let literals, variables and sums mix as they do at run time.
 Literal = Any
 Expression = Any
@@ -21,6 +23,7 @@ class Logic:
         self.true: Literal = self.model.new_constant(1)
         self.false: Literal = ~self.true
         self._past: dict[tuple[int, int], tuple[Expression, Literal]] = {}
+        self._beyond: dict[tuple[int, int], tuple[Expression, Expression]] = {}
 
     def is_true(self, literal: Literal) -> bool:
         return bool(literal.index == self.true.index)
@@ -85,6 +88,28 @@ class Logic:
         if key not in self._past:
             self._past[key] = value, self.whether(value > time, value <= time)
         return self._past[key][1]
+
+    def share(self, time: Expression, start: int, end: int, window: Span) -> Expression:
+        """How much of the span from `start` to `end` is over at a time within the window."""
+        return self._past_by(time, start, window) - self._past_by(time, end, window)
+
+    def _past_by(self, value: Expression, time: int, window: Span) -> Expression:
+        if isinstance(value, int):
+            return max(0, value - time)
+        if not window[0] < time < window[1]:
+            return 0 if time >= window[1] else value - time
+        if (key := (id(value), time)) not in self._beyond:
+            result, is_past = self.integer(0, window[1] - time), self.is_past(value, time)
+            self.require(result == 0, ~is_past)
+            self.require(result == value - time, is_past)
+            self._beyond[key] = value, result
+        return self._beyond[key][1]
+
+    def variable(self, value: Expression, low: int, high: int, condition: Literal) -> Expression:
+        """One that equals the value where the condition holds."""
+        result = self.integer(low, high)
+        self.require(result == value, condition)
+        return result
 
     def or_zero(self, value: Expression, condition: Literal, high: int) -> Expression:
         """The value, which lies from 0 to `high`, where the condition holds, and else 0."""

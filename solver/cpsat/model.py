@@ -30,7 +30,11 @@ class Model:
             self.logic.require(self.level(number) <= ceiling)
 
     def sum_of_starts(self) -> Expression:
-        return total(task.start for task in self._frame.tasks.values())
+        return total(
+            task.start
+            for number, task in self._frame.tasks.items()
+            if self._frame.instance.tasks[number].machine is None
+        )
 
     def count_of(self, tasks: Iterable[int]) -> Expression:
         """How many of them are present."""

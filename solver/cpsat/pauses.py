@@ -2,13 +2,17 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import accumulate, pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
 from solver.cpsat.logic import Expression, Literal, Logic, total
 from solver.spans import Span, complement, merged
+
+Rates = Sequence[tuple[int, int]]
+"""(from tick, rate) steps."""
 
 
 def touching(spans: Sequence[Span], start: int, end: int) -> tuple[Span, ...]:
@@ -62,13 +66,56 @@ class Pauses:
             working = complement(spans, self._window[1])
             logic.require_within(start, ((a, b - 1) for a, b in working), when, applies)
             logic.require_within(end, ((a + 1, b) for a, b in working), when, applies)
-        paused = []
-        for first, last in pairwise(sorted({t for c in self._cases for s in c.spans for t in s})):
-            causes = [c.condition for c in self._cases if touching(c.spans, first, last)]
-            if causes:
-                spanned = ~logic.is_past(start, first), logic.is_past(end, first)
-                paused.append((last - first) * logic.all_of(logic.any_of(causes), *spanned))
+        paused = [
+            (last - first)
+            * logic.all_of(cause, ~logic.is_past(start, first), logic.is_past(end, first))
+            for first, last, cause in self.stretches
+            if not logic.is_false(cause)
+        ]
         logic.require(end == start + work + total(paused), when)
+
+    @cached_property
+    def stretches(self) -> list[tuple[int, int, Literal]]:
+        """The window, cut wherever a break begins or ends, and whether each piece is one."""
+        edges = {*self._window, *(t for case in self._cases for span in case.spans for t in span)}
+        return [
+            (a, b, self._logic.any_of(c.condition for c in self._cases if touching(c.spans, a, b)))
+            for a, b in pairwise(sorted(edges))
+        ]
+
+    def worked(self, start: Expression, end: Expression, rates: Rates = ((0, 1),)) -> Expression:
+        """The working ticks between two times of the window, each at its rate.
+
+        It means nothing unless `start` comes first.
+        """
+        logic, window, terms = self._logic, self._window, []
+        for first, last, cause in self.stretches:
+            for a, b, rate in _rates_within(rates, first, last) if not logic.is_true(cause) else ():
+                ticks = logic.share(end, a, b, window) - logic.share(start, a, b, window)
+                if not logic.is_false(cause):
+                    ticks, share = logic.integer(a - b, b - a), ticks
+                    logic.require(ticks == share, ~cause)
+                    logic.require(ticks == 0, cause)
+                terms.append(rate * ticks)
+        return total(terms)
+
+
+def _rates_within(rates: Rates, first: int, last: int) -> Iterator[tuple[int, int, int]]:
+    row = max(0, bisect_right(rates, first, key=itemgetter(0)) - 1)
+    while first < last:
+        until = min(last, rates[row + 1][0]) if row + 1 < len(rates) else last
+        if rates[row][1]:
+            yield first, until, rates[row][1]
+        first, row = until, row + 1
+
+
+def worked_until(
+    logic: Logic, breaks: Sequence[Span], time: Expression, window: Span
+) -> Expression:
+    """The ticks outside the breaks before a time that lies in the window."""
+    lost = [logic.share(time, a, b, window) for a, b in touching(breaks, *window)]
+    earlier = sum(b - a for a, b in touching(breaks, 0, window[0]) if b <= window[0])
+    return time - earlier - total(lost)
 
 
 def _starts_by_span(spans: Sequence[Span], window: Span, work: int) -> dict[int, list[Span]]:

@@ -5,7 +5,9 @@ from itertools import combinations
 
 from solver.cpsat.capacities import add_capacity
 from solver.cpsat.frame import Frame
+from solver.cpsat.loads import stretch_only_in_loads
 from solver.cpsat.logic import Literal, total
+from solver.cpsat.parts import add_parts
 from solver.cpsat.stocks import add_stocks
 from solver.cpsat.terms import Terms
 from solver.instance import (
@@ -19,7 +21,14 @@ from solver.instance import (
 
 
 def add_rules(frame: Frame, terms: Terms) -> None:
-    _precedences(frame)
+    for link in frame.links:
+        frame.lags.add(link)
+    for task in frame.tasks.values():
+        if task.task.parts and not (frame.scope.is_partial and task.freedom.kept):
+            add_parts(frame.tasks, task)
+        if frame.instance.batch_machines:
+            stretch_only_in_loads(task)
+    _setups(frame)
     _capacities(frame)
     add_stocks(frame)
     if frame.scope.keeps_order:
@@ -35,28 +44,41 @@ def add_rules(frame: Frame, terms: Terms) -> None:
             case DifferentResource():
                 _different_resource(frame, rule)
             case Consecutive():
-                for sequence in frame.sequences.values():
-                    sequence.add_consecutive(rule.before, rule.after)
+                for number in frame.sequences.keys() - frame.instance.batch_machines.keys():
+                    frame.sequences[number].add_consecutive(rule.before, rule.after)
             case SameSequence():
                 _same_sequence(frame, rule)
 
 
-def _precedences(frame: Frame) -> None:
-    for link in frame.links:
-        before, after = frame.tasks[link.before], frame.tasks[link.after]
-        first = before.end if link.from_end else before.start
-        second = after.end if link.to_end else after.start
-        frame.logic.require(second >= first + link.min_lag, before.present, after.present)
-        if link.max_lag is not None:
-            frame.logic.require(second <= first + link.max_lag, before.present, after.present)
+def _setups(frame: Frame) -> None:
+    """Each that requires something lies between its two tasks, if they need it."""
+    logic = frame.logic
+    for (number, machine), place in frame.instance.setup_tasks.items():
+        sequence, setup = frame.sequences.get(machine), frame.tasks.get(place)
+        changeovers = sequence.changeovers.get(number, []) if sequence else []
+        if frame.scope.is_partial and (setup is None or setup.freedom.kept):
+            continue
+        if setup is None:
+            logic.require(total(literal for *_, literal in changeovers) == 0)
+            continue
+        logic.require(total(literal for *_, literal in changeovers) == setup.present)
+        for before, ticks, literal in changeovers:
+            logic.require(setup.duration == ticks, literal)
+            logic.require(before is None or setup.start >= before.free, literal)
+        if sequence and changeovers:
+            after = sequence.members[number]
+            logic.require(setup.end <= after.task.start, setup.present)
+            logic.require(after.arrival is None or setup.start >= after.arrival, setup.present)
 
 
 def _capacities(frame: Frame) -> None:
     for number, holds in frame.holds.items():
+        if not holds:
+            continue
         resource = frame.instance.renewables[number]
         add_capacity(frame.logic, resource, holds, frame.supplies.get(number, []))
-        if (sequence := frame.sequences.get(number)) and sequence.has_steps:
-            add_capacity(frame.logic, resource, sequence.whole_holds, [])
+        if resource.sequenced and any(hold.is_step for hold in holds):
+            add_capacity(frame.logic, resource, frame.sequences[number].whole_holds, [])
 
 
 def _kept_order(frame: Frame) -> None:

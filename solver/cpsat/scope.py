@@ -44,6 +44,9 @@ def whole_scope(instance: Instance, ceilings: Values = (), horizon: int = FOREVE
     for level, ceiling in zip(instance.levels, ceilings, strict=False):
         _limit_ends(instance, level, ceiling, limits)
     latest = paths.latest(limits)
+    for number in range(len(instance.stated), len(instance.tasks)):
+        end = latest.ends[instance.stated_task(number)]
+        latest.starts[number], latest.ends[number] = min(latest.starts[number], end), end
     return Scope(
         {
             number: Freedom(
@@ -70,6 +73,8 @@ def bounded_part(instance: Instance, scope: Scope) -> Scope | None:
     if (
         instance.stocks
         or instance.constraints
+        or instance.dependants
+        or instance.batch_machines
         or any(r.has_providers or r.sequenced for r in renewables)
     ):
         return None

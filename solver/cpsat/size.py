@@ -19,7 +19,11 @@ def short_horizon(instance: Instance, makespan: int) -> int:
 
     A model grows with the breaks in it, and a calendar without a `horizon` has years of them.
     """
-    if all(len(each.downtime) <= _FEW_BREAKS for each in instance.renewables.values()):
+    edges = [
+        max(len(r.downtime), len(r.rates), len(r.capacity) * r.gives_back)
+        for r in instance.renewables.values()
+    ]
+    if max([0, *edges, *map(len, instance.lag_breaks.values())]) <= _FEW_BREAKS:
         return instance.horizon
     return min(instance.horizon, 2 * max(1, makespan, *paths_of(instance).earliest.ends))
 
@@ -33,29 +37,40 @@ def model_parts(instance: Instance, horizon: int = FOREVER) -> int:
         users.update({usage.resource for usage in usages})
         parts += 2 * len(task.modes) + sum(len(usage.profile or (1,)) for usage in usages)
     parts += _pause_parts(instance, horizon)
+    counted = (link.handover.calendar for link in instance.precedences if link.handover)
+    parts += sum(
+        4 * bisect_left(instance.lag_breaks[n], (horizon,)) for n in counted if n is not None
+    )
     paired = {
         r for rule in instance.constraints if isinstance(rule, SameSequence) for r in rule.resources
     }
-    paired |= {number for number, r in instance.renewables.items() if r.setup or r.no_gaps}
+    paired |= {
+        number for number, r in instance.renewables.items() if r.setup or r.no_gaps or r.is_batch
+    }
     return parts + sum(users[resource] ** 2 for resource in paired)
 
 
 def _pause_parts(instance: Instance, horizon: int) -> int:
     """Some tasks need literals for each break; the others only a range of starts."""
     breaks = {
-        number: bisect_left(r.downtime, (horizon,))
+        number: sum(
+            bisect_left(edges, (horizon,))
+            for edges in (r.downtime, r.rates[1:], r.capacity[1:] * r.gives_back)
+        )
         for number, r in instance.renewables.items()
-        if r.downtime
+        if r.downtime or r.rates[1:] or r.gives_back
     }
     counting = {
         number
         for number, r in instance.renewables.items()
-        if r.no_gaps or (r.setup and not r.setup.during_downtime)
+        if r.no_gaps or r.gives_back or r.rates[1:] or (r.setup and not r.setup.during_downtime)
     }
     parts = 0
     for mode in (mode for task in (instance.tasks if breaks else ()) for mode in task.modes):
         most = max((breaks.get(usage.resource, 0) for usage in mode.usages), default=0)
         is_plain = mode.min_duration == mode.max_duration and all(n <= 1 for _, n in mode.groups)
+        is_plain = is_plain and not any(usage.is_partial for usage in mode.usages)
+        most = max(most, breaks.get(-1 if mode.uptime_of is None else mode.uptime_of, 0))
         is_plain = is_plain and counting.isdisjoint(usage.resource for usage in mode.usages)
         parts += most // _RANGES_IN_A_PART if is_plain else most
     return parts

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from solver.cpsat.frame import Frame
 from solver.cpsat.logic import Expression, Literal, Logic, total
-from solver.cpsat.tasks import ModeVariables, TaskVariables, UsageVariables
+from solver.cpsat.phases import UsageVariables
+from solver.cpsat.tasks import ModeVariables, TaskVariables
 from solver.instance import Stock, Verb
 
 
@@ -43,7 +44,7 @@ def _bookings(task: TaskVariables, mode: ModeVariables, use: UsageVariables) -> 
         return
     for tick, step in enumerate(usage.profile):
         if step:
-            time = mode.done(tick + 1, chosen) - (0 if usage.at_end else 1)
+            time = mode.done(tick + 1, use) - (0 if usage.at_end else 1)
             yield Booking(time, step, step, chosen, adds)
 
 

@@ -9,6 +9,7 @@ from solver.compile.lateness import upper_limits
 from solver.cpsat.capacities import peak
 from solver.cpsat.frame import Frame
 from solver.cpsat.logic import Expression, Literal, total
+from solver.cpsat.pauses import Pauses, Rates
 from solver.cpsat.tasks import TaskVariables
 from solver.instance import Deliverable, Term, Verb
 
@@ -41,7 +42,7 @@ class Terms:
         if term not in self._built:
             if term.task is None:
                 measure: Callable[..., Expression] = getattr(self, term.name)
-                value = measure() if term.resource is None else measure(term.resource)
+                value = measure(*term.subjects)
             elif term.task in self._frame.tasks:
                 value = self._attribute(self._frame.tasks[term.task], term)
             else:
@@ -116,7 +117,7 @@ class Terms:
         return result
 
     def makespan(self) -> Expression:
-        return self._last_end(list(self._tasks))
+        return self._last_end([task for task in self._tasks if task.task.owner is None])
 
     def total_completion(self) -> Expression:
         return total(item.weight * end for item, end, _ in self._deliveries)
@@ -151,7 +152,44 @@ class Terms:
         return peak(self._logic, self._frame.holds.get(resource, []), self._horizon, rewarded)
 
     def total_cost(self) -> Expression:
-        return total(m.mode.cost * m.chosen for task in self._tasks for m in task.modes.values())
+        costs = [m.mode.cost * m.chosen for task in self._tasks for m in task.modes.values()]
+        renewables = self._frame.instance.renewables.items()
+        return total([*costs, *(self._metered(n, r.rates)[0] for n, r in renewables if r.rates)])
+
+    def max_workload(self, *resources: int) -> Expression:
+        loads, highs = zip(*(self._metered(number, ((0, 1),)) for number in resources), strict=True)
+        return self._logic.maximum(loads, max(highs))
+
+    def _metered(self, resource: int, rates: Rates) -> tuple[Expression, int]:
+        """The sum over all working ticks of amount times rate, and a limit to it."""
+        logic, terms, limit = self._logic, [], 0
+        highest = max(rate for _, rate in rates)
+        for task in self._frame.among(tuple(self._frame.instance.users[resource])):
+            uses = (
+                pair for pair in task.usages(Verb.REQUIRES) if pair[1].usage.resource == resource
+            )
+            for each in (stretch for mode, use in uses for stretch in mode.stretches(use)):
+                paid, high = highest * each.work, highest * task.longest
+                if len(rates) > 1:
+                    pauses = each.pauses or Pauses(logic, task.window, [], exclusive=True)
+                    paid = pauses.worked(each.begin, each.end, rates)
+                paid = logic.or_zero(paid, each.active, high)
+                if not isinstance(each.amount, int):
+                    paid = logic.variable(paid, 0, high, logic.true)
+                terms.append(logic.product(each.amount, paid, each.most * high))
+                limit += each.most * high
+        return total(terms), limit
+
+    def work_in_progress(self) -> Expression:
+        logic, horizon, spans = self._logic, self._horizon, []
+        for order in self._frame.instance.orders:
+            if order.weight and (tasks := self._frame.among(order.tasks)):
+                leads = [logic.or_zero(horizon - t.start, t.present, horizon) for t in tasks]
+                first = horizon * logic.any_of(t.present for t in tasks) - logic.maximum(
+                    leads, horizon
+                )
+                spans.append(order.weight * (self._last_end(tasks) - first))
+        return total(spans)
 
     def unscheduled(self) -> Expression:
         everything = sum(task.weight for task in self._frame.instance.tasks)

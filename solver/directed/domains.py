@@ -1,10 +1,12 @@
 """The tasks' current domains, as arrays that a selection rule can compare."""
 
+from collections.abc import Container
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.check.picture import work_time_of
 from solver.directed.selector import Candidate
 from solver.instance import Instance, Verb
 from solver.kernels.jit import Ints
@@ -125,12 +127,20 @@ class Domains:
         name = self._instance.tasks[task].id
         return Candidate(name, *bounds(own.start), *bounds(own.end), *bounds(own.duration))
 
-    def solution(self) -> Solution:
-        """Once nothing is undecided."""
-        low = self._low.tolist()
-        return [
-            _placement(task, low) if low[task.present] else None for task in self._network.tasks
+    def solution(self, undecided: Container[int] = ()) -> Solution:
+        """Those that are undecided count as absent."""
+        low, instance, tasks = self._low.tolist(), self._instance, self._network.tasks
+        found = [
+            _placement(task, low) if low[task.present] and number not in undecided else None
+            for number, task in enumerate(tasks)
         ]
+        for number in reversed(range(len(tasks)) if instance.has_floor_rules else ()):
+            if tasks[number].is_loose and (placed := found[number]):
+                task, (mode, start, _, duration, amounts) = instance.tasks[number], placed
+                time = work_time_of(instance, task.modes[mode], amounts, start, duration)
+                ends = (part.end for n in task.parts if (part := found[n]))
+                found[number] = placed._replace(end=max(ends, default=time.done(start, duration)))
+        return found
 
 
 def _placement(task: TaskVariables, low: list[int]) -> Placement:

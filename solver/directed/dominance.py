@@ -63,7 +63,8 @@ def _usages(instance: Instance) -> Iterator[Usage]:
 
 
 def _knows_all_constraints(instance: Instance) -> bool:
-    return all(isinstance(rule, _OF_CHOICES + _OF_SEQUENCES) for rule in instance.constraints)
+    known = _OF_CHOICES + _OF_SEQUENCES
+    return not instance.has_floor_rules and all(isinstance(r, known) for r in instance.constraints)
 
 
 def _ends_may_come_early(instance: Instance) -> bool:
@@ -86,6 +87,7 @@ def postponing(instance: Instance) -> Postponing:
     links = instance.precedences
     if not (
         _ends_may_come_early(instance)
+        and not instance.has_floor_rules
         and all(map(_is_regular, [*_objective_terms(instance), *_limited_terms(instance)]))
         and all(link.min_lag >= 0 and link.max_lag is None for link in links)
         and not any(u.verb is Verb.PROVIDES or u.profile is not None for u in _usages(instance))

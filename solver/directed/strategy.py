@@ -60,7 +60,9 @@ class Strategy:
         self._widest_kept = _WIDE if first_only else _WIDE_IN_A_PROOF
         self._always_postpones = bool(self._postponing) and not first_only
         self._stages = [self._stage(instance, branching, selector) for branching in branchings]
-        self._stages.append(_Stage(np.arange(len(instance.tasks)), self._leftover, Branching()))
+        self._given = len(self._stages)
+        for scope in np.split(np.arange(len(instance.tasks)), [len(instance.work)]):
+            self._stages.append(_Stage(scope, self._leftover, Branching()))
         self._postponed_at = np.full(len(instance.tasks), -1)
         self._set_aside = np.zeros(len(instance.tasks), np.int64)
         self._refusals = np.zeros(len(network.low), np.int64)
@@ -108,7 +110,7 @@ class Strategy:
             return decision
         for number, (scope, pick, branching) in enumerate(self._stages):
             is_open = np.logical_or.reduce([undecided[kind] for kind in branching.variables])
-            if number < len(self._stages) - 1:
+            if number < self._given:
                 is_open &= self._set_aside == 0
             if len(tasks := scope[is_open[scope]]):
                 return self._on(number, pick(tasks), undecided)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from solver.check import verify
+from solver.directed.floor import narrow_by_checker
 from solver.directed.strategy import Decision, Strategy
 from solver.instance import Instance
 from solver.propagate.network import Network
@@ -47,6 +48,8 @@ class Tree:
         is_alive = self._retrace(path, limit)
         while True:
             decision = None
+            if is_alive and self._instance.has_floor_rules:
+                is_alive = narrow_by_checker(self._instance, self._network, self._strategy.domains)
             if is_alive and (undecided := self._strategy.undecided()):
                 taken = path[-1].decision if path and not path[-1].is_refused else None
                 decision = self._strategy.decide(undecided, taken)

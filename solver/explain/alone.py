@@ -17,7 +17,7 @@ NEVER = FOREVER, FOREVER
 def needs_of(usages: Iterable[Usage]) -> Needs:
     least: Counter[int] = Counter()
     for usage in usages:
-        if usage.verb is Verb.REQUIRES:
+        if usage.verb is Verb.REQUIRES and not usage.is_partial:
             least[usage.resource] += min(usage.profile or (usage.min_amount,))
     return tuple(sorted(least.items()))
 
@@ -27,7 +27,7 @@ def certain(mode: Mode) -> list[Usage]:
 
 
 class Alone:
-    """Idle times and capacities count, but for those of a resource that tasks provide."""
+    """Idle times and capacities count, but for what is provided, given back or needed in part."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance, self._times = instance, work_times(instance)
@@ -73,7 +73,7 @@ class Alone:
                 for (start, capacity), (end, _) in pairwise(
                     [*self._instance.renewables[number].capacity, (FOREVER, 0)]
                 )
-                if capacity < amount
+                if capacity < amount and not self._instance.renewables[number].gives_back
             )
         return self._shortages[needs]
 

@@ -5,12 +5,15 @@ from collections.abc import Iterator
 from solver.errors import Fault
 from solver.explain.statements import task_name
 from solver.instance import Instance, Mode, Usage, Verb
+from solver.sources import usage_path
 
 
 def obvious_conflict(instance: Instance) -> list[Fault]:
     """Empty where there is none."""
     highest = {n: r.max_capacity for n, r in instance.renewables.items() if not r.has_providers}
-    for number, task in enumerate(instance.tasks):
+    for number, task in enumerate(instance.work):
+        if task.owner is not None and task.fixed_start is not None:
+            continue
         faults: list[Fault] = []
         if task.max_span is not None and not task.optional:
             shortest = min(mode.min_duration for mode in task.modes)
@@ -62,14 +65,7 @@ def _least_held(usage: Usage, mode: Mode) -> int:
 
 
 def _path(instance: Instance, task: int, mode: int, usage: int) -> str:
-    """Where the user declared a mode's usage."""
-    given = instance.problem.tasks[task]
-    parts = [(given, ""), *([(given.modes[mode], f"/modes/{mode}")] if given.modes else [])]
-    places = [
-        f"/tasks/{task}{prefix}/{verb.key}/{number}"
-        for verb in Verb
-        for part, prefix in parts
-        for number, declared in enumerate(getattr(part, verb.key))
-        for _ in getattr(declared, "choose", [declared])
-    ]
-    return places[usage]
+    """The usages of a split task's parts come before its own."""
+    stated, parts = instance.stated_task(task), instance.tasks[task].parts
+    before = len(instance.tasks[parts[-1]].modes[mode].usages) if parts else 0
+    return usage_path(instance.problem.tasks[stated], stated, mode, before + usage)

@@ -22,7 +22,7 @@ class Clash(NamedTuple):
 
 def plain_clash(instance: Instance) -> Clash | None:
     chains = _Chains(instance)
-    found = (chains.clash(task) for task in range(len(instance.tasks)))
+    found = (chains.clash(task) for task in range(len(instance.stated)))
     return next(filter(None, found), None) or _overload(instance, chains)
 
 
@@ -77,18 +77,19 @@ class _Chains:
 
 def _overload(instance: Instance, chains: _Chains) -> Clash | None:
     events: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
-    for number, task in enumerate(instance.tasks):
+    for number, task in enumerate(instance.stated):
         mode = task.modes[0]
         if task.fixed_start is None or task.optional or task.modes[1:] or not mode.min_duration:
             continue
         start, end = chains.span(number)
         for resource, amount in needs_of(certain(mode)):
-            if amount and not instance.renewables[resource].has_providers:
+            found = instance.renewables[resource]
+            if amount and not (found.has_providers or found.gives_back):
                 events[resource] += [(start, amount, number), (end, -amount, number)]
-    for resource, found in events.items():
+    for resource, own in events.items():
         holders: set[int] = set()
         most, load = instance.renewables[resource].max_capacity, 0
-        for _, amount, number in sorted(found):
+        for _, amount, number in sorted(own):
             holders ^= {number}
             if (load := load + amount) > most:
                 return Clash(holders, True)

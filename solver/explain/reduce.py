@@ -6,8 +6,9 @@ from typing import Any, TypeVar
 from solver.explain.statements import Statement, capacity_key, floor_key
 from solver.instance import Instance, Linear, SameSequence
 from solver.schema import Problem
-from solver.schema.resources import Renewable, Setup, Stock
-from solver.schema.tasks import Order, Task
+from solver.schema.problem import Replanned
+from solver.schema.resources import BatchMachine, Renewable, Setup, Stock, Transport
+from solver.schema.tasks import DurationRange, Order, Task
 
 _PLENTY = 10**15
 _Limited = TypeVar("_Limited", Task, Order)
@@ -21,20 +22,24 @@ def reduced(instance: Instance, kept: Sequence[Statement]) -> Problem:
         concerned = {task for statement in kept for task in statement.tasks or ()}
     machines = _needed_as_machines(instance, paths)
     orders = {instance.tasks[task].order for task in concerned}
+    resources = [
+        _stock(resource, f"/resources/{number}", paths)
+        if isinstance(resource, Stock)
+        else _renewable(instance, number, resource, paths, number in machines)
+        for number, resource in enumerate(problem.resources)
+    ]
+    tasks = [_task(_as_loaded(instance, n, paths), f"/tasks/{n}", paths) for n in sorted(concerned)]
     return problem.model_copy(
         update={
-            "tasks": [_task(problem.tasks[n], f"/tasks/{n}", paths) for n in sorted(concerned)],
+            "tasks": tasks,
+            "transport": _transport(instance, resources) if "/transport" in paths else None,
+            "replanned": _past(instance, {task.id for task in tasks}),
             "orders": [
                 _limited(order, f"/orders/{number}", paths)
                 for number, order in enumerate(problem.orders)
                 if number in orders
             ],
-            "resources": [
-                _stock(resource, f"/resources/{number}", paths)
-                if isinstance(resource, Stock)
-                else _renewable(instance, number, resource, paths, number in machines)
-                for number, resource in enumerate(problem.resources)
-            ],
+            "resources": resources,
             "precedences": _kept(problem.precedences, "/precedences", paths),
             "constraints": _kept(problem.constraints, "/constraints", paths),
             "horizon": problem.horizon if "/horizon" in paths else None,
@@ -63,6 +68,43 @@ def _task(task: Task, path: str, paths: set[str]) -> Task:
     )
 
 
+def _as_loaded(instance: Instance, number: int, paths: set[str]) -> Task:
+    """Where a batch machine no longer works in loads, its tasks can still stay as long."""
+    task, modes = instance.problem.tasks[number], instance.tasks[number].modes
+    ovens = instance.tasks[number].resources & instance.batch_machines.keys()
+    if all(f"/resources/{oven}/kind" in paths for oven in ovens):
+        return task
+    stays = [
+        {"duration": DurationRange(min=mode.min_duration, max=mode.max_duration)}
+        if mode.own_longest
+        else {}
+        for mode in modes
+    ]
+    own = [mode.model_copy(update=stay) for mode, stay in zip(task.modes, stays, strict=False)]
+    return task.model_copy(update={"modes": own} if own else stays[0])
+
+
+def _transport(instance: Instance, resources: Sequence[Renewable | Stock]) -> Transport | None:
+    """Between those that are still machines."""
+    given = instance.problem.transport
+    left = {r.id for r in resources if isinstance(r, BatchMachine) or r.capacity != _PLENTY}
+    times = {
+        a: {b: t for b, t in row.items() if b in left}
+        for a, row in (given.times if given else {}).items()
+        if a in left
+    }
+    return given and given.model_copy(update={"times": times})
+
+
+def _past(instance: Instance, names: set[str]) -> Replanned | None:
+    if (past := instance.problem.replanned) is None:
+        return None
+    parts = {name: own for name, own in past.parts.items() if name in names}
+    return past.model_copy(
+        update={"parts": parts, "setups": [s for s in past.setups if s.after in names]}
+    )
+
+
 def _needed_as_machines(instance: Instance, paths: set[str]) -> set[int]:
     """A rule on a sequence means nothing without its machine, so it brings that along."""
     needed: set[int] = set()
@@ -87,6 +129,9 @@ def _renewable(
         "setup": resource.setup if f"{path}/setup" in paths else None,
         "no_gaps": f"{path}/no_gaps" in paths,
     }
+    is_batch = resource.kind != "renewable" and (
+        f"{path}/kind" in paths or is_machine or update["setup"]
+    )
     is_limited = is_machine or update["setup"] or update["no_gaps"]
     is_limited = is_limited or path + capacity_key(resource) in paths
     # A change that raises the capacity is a part of the capacity, not a limit of its own.
@@ -105,6 +150,8 @@ def _renewable(
     elif instance.renewables[position].sequenced:
         # It keeps its sequence, which an objective or a dropped statement may have given it.
         update["setup"] = update["setup"] or Setup()
+    if resource.kind != "renewable" and not is_batch:
+        return Renewable.model_construct(**dict(resource) | update | {"kind": "renewable"})
     return resource.model_copy(update=update)
 
 

@@ -36,8 +36,18 @@ def statements_of(instance: Instance) -> list[Statement]:
         found.append(Statement(f"/constraints/{number}", _constraint(rule), None))
     if problem.horizon is not None:
         found.append(Statement("/horizon", _horizon(instance), None))
+    if instance.transport:
+        links = [
+            link for link in instance.precedences if link.handover and link.handover.has_transport
+        ]
+        moved = tuple({task: None for link in links for task in link[:2]})
+        longest = _length(instance, instance.transport.longest)
+        message = f"work takes up to {longest} from machine to machine"
+        found.append(Statement("/transport", message, moved))
     for number, users in enumerate(instance.users):
-        found += _of_resource(instance, number, tuple(users))
+        found += _of_resource(
+            instance, number, tuple(dict.fromkeys(map(instance.stated_task, users)))
+        )
     return found
 
 
@@ -55,7 +65,7 @@ def statements_among(instance: Instance, tasks: Set[int]) -> list[Statement]:
         found += [
             each
             for each in _of_resource(instance, number, tuple(users[number]))
-            if not each.path.endswith(("/setup", "/no_gaps"))
+            if not each.path.endswith(("/setup", "/no_gaps", "/kind"))
             if not instance.renewables[number].has_providers
         ]
     return found
@@ -113,12 +123,12 @@ def task_statements(instance: Instance) -> list[Statement]:
         Statement(
             f"/tasks/{number}", f"no duration of {task.id} suits all that it {verbs}", (number,)
         )
-        for number, task in enumerate(instance.tasks)
+        for number, task in enumerate(instance.stated)
     ]
 
 
 def task_name(instance: Instance, number: int) -> str:
-    task = instance.problem.tasks[number]
+    task = instance.problem.tasks[instance.stated_task(number)]
     return f"{task.id} {task.name[:100]!r}" if task.name and task.name != task.id else task.id
 
 
@@ -149,22 +159,28 @@ def _limits(
 def _takes(instance: Instance, task: int, amount: int = 0) -> str:
     modes = instance.tasks[task].modes
     least = min(mode.min_duration for mode in modes)
-    length = "at least " * any(mode.max_duration > least for mode in modes)
+    length = "at least " * any((mode.own_longest or mode.max_duration) > least for mode in modes)
     length += instance.clock.how_long(least)
     return f" (it needs {amount} for {length})" if amount > 1 else f" (it takes {length})"
 
 
-def _precedence(instance: Instance, link: Precedence) -> Statement:
-    def length(ticks: int) -> str:
-        return instance.clock.how_long(ticks) + " ticks" * (not instance.clock.is_dated)
+def _length(instance: Instance, ticks: int) -> str:
+    return instance.clock.how_long(ticks) + " ticks" * (not instance.clock.is_dated)
 
-    lag = f"at least {length(link.min_lag)} " if link.min_lag else ""
-    if link.max_lag is not None:
-        lag = f"{instance.clock.how_long(link.min_lag)} to {length(link.max_lag)} "
-    message = (
-        f"{task_name(instance, link.after)} must {'end' if link.to_end else 'start'} {lag}after "
-        f"{task_name(instance, link.before)} {'ends' if link.from_end else 'starts'}"
-    )
+
+def _precedence(instance: Instance, link: Precedence) -> Statement:
+    stated, handover = link.handover or link, link.handover
+    before, after = (task_name(instance, task) for task in link[:2])
+    lag = f"at least {_length(instance, stated.min_lag)} " if stated.min_lag else ""
+    if stated.max_lag is not None:
+        lag = f"{instance.clock.how_long(stated.min_lag)} to {_length(instance, stated.max_lag)} "
+    if handover and handover.calendar is not None:
+        lag += f"of working time in {instance.problem.calendars[handover.calendar].id} " * bool(lag)
+    event = "ends" if link.points[0] else "starts"
+    if handover and handover.transfer_batch:
+        event = f"passes on each {handover.transfer_batch} units"
+    message = f"{after} must {'end' if link.to_end else 'start'} {lag}after {before} {event}"
+    message += ", which keeps its machines until then" * bool(handover and handover.is_blocking)
     return Statement(link.path, message, (link.before, link.after))
 
 
@@ -229,8 +245,20 @@ def _renewable(instance: Instance, resource: resources.Renewable) -> Iterator[tu
                 "/calendar",
                 f"{name} works only in the shifts of {calendar.id}: {_hours(calendar)}",
             )
-    if resource.setup is not None:
-        yield "/setup", f"{name} takes one task at a time, with setups between them"
+    if resource.kind != "renewable":
+        yield "/kind", f"{name} works one load of one family at a time"
+    if (setup := resource.setup) is not None:
+        how = " that wait for the part" * setup.attached
+        needed = [
+            getattr(use, "resource", use)
+            for each in setup.requires
+            for use in getattr(each, "choose", [each])
+        ]
+        how += (
+            f" {'and' if how else 'that'} require {_names([*map(str, needed)])}" if needed else ""
+        )
+        what = "task" if resource.kind == "renewable" else "load"
+        yield "/setup", f"{name} takes one {what} at a time, with setups between them{how}"
     if resource.no_gaps:
         yield "/no_gaps", f"{name} takes one task at a time, with no gap between them"
 

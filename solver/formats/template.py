@@ -7,40 +7,46 @@ from typing import Any
 
 Rows = Sequence[Sequence[object]]
 
+_ORDERS: Rows = [
+    ("ID", "Name", "Product", "Quantity", "Release", "Due", "Weight"),
+    ("A", "Frames for Nordwerk", "Frame", 40, None, datetime(2027, 3, 30, 12), 2),
+    ("B", "Brackets", "Bracket", 200, None, date(2027, 3, 30), 1),
+    ("C", "Frames for stock", "Frame", 60, None, date(2027, 3, 31), 1),
+    ("D", "Prototype cover", None, None, date(2027, 3, 30), date(2027, 3, 31), 3),
+]
+_LOADED = "Mill1 or Mill2, Crew (first 15 min)"
+_ROUTINGS: Rows = [
+    (
+        *("Product", "Step", "Name", "Fixed time (min)", "Time per unit (min)", "Resources"),
+        *("Family", "Transfer batch", "Max parts"),
+    ),
+    ("Frame", 10, "Cut", 20, 3, "Saw", None, None, None),
+    ("Frame", 20, "Mill", 15, 7.5, _LOADED, None, 10, None),
+    ("Frame", 30, "Paint", 30, 2, "Paint, Crew", "white", None, None),
+    ("Frame", 40, "Pack", None, 2, "2 x Crew", None, None, 2),
+    ("Bracket", 10, "Cut", 20, 0.5, "Saw", None, None, None),
+    ("Bracket", 20, "Mill", 15, 2, _LOADED, None, 50, None),
+    ("Bracket", 30, "Harden", 180, None, "4 x Oven", None, None, None),
+    ("Bracket", 40, "Paint", 30, 0.5, "Paint, Crew", "black", None, None),
+]
 _TASKS: Rows = [
     ("ID", "Name", "Order", "Duration (h)", "Resources", "Predecessors", "Family"),
-    ("A-cut", "Cut frames", "A", 3, "Saw", None, None),
-    ("A-mill", "Mill frames", "A", 6, "Mill1 or Mill2, Crew", "A-cut", None),
-    ("A-paint", "Paint frames", "A", 2.5, "Paint, Crew", "A-mill", "white"),
-    ("A-pack", "Pack frames", "A", "90 min", "2 x Crew", "A-paint FS+2h", None),
-    ("B-cut", "Cut brackets", "B", 2, "Saw", None, None),
-    ("B-mill", "Mill brackets", "B", 9, "Mill1, Crew", "B-cut", None),
-    ("B-paint", "Paint brackets", "B", 3, "Paint, Crew", "B-mill", "black"),
-    ("B-pack", "Pack brackets", "B", 1, "2 x Crew", "B-paint FS+2h", None),
-    ("C-cut", "Cut housings", "C", 4, "Saw", None, None),
-    ("C-mill", "Mill housings", "C", 10, "Mill1 or Mill2, Crew", "C-cut", None),
-    ("C-paint", "Paint housings", "C", 4, "Paint, Crew", "C-mill", "red"),
-    ("C-pack", "Pack housings", "C", 2, "2 x Crew", "C-paint FS+2h", None),
-    ("D-cut", "Cut covers", "D", 1.5, "Saw", None, None),
-    ("D-mill", "Mill covers", "D", 5, "Mill2, Crew", "D-cut", None),
-    ("D-paint", "Paint covers", "D", 2, "Paint, Crew", "D-mill", "white"),
-    ("D-pack", "Pack covers", "D", "45 min", "Crew", "D-paint FS+2h", None),
+    ("D-cut", "Cut cover", "D", 1.5, "Saw", None, None),
+    ("D-mill", "Mill cover", "D", 5, "Mill2, Crew", "D-cut", None),
+    ("D-paint", "Paint cover", "D", 2, "Paint, Crew", "D-mill", "red"),
+    ("D-pack", "Pack cover", "D", "45 min", "Crew", "D-paint FS+2h", None),
 ]
 _RESOURCES: Rows = [
-    ("ID", "Name", "Capacity", "Calendar"),
-    ("Saw", "Band saw", 1, "machines"),
-    ("Mill1", "Large mill", 1, "machines"),
-    ("Mill2", "Small mill", 1, "machines"),
-    ("Paint", "Paint booth", 1, "machines"),
-    ("Crew", "Shop crew", 3, "people"),
+    ("ID", "Name", "Kind", "Capacity", "Calendar", "Setup (min)", "Setter", "Cost per hour"),
+    ("Saw", "Band saw", None, 1, "machines", None, None, None),
+    ("Mill1", "Large mill", None, 1, "machines", 30, "Setter", None),
+    ("Mill2", "Small mill", None, 1, "machines", 20, "Setter", None),
+    ("Oven", "Hardening oven", "batch", 10, None, None, None, None),
+    ("Paint", "Paint booth", None, 1, "machines", None, None, None),
+    ("Setter", "Setter", None, 1, "machines", None, None, 54),
+    ("Crew", "Shop crew", None, 3, "people", None, None, 42),
 ]
-_ORDERS: Rows = [
-    ("ID", "Name", "Release", "Due", "Weight"),
-    ("A", "Frames", None, datetime(2027, 3, 30, 12), 2),
-    ("B", "Brackets", None, date(2027, 3, 30), 1),
-    ("C", "Housings", None, date(2027, 3, 31), 1),
-    ("D", "Covers", date(2027, 3, 30), date(2027, 3, 31), 3),
-]
+_TRANSPORT: Rows = [("From", "To", "Time (min)"), ("Mill1, Mill2, Oven", "Paint", 20)]
 _SETUPS: Rows = [
     ("Resource", "From (min)", "white", "red", "black"),
     ("Paint", "white", 0, 15, 15),
@@ -68,10 +74,18 @@ _SETTINGS: Rows = [
 ]
 _HELP: Rows = [
     ("Where", "What to write"),
-    ("Sheets", "Only Tasks is needed. Delete the sheets and columns that you do not use."),
+    ("Sheets", "Tasks is enough, or Orders and Routings. Delete what you do not use."),
+    ("Orders", "An order with a Product gets the steps of its routing. Tasks holds one-off work."),
+    ("Routings", "A step takes its Fixed time, plus its Time per unit times the Quantity."),
+    ("Transfer batch", "The step may start once so many units have left the step before it."),
+    ("Max parts", "The work may be done in so many parts, with other work between them."),
     ("Duration", "A number in the unit of the column's title, or 90 min, 1.5h, 3d."),
     ("Resources", "Commas part what a task needs: Saw, 2 x Crew. Alternatives: Mill1 or Mill2."),
     ("Resources", "Alternatives that differ in speed: Mill1 (2h) or Mill2 (3h)."),
+    ("Resources", "Someone who only loads or unloads: Crew (first 15 min), Crew (last 5 min)."),
+    ("Kind", "A batch machine works a load at a time. 4 x Oven takes 4 of its Capacity."),
+    ("Setter", "Who does the machine's setups."),
+    ("Transport", "The time from machine to machine. A row without machines holds for the rest."),
     ("Predecessors", "Ids with commas between them. Add FS, SS, FF or SF and a lag: A-cut SS+2h."),
     ("Family", "Changing between families takes the time on the sheet Setups, from row to column."),
     ("Release", "Nothing starts earlier. A date without a time means the start of that day."),
@@ -83,10 +97,12 @@ _HELP: Rows = [
     ("Other columns", "They are kept with the task, order or resource, and reported."),
 ]
 _SHEETS = {
+    "Orders": _ORDERS,
+    "Routings": _ROUTINGS,
     "Tasks": _TASKS,
     "Resources": _RESOURCES,
-    "Orders": _ORDERS,
     "Setups": _SETUPS,
+    "Transport": _TRANSPORT,
     "Shifts": _SHIFTS,
     "Holidays": _HOLIDAYS,
     "Downtime": _DOWNTIME,
@@ -94,7 +110,7 @@ _SHEETS = {
     "Help": _HELP,
 }
 _NUMBER_FORMATS = {datetime: "yyyy-mm-dd hh:mm", date: "yyyy-mm-dd", time: "hh:mm"}
-_TEXT_COLUMNS = ("ID", "Order", "Predecessors")
+_TEXT_COLUMNS = ("ID", "Order", "Product", "Predecessors")
 
 
 def workbook_template() -> bytes:

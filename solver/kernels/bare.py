@@ -35,6 +35,11 @@ def bare(value: Value) -> Value:
     return value
 
 
+def move_rows(rows: Any, to: int, source: int, count: int) -> None:
+    """Within bare rows; the two stretches may overlap."""
+    rows[to : to + count] = rows[source : source + count].copy()
+
+
 class _Rows(types.Type):
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
@@ -136,6 +141,19 @@ def _set(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return context.get_dummy_value()
 
 
+def _move(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    rows, to, source, count = args
+    if CHECKS_BOUNDS:
+        with builder.if_then(builder.icmp_signed(">", count, count.type(0))):
+            for first in (to, source):
+                last = builder.add(first, builder.sub(count, count.type(1)))
+                _row(context, builder, signature, (rows, first))
+                _row(context, builder, signature, (rows, last))
+    data, size = builder.extract_value(rows, 0), signature.args[0].dtype.size
+    cgutils.raw_memmove(builder, builder.gep(data, [to]), builder.gep(data, [source]), count, size)
+    return context.get_dummy_value()
+
+
 def _define(operation: Any, arity: int, result: Callable[[_Rows], Any], lowering: Any) -> None:
     """Gives rows an operation."""
 
@@ -152,6 +170,8 @@ _define(operator.setitem, 3, lambda _: types.none, _set)
 _define(
     len, 1, lambda _: types.intp, lambda _, builder, __, args: builder.extract_value(args[0], 1)
 )
+type_callable(move_rows)(lambda _: lambda rows, to, source, count: types.none)
+lower_builtin(move_rows, _Rows, types.Any, types.Any, types.Any)(_move)
 type_callable(bare)(lambda _: _bare_type)
 lower_builtin(bare, types.Any)(
     lambda context, builder, signature, args: _strip(context, builder, signature.args[0], args[0])

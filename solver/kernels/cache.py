@@ -12,7 +12,15 @@ from llvmlite import binding as llvm
 
 CHECKS_BOUNDS = bool(os.environ.get("GANTTRY_TEST_BOUNDS"))
 """For tests: kernels raise `IndexError` where they would read or write outside an array."""
-PARTS = ("search", "search.tabu", "search.lines", "search.genetic", "search.blocking", "propagate")
+PARTS = (
+    "search",
+    "search.tabu",
+    "search.lines",
+    "search.genetic",
+    "search.blocking",
+    "search.packing",
+    "propagate",
+)
 """The packages that compile their kernels by a `warm_up` of their own, the most needed first."""
 _SHARED = Path(__file__).parent
 

@@ -15,6 +15,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import binding as llvm
 from numba.core import caching, codegen, compiler
 from numba.core.types.misc import unliteral
 from numpy.typing import NDArray
@@ -43,9 +44,12 @@ def kernel(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
-def inner_kernel(function: Function, **options: bool) -> Function:
+def inner_kernel(function: Function, forceinline: bool = False) -> Function:
     """One that only kernels call. It has no wrappers, and no copies for constant arguments."""
-    jit = numba.njit(pipeline_class=_InnerCompiler, no_cpython_wrapper=True, **_OPTIONS, **options)
+    # Unless it is stated, a kernel takes `forceinline` over from whichever calls it first.
+    jit = numba.njit(
+        pipeline_class=_InnerCompiler, no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS
+    )
     dispatcher = jit(function)
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
@@ -114,6 +118,16 @@ class _InnerLibrary(codegen.JITCodeLibrary):
     @property
     def codegen(self) -> Any:
         return SimpleNamespace(set_env=lambda *_: None)
+
+    def _optimize_functions(self, module: Any) -> None:
+        """Only as far as it makes the code small, and so quick to link."""
+        module.data_layout = self._codegen._data_layout
+        builder = self._codegen._pass_builder(opt=1)
+        for function in (each for each in module.functions if not each.is_declaration):
+            passes = llvm.create_new_function_pass_manager()
+            passes.add_sroa_pass()
+            passes.add_simplify_cfg_pass()
+            passes.run(function, builder)
 
     def _optimize_final_module(self) -> None:
         pass

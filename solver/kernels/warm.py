@@ -14,6 +14,7 @@ import psutil
 
 from solver.errors import Fault
 from solver.kernels.cache import PARTS, marker_of
+from solver.memory import rare_full_collections
 
 _log = logging.getLogger(__name__)
 _MODULE = "solver.kernels.warm"
@@ -50,7 +51,8 @@ def warm_up(wait: bool = True) -> None:
 
 
 def _load(part: str) -> None:
-    importlib.import_module(f"solver.{part}").warm_up()
+    with rare_full_collections():
+        importlib.import_module(f"solver.{part}").warm_up()
     if not is_cached(part):
         marker_of(part).touch()
 

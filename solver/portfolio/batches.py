@@ -80,6 +80,8 @@ def _batches(instance: Instance, hints: Hints | None) -> Iterator[list[int]]:
     orders = (
         instance.orders if any(isinstance(c, SameSequence) for c in instance.constraints) else ()
     )
+    ties += [(task, other) for task, others in instance.dependants.items() for other in others]
+    ties += [(task, other) for task, others in instance.blocked_by.items() for other in others]
     brings = partners((*ties, *tied_by_constraints(instance), *(order.tasks for order in orders)))
     for link in instance.precedences:
         brings[link.after].append(link.before)

@@ -18,6 +18,7 @@ from solver.solution import Solution, Values
 
 _log = logging.getLogger(__name__)
 _LONGEST_HISTORY = 2000
+_CHECKS_PER_BACKWARD_PASS = 30
 
 
 class Incumbent(NamedTuple):
@@ -58,6 +59,10 @@ class Board:
         self._is_settled = False
         self._has_stalled = False
         self.is_stopped = False
+        goes_backward = options.align == "late" or any(
+            term.name == "work_in_progress" for term in instance.terms
+        )
+        self._checks_to_finish = 4 + _CHECKS_PER_BACKWARD_PASS * goes_backward
 
     @property
     def remaining(self) -> float:
@@ -66,7 +71,7 @@ class Board:
     @property
     def search_seconds(self) -> float:
         """The time left, less what checking and reporting the last schedule will take."""
-        return self.remaining - 4 * self.check_seconds
+        return self.remaining - self._checks_to_finish * self.check_seconds
 
     @property
     def seconds_to_improve(self) -> float:
@@ -138,14 +143,14 @@ class Board:
         )
         self._settle()
 
-    def tidy(self, solution: Solution) -> None:
-        """Takes a schedule that is as good as the best, and has fewer or earlier tasks."""
+    def tidy(self, solution: Solution, source: str = "left shift") -> None:
+        """Takes a schedule that is as good as the best, and has fewer or better aligned tasks."""
         values = self.judge(solution)
         with self._lock:
             if self.best and values == self.best.values:
                 self.best = self.best._replace(solution=solution)
             elif values is not None and self.is_better(values):
-                self._take(Incumbent(solution, values, "left shift"))
+                self._take(Incumbent(solution, values, source))
 
     def raise_bound(self, level: int, value: int, ceilings: Values = ()) -> None:
         with self._lock:

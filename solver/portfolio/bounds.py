@@ -74,10 +74,10 @@ def _makespan(instance: Instance) -> int:
     latest_ends = paths.latest([0] * len(instance.tasks)).ends
     bound = 0
     loads: dict[frozenset[int], list[_Load]] = defaultdict(list)
-    for number, task in enumerate(instance.tasks):
+    for number, task in enumerate(instance.stated):
         if not task.optional:
             bound = max(bound, ends[number])
-            for pool, energy in _energies(task):
+            for pool, energy in _energies(_in_one_piece(instance, task)):
                 loads[pool].append(_Load(heads[number], -latest_ends[number], energy))
     for pool, members in _pooled(loads):
         resources = [instance.renewables[number] for number in pool]
@@ -86,6 +86,14 @@ def _makespan(instance: Instance) -> int:
             mirrored = [_Load(tail, head, energy) for head, tail, energy in members]
             bound = max(bound, _load_bound(members, capacity), _load_bound(mirrored, capacity))
     return bound
+
+
+def _in_one_piece(instance: Instance, task: Task) -> Task:
+    """A split task takes no less than one part that does all its work."""
+    if not task.parts or instance.tasks[task.parts[0]].fixed_start is not None:
+        return task
+    pairs = zip(instance.tasks[task.parts[0]].modes, task.modes, strict=True)
+    return task._replace(modes=tuple(a._replace(min_duration=b.min_duration) for a, b in pairs))
 
 
 def _energies(task: Task) -> Iterator[tuple[frozenset[int], int]]:
@@ -106,7 +114,8 @@ def _mode_energies(mode: Mode) -> dict[frozenset[int], int]:
     options: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for number, usage in enumerate(mode.usages):
         if usage.verb is Verb.REQUIRES:
-            steady = max(usage.min_amount * mode.min_duration, usage.work)
+            ticks = min(mode.min_duration, usage.first + usage.last or mode.min_duration)
+            steady = max(usage.min_amount * ticks, usage.work)
             energy = steady if usage.profile is None else sum(usage.profile)
             options[usage.group if usage.group >= 0 else ~number].append((energy, usage.resource))
     energies: dict[frozenset[int], int] = defaultdict(int)

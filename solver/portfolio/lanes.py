@@ -52,7 +52,7 @@ def _patience(instance: Instance) -> float:
         and all(term.name == "makespan" for level in instance.levels[:1] for term in level.terms)
     )
     scale = _SHOP_TASKS_WORTH_A_SECOND if is_shop else _OTHER_TASKS_WORTH_A_SECOND
-    return (len(instance.tasks) / scale) ** 3
+    return (len(instance.stated) / scale) ** 3
 
 
 class Lanes:

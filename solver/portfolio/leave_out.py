@@ -22,6 +22,7 @@ def leave_out(board: Board) -> None:
         number
         for number, task in enumerate(tasks)
         if task.optional and best.solution[number] and not (is_wanted and task.weight)
+        if task.owner is None or (task.machine is None and len(tasks) <= MOST_TASKS_IN_ANY_ORDER)
     ]
     if present:
         with board.timed("leaving out"):
@@ -37,6 +38,7 @@ def _by_cpsat(board: Board, best: Incumbent, present: list[int]) -> None:
     from solver.cpsat.run import Run, solve_model
 
     instance, doubtful = board.instance, set(present)
+    doubtful.update(other for task in present for other in instance.dependants.get(task, ()))
     placed = {task: found for task, found in enumerate(best.solution) if found}
     room = {
         task: Freedom(found.start, found.start, found.end, None if task in doubtful else found)
@@ -44,11 +46,11 @@ def _by_cpsat(board: Board, best: Incumbent, present: list[int]) -> None:
     }
     if len(instance.tasks) <= MOST_TASKS_IN_ANY_ORDER:
         whole = whole_scope(instance, horizon=max(found.end for found in placed.values()))
-        room = {task: whole.tasks[task] for task in placed}
-    model = Model(instance, Scope(room))
+        room = {task: whole.tasks[task] for task in (*placed, *instance.setup_tasks.values())}
+    model, work = Model(instance, Scope(room)), [n for n in placed if n < len(instance.work)]
     model.cap(best.values)
-    model.logic.require(model.count_of(placed) < len(placed))
-    model.logic.model.minimize(model.count_of(placed))
+    model.logic.require(model.count_of(work) < len(work))
+    model.logic.model.minimize(model.count_of(work))
     run = Run(seconds_to_tidy(board), lambda: board.is_stopped, quick=True)
     if value_of := solve_model(model, run).value_of:
         board.tidy(model.solution(value_of))
@@ -58,7 +60,7 @@ def _by_halves(board: Board, present: list[int]) -> None:
     deadline, runs = time.monotonic() + seconds_to_tidy(board), [present]
     while runs and (best := board.best) and time.monotonic() < deadline:
         run = runs.pop()
-        gone = set(run)
+        gone = {*run, *(n for task in run for n in board.instance.dependants.get(task, ()))}
         board.tidy([None if task in gone else found for task, found in enumerate(best.solution)])
         if board.best is best and len(run) > 1:
             runs += [run[len(run) // 2 :], run[: len(run) // 2]]

@@ -1,6 +1,7 @@
 """Starts tasks as early as they can, where that costs no objective value."""
 
 from solver.cpsat.scope import Freedom, Scope
+from solver.instance import Instance
 from solver.paths import paths_of
 from solver.portfolio.board import Board, Incumbent
 from solver.portfolio.local import Searchers
@@ -16,7 +17,7 @@ _SECONDS, _SECONDS_PAST_THE_LIMIT = 1.0, 0.2
 def shift_left(board: Board, searchers: Searchers) -> None:
     if board.best is None or board.is_stopped or _is_at_earliest(board, board.best.solution):
         return
-    count = len(board.instance.tasks)
+    count = len(board.instance.work)
     if count > _MOST_TASKS_PAST_THE_LIMIT and board.search_seconds <= 0:
         return
     with board.timed(NAME):
@@ -28,6 +29,17 @@ def shift_left(board: Board, searchers: Searchers) -> None:
 
 def seconds_to_tidy(board: Board) -> float:
     return min(_SECONDS, max(board.remaining, _SECONDS_PAST_THE_LIMIT))
+
+
+def with_free_setups(instance: Instance, room: dict[int, Freedom]) -> dict[int, Freedom]:
+    """Another order of the tasks needs other setups."""
+    setups = {}
+    for (owner, _), number in instance.setup_tasks.items():
+        if own := room.get(owner):
+            setups[number] = Freedom(
+                instance.tasks[number].release, own.latest_start, own.latest_start
+            )
+    return room | setups
 
 
 def _is_at_earliest(board: Board, solution: Solution) -> bool:
@@ -57,7 +69,10 @@ def _by_cpsat(board: Board, best: Incumbent, keeps_order: bool) -> None:
         for task, placed in enumerate(best.solution)
         if placed
     }
-    model = Model(board.instance, Scope(room, keeps_order))
+    model = Model(
+        board.instance,
+        Scope(room if keeps_order else with_free_setups(board.instance, room), keeps_order),
+    )
     model.cap(best.values)
     model.logic.model.minimize(model.sum_of_starts())
     if not keeps_order:

@@ -91,6 +91,8 @@ class Neighbourhoods:
         board, count = self._board, round(kind.size)
         free = kind.select(current.solution, count)
         free.update(self._selection.absentees(current.solution, count))
+        for whole in {self._instance.stated_task(task) for task in free}:
+            free.update([whole, *self._instance.dependants.get(whole, ())])
         if not free:
             return current, True
         model = (self._sliding_model if kind.slides else self._frozen_model)(current, level, free)

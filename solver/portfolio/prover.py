@@ -24,7 +24,7 @@ def _is_plain_shop(instance: Instance) -> bool:
     return (
         all(each.is_machine and not (each.sequenced or each.downtime) for each in machines)
         and not (instance.stocks or instance.constraints)
-        and all(link.max_lag is None for link in instance.precedences)
+        and all(link.max_lag is None and not link.handover for link in instance.precedences)
         and all(m.min_duration == m.max_duration for task in instance.tasks for m in task.modes)
     )
 

@@ -10,6 +10,7 @@ from solver.portfolio import first
 from solver.portfolio.board import Board, Conflict
 from solver.portfolio.bounds import lower_bound
 from solver.portfolio.lanes import Lanes
+from solver.portfolio.late.shift import shift_right, tighten_orders
 from solver.portfolio.leave_out import leave_out
 from solver.portfolio.left_shift import shift_left
 from solver.portfolio.local import Searchers
@@ -51,9 +52,16 @@ def run_stages(board: Board, selector: TaskSelector | None, warnings: list[Fault
         Lanes(board, searchers, hints, board.options.threads or default_threads()).run()
     if board.status() == "infeasible":
         _explain(board, None)
-    elif board.best and search.optimal is None and board.best.source != "initial":
-        leave_out(board)
-        shift_left(board, searchers)
+    elif board.best:
+        is_directed = search.optimal is not None or board.best.source == "initial"
+        if not is_directed:
+            leave_out(board)
+            tighten_orders(board)
+        if board.options.align == "early" and not is_directed:
+            shift_left(board, searchers)
+        elif board.options.align == "late" and not shift_right(board):
+            message = "there was no time left to move all tasks; raise `time_limit`"
+            warnings.append(Fault(path="/options/align", message=message))
 
 
 def _add_bounds(board: Board, with_propagation: bool) -> None:

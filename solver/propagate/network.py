@@ -59,7 +59,7 @@ class Network:
             builder.add_over(tables.LIMIT, [Member(x) for pair in pairs for x in pair], 0)
             self._model, self._store = builder.pack()
         self.low, self.guards = self._store.low, self._store.cells[:, tables.GUARD]
-        self.grid, self.is_exact = grid, resources.is_exact
+        self.horizon, self.grid, self.is_exact = horizon, grid, resources.is_exact
         self._should_stop = should_stop
         self._awaits_cache = not compiled and not is_cached("propagate")
         self._use_kernels(compiled)

@@ -59,7 +59,7 @@ class Resources:
     def add_peak(self, number: int) -> int:
         """A variable that is at least the resource's peak usage."""
         holds = [hold for hold in self._holds[number] if not hold.supplies]
-        peak = self._builder.variable(0, sum(self._builder.high(hold.amount) for hold in holds))
+        peak = self._builder.variable(0, sum(use.usage.max_amount for _, use in self._uses[number]))
         resource = self._instance.renewables[number]
         group = self._group(holds, [(0, 0)], resource, ceiling=peak)
         self._add(tables.TIMETABLE, group)
@@ -111,6 +111,8 @@ class Resources:
         builder, terms = self._builder, []
         for task, use in self._uses[number]:
             sign = -1 if use.usage.verb is Verb.PROVIDES else 1
+            if use.usage.is_partial:
+                continue
             if use.usage.profile is None:
                 energy = add_product(builder, use, self._tasks[task].duration, 0)
                 terms.append((sign, builder.maximum([Member(energy, condition=use.literal)])))
@@ -129,6 +131,13 @@ class Resources:
     def _held(self, number: int, use: Use) -> Iterator[Hold]:
         task, builder = self._tasks[number], self._builder
         supplies = use.usage.verb is Verb.PROVIDES
+        gives_back = self._instance.renewables[use.usage.resource].gives_back
+        if (
+            gives_back
+            or use.usage.is_partial
+            or (task.is_loose and use.usage.profile and not supplies)
+        ):
+            return
         if use.usage.profile is None:
             shortest = builder.modes[use.mode][tables.SHORTEST]
             yield Hold(*task[:3], use.literal, use.amount, shortest, supplies)
@@ -170,6 +179,10 @@ class Resources:
         return self._group(holds, [(0, 1)], machine, setups=table, families=len(families))
 
     def _add_stock(self, number: int, stock: Stock) -> None:
+        if any(
+            self._tasks[task].is_loose and use.usage.profile for task, use in self._uses[number]
+        ):
+            return
         holds = [hold for task, use in self._uses[number] for hold in self._booked(task, use)]
         changes = {0: 0} | dict(stock.changes)
         totals = accumulate(changes.values())

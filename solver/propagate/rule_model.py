@@ -70,7 +70,7 @@ class Rules:
         if term.task is not None:
             return [(1, x) for x in self._attribute(term, self._tasks[term.task])]
         measure: Callable[..., Sum] = getattr(self, term.name)
-        return measure() if term.resource is None else measure(term.resource)
+        return measure(*term.subjects)
 
     def _attribute(self, term: Term, task: TaskVariables) -> list[int]:
         builder = self._builder
@@ -139,6 +139,8 @@ class Rules:
 
     def _setups(self, machine: int) -> list[int]:
         """Variables for all its setups with the initial one, with the closing one, and that one."""
+        if machine in self._instance.batch_machines:
+            return [self._unknown(Term(1, "total_setup_time"))]
         setup, group = self._instance.renewables[machine].setup, self._resources.sequences[machine]
         longest, size = setup.longest if setup else 0, len(group.holds)
         sums = [self._builder.variable(0, longest * count) for count in (size, size, 1)]
@@ -169,7 +171,21 @@ class Rules:
 
     def total_cost(self) -> Sum:
         pairs = zip(self._instance.tasks, self._tasks, strict=True)
-        return [term for task, own in pairs for term in own.by_mode([m.cost for m in task.modes])]
+        costs = [term for task, own in pairs for term in own.by_mode([m.cost for m in task.modes])]
+        is_paid = any(resource.rates for resource in self._instance.renewables.values())
+        return [*costs, (1, self._unknown(Term(1, "total_cost")))] if is_paid else costs
+
+    def work_in_progress(self) -> Sum:
+        return [(1, self._unknown(Term(1, "work_in_progress")))]
+
+    def max_workload(self, *resources: int) -> Sum:
+        return [(1, self._unknown(Term(1, "max_workload", resources=resources)))]
+
+    def _unknown(self, term: Term) -> int:
+        """A share that is never negative, and that only the checker counts."""
+        return self._builder.variable(
+            0, largest_sum(self._instance, [term], self._resources.horizon)
+        )
 
     def unscheduled(self) -> Sum:
         pairs = zip(self._instance.tasks, self._tasks, strict=True)

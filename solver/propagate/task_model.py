@@ -1,12 +1,13 @@
 """The variables of each task, with its modes, usages and precedences."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from solver.instance import Instance, Mode, Precedence, Task, Usage, Verb
 from solver.paths import precedence_order
 from solver.propagate import tables
-from solver.propagate.builder import Builder, Sum
+from solver.propagate.builder import Builder, Member, Sum
 from solver.propagate.tables import HUGE, TRUE
 
 
@@ -26,6 +27,8 @@ class TaskVariables(NamedTuple):
     modes: list[int]
     uses: list[list[Use]]
     """By mode."""
+    is_loose: bool
+    """Its pauses are left to the checker, so `end` has only bounds."""
 
     def all_uses(self) -> Iterator[Use]:
         return (use for uses in self.uses for use in uses)
@@ -39,7 +42,14 @@ class TaskVariables(NamedTuple):
 
 def add_tasks(builder: Builder, instance: Instance, horizon: int, grid: int) -> list[TaskVariables]:
     calendars = {n: builder.calendar(r.idle) for n, r in instance.renewables.items() if r.idle}
-    tasks = [_add_task(builder, task, horizon, calendars) for task in instance.tasks]
+    tasks = [
+        _add_task(builder, task, horizon, None if _is_loose(instance, task) else calendars)
+        for task in instance.tasks
+    ]
+    for number in instance.dependants:
+        _tie_parts(builder, tasks[number], [tasks[part] for part in instance.tasks[number].parts])
+    for (number, _), setup in instance.setup_tasks.items():
+        builder.link(tasks[setup].end, tasks[number].start, 0)
     incoming: list[list[Precedence]] = [[] for _ in tasks]
     for link in instance.precedences:
         incoming[link.after].append(link)
@@ -48,16 +58,45 @@ def add_tasks(builder: Builder, instance: Instance, horizon: int, grid: int) -> 
         for link in incoming[number]:
             before = tasks[link.before].end if link.from_end else tasks[link.before].start
             after = task.end if link.to_end else task.start
-            builder.link(before, after, link.min_lag)
+            builder.link(before, after, max(link.min_lag, -horizon))
             if link.max_lag is not None:
                 builder.link(after, before, -link.max_lag)
         literals = [use.literal for use in task.all_uses() if use.usage.group >= 0]
-        builder.add(tables.TASK, (number, grid), [*task[:4], *task.modes, *literals])
+        builder.add(
+            tables.TASK, (number, grid), [*builder.tasks[number][:4], *task.modes, *literals]
+        )
     return tasks
 
 
+def _is_loose(instance: Instance, task: Task) -> bool:
+    return bool(task.parts or task.machine is not None) or any(
+        usage.is_partial
+        or (usage.max_amount > 1 and instance.renewables[usage.resource].gives_back)
+        for mode in (task.modes if instance.has_floor_rules else ())
+        for usage in mode.usages
+        if usage.verb is Verb.REQUIRES
+    )
+
+
+def _tie_parts(builder: Builder, whole: TaskVariables, parts: Sequence[TaskVariables]) -> None:
+    if not parts:
+        return
+    builder.between([(1, whole.present), (-1, parts[0].present)], 0, 0)
+    builder.link(parts[0].start, whole.start, 0)
+    builder.link(whole.start, parts[0].start, 0)
+    for earlier, later in pairwise(parts):
+        builder.at_most([(1, later.present), (-1, earlier.present)], 0)
+        builder.link(earlier.end, later.start, 0)
+    for part in parts:
+        builder.link(part.end, whole.end, 0)
+        for own, other in zip(part.modes, whole.modes, strict=True):
+            builder.at_most([(1, own), (-1, other)], 0)
+    works = [builder.maximum([Member(t.duration, condition=t.present)]) for t in (whole, *parts)]
+    builder.between([(-1, works[0]), *((1, work) for work in works[1:])], 0, 0)
+
+
 def _add_task(
-    builder: Builder, task: Task, horizon: int, calendars: dict[int, tuple[int, int]]
+    builder: Builder, task: Task, horizon: int, calendars: dict[int, tuple[int, int]] | None
 ) -> TaskVariables:
     present = builder.variable(0, 1) if task.optional else TRUE
     earliest = max(0, task.release, task.fixed_start or 0)
@@ -70,19 +109,27 @@ def _add_task(
     if len(task.modes) > 1:
         literals = [builder.variable(0, 1) for _ in task.modes]
         builder.between([(-1, present), *((1, literal) for literal in literals)], 0, 0)
-    first_mode, uses = len(builder.modes), []
+    first_mode, uses, timed = len(builder.modes), [], duration
+    if calendars is None:
+        # To the propagator of its times, all its span is work.
+        timed = builder.variable(shortest, max(shortest, horizon), present)
+        builder.link(duration, timed, 0)
     for mode, literal in zip(task.modes, literals, strict=True):
         uses.append(_add_uses(builder, mode, literal, duration))
         first_pause = len(builder.pauses)
         if calendars:
             builder.pauses += dict.fromkeys(_pauses(uses[-1], calendars))
         durations, pauses = (mode.min_duration, mode.max_duration), len(builder.pauses)
+        if calendars is None:
+            longest, durations = builder.high(duration), (mode.min_duration, max(shortest, horizon))
+            builder.at_most([(mode.min_duration - shortest, literal), (-1, duration)], -shortest)
+            builder.at_most([(longest - mode.max_duration, literal), (1, duration)], longest)
         builder.modes.append((literal, *durations, first_pause, pauses, len(builder.tasks)))
     span, modes = horizon if task.max_span is None else task.max_span, len(builder.modes)
     builder.tasks.append(
-        (start, end, duration, present, first_mode, modes, span, not task.interruptible)
+        (start, end, timed, present, first_mode, modes, span, not task.interruptible)
     )
-    return TaskVariables(start, end, duration, present, literals, uses)
+    return TaskVariables(start, end, duration, present, literals, uses, calendars is None)
 
 
 def _pauses(uses: list[Use], calendars: dict[int, tuple[int, int]]) -> Iterator[tuple[int, ...]]:

@@ -137,7 +137,7 @@ def compute_windows(
 
 def _task_windows(instance: Instance, windows: list[Window]) -> list[TaskWindow]:
     iso, found = instance.clock.iso, []
-    for task, window in zip(instance.tasks, windows, strict=True):
+    for task, window in zip(instance.stated, windows, strict=False):
         earliest, latest = window or (None, None)
         slack = window[1] - window[0] if window else None
         found.append(

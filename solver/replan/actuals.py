@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Sequence
 
 from solver.check.matching import Unmatched
+from solver.check.worktime import ALWAYS
 from solver.compile.context import Context
 from solver.instance import Mode, Verb
 from solver.replan.choices import (
@@ -13,9 +14,10 @@ from solver.replan.choices import (
     matched,
     mode_number,
     nearest_duration,
+    whole_modes,
 )
 from solver.replan.draft import Draft
-from solver.replan.runs import Hours, Run
+from solver.replan.runs import Hours, Run, is_partial
 from solver.schema.replan import Actual
 
 _FACTS = ("start", "end", "remaining", "mode", "requires")
@@ -65,12 +67,31 @@ class Reports:
             self._context.fault(f"{path}/start", "is required, as it was not planned to have begun")
             return None
         run.start = start
-        if end is None and (run.expected or remaining):
-            run.remaining = remaining or self._remaining(run)
-            run.end = self._hours.of(run.usages).done(self._now, run.remaining)
-        else:
-            run.end = start if end is None else end
+        if self._instance.tasks[task].parts or (planned and planned.parts):
+            run.parts = self._parts(run, planned, end)
+        last = run.pieces[-1]
+        if end is not None or not (run.expected or remaining):
+            last.end = last.start if end is None else end
+            return run
+        followed = planned.parts[:-1] if planned else []
+        last.remaining = remaining = remaining or self._remaining(run, followed)
+        if last in followed:
+            time = self._hours.of(last)
+            left = time.before(last.end) - time.before(self._now)
+            last.remaining = min(remaining, max(0, left))
+        run.rest = remaining - last.remaining
+        if last.remaining:
+            last.end = self._hours.end_of(last, self._now)
         return run
+
+    def _parts(self, run: Run, planned: Run | None, end: int | None) -> list[Run]:
+        """The planned ones that lie within the report, or one where it took other resources."""
+        until = self._now if end is None else end
+        same = planned.parts if planned and planned.usages is run.usages else []
+        parts = [part for part in same if part.start < until and run.start < part.end]
+        parts = parts or [run.as_part()]
+        parts[0].start = run.start
+        return parts
 
     def _refuse_clashes(self, actual: Actual, path: str) -> None:
         for key in _FACTS:
@@ -96,15 +117,19 @@ class Reports:
             return planned.start if planned and planned.start <= self._now else None
         if planned and planned.start < end and run.expected:
             return planned.start
-        time = self._hours.of(run.usages)
+        time = self._hours.of_all(u for u in run.usages["requires"] if not is_partial(u))
+        time = ALWAYS if run.usages["provides"] else time
         return min(end, time.tick(max(0, time.before(end) - run.expected))) if run.expected else end
 
-    def _remaining(self, run: Run) -> int:
-        time = self._hours.of(run.usages)
-        resumed = time.resume(run.start)
-        # It may have begun ahead of its shift, or be at work after it.
-        ahead = min(resumed, self._now) - run.start
-        left = run.expected - ahead - (time.before(self._now) - time.before(run.start))
+    def _remaining(self, run: Run, followed: Sequence[Run]) -> int:
+        """`followed` are the parts that were planned to have another after them."""
+        left = run.expected
+        for piece in run.pieces:
+            time = self._hours.of(piece)
+            until = min(piece.end, self._now) if piece in followed else self._now
+            # It may have begun ahead of its shift, or be at work after it.
+            ahead = min(time.resume(piece.start), until) - piece.start
+            left -= ahead + time.before(until) - time.before(piece.start)
         if left < 0:
             message = "should be done by now, and is taken to need one more tick; "
             self._draft.warn_of(run.task, "", message + "give its `end` or `remaining`")
@@ -114,7 +139,7 @@ class Reports:
         """A run without its times."""
         if planned and actual.requires is None and actual.mode in (None, planned.mode):
             return Run(task, planned.mode, planned.usages, 0, 0, planned.expected)
-        modes = self._instance.tasks[task].modes
+        modes = whole_modes(self._instance, task)
         if actual.mode is not None:
             number = mode_number(self._instance, task, actual.mode)
             modes = () if number is None else (modes[number],)

@@ -14,7 +14,8 @@ def set_baselines(draft: Draft, waiting: Mapping[int, ScheduledTask]) -> None:
     instance = draft.instance
     known = {resource.id for resource in instance.renewables.values()}
     for task, planned in waiting.items():
-        resources = [name for name in required_by(planned) if name in known]
+        first = planned.parts[0] if planned.parts else planned
+        resources = [name for name in required_by(first) if name in known]
         draft.tasks[task]["baseline"] = {"start": max(0, planned.start), "resources": resources}
 
 

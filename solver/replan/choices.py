@@ -1,12 +1,18 @@
 """Reads the choices of an earlier schedule against the changed problem."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from solver.check.matching import Unmatched, amounts_of
 from solver.check.picture import work_time_of
 from solver.instance import Instance, Mode, Usage, Verb
 from solver.replan.earlier import Document
-from solver.schema.schedule import ChosenUsage, GivenTask, ScheduledTask
+from solver.schema.schedule import (
+    ChosenUsage,
+    GivenTask,
+    ScheduledPart,
+    ScheduledSetup,
+    ScheduledTask,
+)
 from solver.solution import Placement
 
 Usages = dict[str, list[Document]]
@@ -19,8 +25,21 @@ def mode_number(instance: Instance, task: int, name: str | None) -> int | None:
     return next((number for number, mode in enumerate(modes) if mode.id == name), None)
 
 
-def recorded(planned: ScheduledTask) -> Usages:
-    return {verb.key: _documents(getattr(planned, verb.key)) for verb in Verb}
+def whole_modes(instance: Instance, task: int) -> Sequence[Mode]:
+    """Those of a split task too have all its usages."""
+    found = instance.tasks[task]
+    if not found.parts:
+        return found.modes
+    modes = []
+    for own, part in zip(found.modes, instance.tasks[found.parts[-1]].modes, strict=True):
+        shift = len(part.groups)
+        stocks = (u._replace(group=u.group + shift) if u.group >= 0 else u for u in own.usages)
+        modes.append(own._replace(usages=(*part.usages, *stocks), groups=part.groups + own.groups))
+    return modes
+
+
+def recorded(planned: ScheduledTask | ScheduledPart | ScheduledSetup) -> Usages:
+    return {verb.key: _documents(getattr(planned, verb.key, None) or ()) for verb in Verb}
 
 
 def _documents(usages: Iterable[ChosenUsage]) -> list[Document]:
@@ -40,7 +59,8 @@ def _document(instance: Instance, usage: Usage, amount: int) -> Document:
     document |= {"amount": amount} if usage.profile is None else {"profile": list(usage.profile)}
     if usage.at_end != (usage.verb is Verb.PRODUCES):
         document["at"] = "end" if usage.at_end else "start"
-    return document | {"per_tick": True} if usage.per_tick else document
+    extras = {"per_tick": usage.per_tick, "first": usage.first, "last": usage.last}
+    return document | {key: value for key, value in extras.items() if value}
 
 
 def nearest_duration(mode: Mode, duration: int) -> int:
@@ -59,12 +79,39 @@ def has_choice(mode: Mode, verb: Verb) -> bool:
     )
 
 
-def placement(instance: Instance, task: int, planned: ScheduledTask) -> Placement | None:
-    """The planned start and choices under the new hours; None where they no longer exist."""
+def placements(instance: Instance, task: int, planned: ScheduledTask) -> dict[int, Placement]:
+    """The planned starts and choices of a task and its parts under the new hours.
+
+    There are none where those no longer exist.
+    """
     if (number := mode_number(instance, task, planned.mode)) is None:
-        return None
+        return {}
+    found = instance.tasks[task]
+    parts: Sequence[ScheduledPart | ScheduledTask] = planned.parts or [planned]
+    duration = nearest_duration(found.modes[number], planned.duration)
+    whole = placement(instance, task, number, planned, duration)
+    if not (whole and found.parts):
+        return {task: whole} if whole else {}
+    durations = [part.duration for part in parts]
+    durations[-1] += duration - planned.duration
+    placed = {
+        index: own
+        for index, part, ticks in zip(found.parts, parts, durations, strict=False)
+        if ticks >= 0 and (own := placement(instance, index, number, part, ticks))
+    }
+    if len(placed) < len(parts):
+        return {}
+    return {task: whole._replace(end=placed[max(placed)].end)} | placed
+
+
+def placement(
+    instance: Instance,
+    task: int,
+    number: int,
+    planned: ScheduledTask | ScheduledPart | ScheduledSetup,
+    duration: int,
+) -> Placement | None:
     mode = instance.tasks[task].modes[number]
-    duration = nearest_duration(mode, planned.duration)
     amounts: Amounts = tuple(usage.max_amount for usage in mode.usages)
     if verbs := [verb.key for verb in Verb if has_choice(mode, verb)]:
         usages = recorded(planned)
@@ -72,5 +119,5 @@ def placement(instance: Instance, task: int, planned: ScheduledTask) -> Placemen
             amounts = matched(instance, mode, duration, {verb: usages[verb] for verb in verbs})
         except Unmatched:
             return None
-    end = work_time_of(instance, mode, amounts).done(planned.start, duration)
-    return Placement(number, planned.start, end, duration, amounts)
+    time = work_time_of(instance, mode, amounts, planned.start, duration)
+    return Placement(number, planned.start, time.done(planned.start, duration), duration, amounts)

@@ -1,7 +1,7 @@
 """Lifts the side constraints that the past has broken, as far as it has broken them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from itertools import combinations
 
 from solver.check.measures import Measures
@@ -24,8 +24,9 @@ from solver.replan.earlier import Document
 _UNSETTLED = frozenset({"unscheduled", "total_earliness", "cycle_time"})
 
 
-def relax_constraints(draft: Draft, past: Picture) -> None:
-    judge, given = _Judge(past, draft.now), draft.root["constraints"]
+def relax_constraints(draft: Draft, past: Picture, unfinished: Set[int]) -> None:
+    """The `unfinished` tasks have started, and have parts to come."""
+    judge, given = _Judge(past, draft.now, unfinished), draft.root["constraints"]
     for number, rule in enumerate(past.instance.constraints):
         if (rest := judge.what_is_left(rule, given[number])) is not None:
             fate = "it binds the other tasks as far as it can" if rest else "it lapses"
@@ -35,8 +36,10 @@ def relax_constraints(draft: Draft, past: Picture) -> None:
 
 
 class _Judge:
-    def __init__(self, past: Picture, now: int) -> None:
-        self._past, self._tasks, self._now = past, past.instance.tasks, now
+    def __init__(self, past: Picture, now: int, unfinished: Set[int]) -> None:
+        self._past, self._tasks, self._now = past, past.instance.stated, now
+        self._unfinished = unfinished
+        self._is_over = not unfinished and all(n in past.placed for n in range(len(self._tasks)))
         self._measures = Measures(past)
 
     def what_is_left(self, rule: Constraint, given: Document) -> list[Document] | None:
@@ -62,12 +65,14 @@ class _Judge:
 
     def _range(self, term: Term) -> tuple[float, float]:
         value, placed = self._measures.raw(term), self._past.placed
-        if term.task in placed or len(placed) == len(self._tasks):
+        if term.task in self._unfinished and term.name in ("end", "uses", "amount"):
+            return self._now if term.name == "end" else 0, math.inf
+        if term.task in placed or self._is_over:
             return value, value
         if term.name == "total_cost":
             return value + self._least_further_cost(), math.inf
         if term.task is None:
-            least = 0 if term.name in _UNSETTLED else value
+            least = 0 if term.name in _UNSETTLED or self._unfinished else value
             is_later = term.name == "makespan" and any(
                 map(self._must_come, range(len(self._tasks)))
             )
@@ -98,7 +103,8 @@ class _Judge:
     ) -> list[Document] | None:
         placed = self._past.placed
         started = sorted((t for t in rule.tasks if t in placed), key=lambda t: placed[t].start)
-        sets = [frozenset(self._past.required(task) & rule.resources) for task in started]
+        firsts = (self._past.pieces(task)[0] for task in started)
+        sets = [frozenset(self._past.required(task) & rule.resources) for task in firsts]
         if isinstance(rule, SameResource):
             is_broken, models = len(set(sets)) > 1, started[-1:]
         else:
@@ -143,4 +149,5 @@ class _Judge:
         return any(one != other and (other, one) in leads for one, other in leads)
 
     def _orders(self, tasks: Iterable[int]) -> list[int]:
-        return [order for task in tasks if (order := self._tasks[task].order) is not None]
+        found = self._past.instance.tasks
+        return [order for task in tasks if (order := found[task].order) is not None]

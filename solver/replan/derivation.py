@@ -10,24 +10,25 @@ from solver.compile.context import Context
 from solver.errors import Fault, InvalidInput, abridged
 from solver.instance import Instance
 from solver.memory import paused_collector
+from solver.replan.blocking import lift_blocking
 from solver.replan.capacities import cover_overloads
 from solver.replan.change import rank_change, set_baselines
-from solver.replan.choices import listed, placement
 from solver.replan.constraints import relax_constraints
 from solver.replan.draft import Draft
 from solver.replan.earlier import Document, Plan
 from solver.replan.frozen import freeze
 from solver.replan.hours import fit_hours
 from solver.replan.limits import Limits
+from solver.replan.outlook import Outlook, past_picture
 from solver.replan.past import started_tasks
 from solver.replan.pinning import pin_runs
 from solver.replan.runs import Run
-from solver.replan.sequences import excuse_sequences
+from solver.replan.sequences import close_gaps, excuse_setups
+from solver.replan.setups import PlannedSetups, keep_begun
 from solver.replan.stocks import correct_stocks
 from solver.schema.parse import parse
 from solver.schema.replan import Situation
 from solver.schema.schedule import ScheduledTask
-from solver.solution import Placement, Solution
 
 
 class Replan(NamedTuple):
@@ -73,9 +74,9 @@ def derive(
         just_started = earlier.just_started()
         begun = {task for task, e in plan.items() if e.start < now or e.id in just_started}
         runs = started_tasks(draft, context, plan, begun, earlier.settled(), situation.actuals)
-        warm_start = _rewrite(draft, runs, plan, until, earlier.warned())
+        warm_start = _rewrite(draft, runs, plan, until, earlier)
         at_now = [instance.tasks[task].id for task, run in runs.items() if run.start == now]
-        draft.root["replanned"]["just_started"] = at_now
+        draft.record["just_started"] = at_now
         rank_change(draft, situation.change)
         relaxed = InvalidInput(sources.faults(draft.warnings)).under("/problem").faults
         return Replan(draft.document(), warm_start, abridged([*context.warnings, *relaxed]))
@@ -95,32 +96,38 @@ def _rewrite(
     runs: Mapping[int, Run],
     plan: Mapping[int, ScheduledTask],
     until: int | None,
-    warned: Collection[str],
+    earlier: Plan,
 ) -> Document:
     """Gives the warm start."""
     waiting = {task: entry for task, entry in plan.items() if task not in runs}
     ahead = {task: entry for task, entry in waiting.items() if entry.start >= draft.now}
+    starts = {task: max(draft.now, entry.start) for task, entry in waiting.items()}
+    setups = PlannedSetups(earlier.setups_on(draft.instance.clock))
     first_deviation = len(draft.warnings)
-    pin_runs(draft, runs.values(), fit_hours(draft, runs.values()))
+    pieces = [piece for run in runs.values() for piece in run.pieces]
+    pin_runs(draft, runs.values(), fit_hours(draft, pieces))
     set_baselines(draft, waiting)
 
-    instance = _compiled(draft)
-    tasks = range(len(instance.tasks))
-    intended = {task: placement(instance, task, entry) for task, entry in waiting.items()}
-    past = Picture(instance, _as_solution(instance, runs))
-    future = Picture(instance, [intended[task] if task in ahead else None for task in tasks])
-    cover_overloads(draft, past, future)
-    excuse_sequences(draft, past, future)
-    correct_stocks(draft, past, future)
-    Limits(draft, past, plan.keys()).relax()
-    relax_constraints(draft, past)
-    _warn_once(draft, first_deviation, set(warned))
-    if until is not None and any(entry.start < until for entry in ahead.values()):
-        freeze(draft, _compiled(draft), past.solution, ahead, until)
+    def picture_of_past() -> Picture:
+        return past_picture(_compiled(draft), runs, plan, setups)
 
-    starts = {task: max(draft.now, entry.start) for task, entry in waiting.items()}
-    placed = intended | past.placed
-    return {"tasks": [_hint(instance, t, placed[t], starts.get(t)) for t in sorted(placed)]}
+    past = picture_of_past()
+    if lift_blocking(draft, past, starts):
+        past = picture_of_past()
+    if excuse_setups(draft, past):
+        past = picture_of_past()
+    outlook = Outlook(past, runs, plan, setups, draft.now)
+    keep_begun(draft, outlook.whole, past.placed, setups)
+    cover_overloads(draft, past, outlook.future)
+    close_gaps(draft, past, outlook.future)
+    correct_stocks(draft, past, outlook.future)
+    open_ends = {t: max(draft.now, r.pieces[-1].end) + r.rest for t, r in runs.items() if r.rest}
+    Limits(draft, past, plan.keys(), open_ends).relax()
+    relax_constraints(draft, past, open_ends.keys())
+    _warn_once(draft, first_deviation, set(earlier.warned()))
+    if until is not None and any(entry.start < until for entry in ahead.values()):
+        freeze(draft, picture_of_past(), ahead, setups, until)
+    return outlook.warm_start(starts)
 
 
 def _warn_once(draft: Draft, first: int, warned: Set[str]) -> None:
@@ -130,7 +137,7 @@ def _warn_once(draft: Draft, first: int, warned: Set[str]) -> None:
         for warning in draft.warnings[first:]
     }
     draft.warnings[first:] = [warning for warning, own in digests.items() if own not in warned]
-    draft.root["replanned"] = {"now": draft.now, "warned": sorted(set(digests.values()))}
+    draft.record["warned"] = sorted(set(digests.values()))
 
 
 def _compiled(draft: Draft) -> Instance:
@@ -138,24 +145,3 @@ def _compiled(draft: Draft) -> Instance:
         return compile_document(draft.document())
     except InvalidInput as error:
         raise error.under("/problem") from None
-
-
-def _as_solution(instance: Instance, runs: Mapping[int, Run]) -> Solution:
-    """Of an instance in which they are pinned."""
-    solution: list[Placement | None] = [None] * len(instance.tasks)
-    for task, run in runs.items():
-        (mode,) = instance.tasks[task].modes
-        amounts = tuple(usage.max_amount for usage in mode.usages)
-        solution[task] = Placement(0, run.start, run.end, mode.min_duration, amounts)
-    return solution
-
-
-def _hint(instance: Instance, task: int, placed: Placement | None, start: int | None) -> Document:
-    hint: Document = {"id": instance.tasks[task].id, "start": start}
-    if placed is None:
-        return hint
-    mode = instance.tasks[task].modes[placed.mode]
-    hint |= {"mode": mode.id, "duration": placed.duration}
-    if start is None:
-        return hint | {"start": placed.start}
-    return hint | listed(instance, mode, placed.amounts)

@@ -1,14 +1,19 @@
 """The derived problem, while it is being written."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 from solver.clock import Exact
 from solver.errors import Fault
 from solver.instance import Instance, Verb
 from solver.replan.earlier import Document
+from solver.schema.fields import DECIMAL_PLACES
+from solver.schema.tasks import Rate, Work
 
 _EDITED = ("tasks", "resources", "orders", "precedences", "constraints", "objectives")
+_HELD = ("requires", "provides")
+_MILLION = 10**DECIMAL_PLACES
 
 
 class Draft:
@@ -25,6 +30,7 @@ class Draft:
         for key in _EDITED:
             self.root[key] = [dict(item) for item in self.root.get(key, ())]
         self._write_out_routings()
+        self.record = self.root["replanned"] = Document(now=now)
         self.tasks: list[Document] = self.root["tasks"]
         self.resources: list[Document] = self.root["resources"]
         self._pinned_modes: dict[str, str | None] = {}
@@ -57,18 +63,61 @@ class Draft:
         return f"{count} {clock.unit if clock.is_dated else 'tick'}{'' if count == 1 else 's'}"
 
     def pin(
-        self, task: int, start: int, duration: int, mode: str | None, usages: Mapping[str, Any]
+        self,
+        task: int,
+        start: int,
+        duration: int,
+        mode: str | None,
+        usages: Mapping[str, Any],
+        parts: Sequence[tuple[int, int, Mapping[str, Any]]] = (),
     ) -> None:
-        """Leaves the solver no choice about the task. `usages` are by verb."""
-        given, declared = self.tasks[task], self.instance.problem.tasks[task].modes
+        """Leaves the solver no choice about the task, but for further parts.
+
+        `usages` are by verb. Each of `parts` has its start, its duration and its usages.
+        """
+        given, stated = self.tasks[task], self.instance.problem.tasks[task]
+        own = next((each for each in stated.modes if each.id == mode), None)
         for key in ("modes", "optional", *(verb.key for verb in Verb)):
             given.pop(key, None)
+        if parts:
+            self.record.setdefault("parts", {})[stated.id] = [
+                {"start": begins, "duration": ticks} | {k: held[k] for k in _HELD if held[k]}
+                for begins, ticks, held in parts
+            ]
+            given.setdefault("split", {"max_parts": len(parts)})
+            ways = [
+                each.model_dump(mode="json", exclude_unset=True) for each in (stated, own) if each
+            ]
+            usages = {**usages, **{k: [u for way in ways for u in way.get(k, ())] for k in _HELD}}
         given |= {verb: listed for verb, listed in usages.items() if listed}
-        given |= {"fixed_start": start, "duration": duration}
+        given |= {"fixed_start": start, "duration": self._duration(task, own or stated, duration)}
         if mode is not None:
-            cost = next((each.cost for each in declared if each.id == mode), 0)
-            given["modes"] = [{"id": mode, "cost": cost}]
-        self._pinned_modes[self.instance.tasks[task].id] = mode
+            given["modes"] = [{"id": mode, "cost": own.cost if own else 0}]
+        self._pinned_modes[stated.id] = mode
+
+    def _duration(self, task: int, work: Work, ticks: int) -> int | Document:
+        """Transfer batches count units from the end of the fixed part, so that is kept."""
+        found = self.instance.tasks[task]
+        rate = (
+            self.instance.problem.tasks[task].duration if work.duration is None else work.duration
+        )
+        if (
+            not isinstance(rate, Rate)
+            or task not in self._transferring
+            or found.quantity >= _MILLION
+        ):
+            return ticks
+        number = next((n for n, mode in enumerate(found.modes) if mode.id == work.id), 0)
+        if (rest := ticks - found.modes[number].fixed) < 0:
+            return {"fixed": ticks}
+        return {"fixed": rate.fixed, "per_unit": rest * _MILLION // found.quantity / _MILLION}
+
+    @cached_property
+    def _transferring(self) -> set[int]:
+        links = self.instance.precedences
+        return {
+            t for link in links if link.handover and link.handover.transfer_batch for t in link[:2]
+        }
 
     def document(self) -> Document:
         for owner, key in self._sums():

@@ -3,15 +3,16 @@
 import math
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from solver.clock import Clock
 from solver.errors import InvalidInput
 from solver.schema import Schedule
 from solver.schema.dates import TimeAxis
-from solver.schema.schedule import ScheduledTask
+from solver.schema.schedule import ScheduledPart, ScheduledSetup, ScheduledTask
 
 Document = dict[str, Any]
+_Work = TypeVar("_Work", ScheduledTask, ScheduledPart, ScheduledSetup)
 
 
 class Plan(NamedTuple):
@@ -29,11 +30,17 @@ class Plan(NamedTuple):
         if self.schedule.status not in ("optimal", "feasible"):
             raise InvalidInput.at("", f"there is no schedule: it is {self.schedule.status}")
         tasks = [task for task in self.schedule.tasks if isinstance(task, ScheduledTask)]
+        return {task.id: task for task in self._on(clock, tasks)}
+
+    def setups_on(self, clock: Clock) -> list[ScheduledSetup]:
+        return self._on(clock, self.schedule.setups)
+
+    def _on(self, clock: Clock, items: list[_Work]) -> list[_Work]:
         own = self.clock()
         axes = {(each.origin.isoformat(), each.unit) for each in (own, clock)}
         if len(axes) > 1 and own.is_dated and clock.is_dated:
-            tasks = [_converted(task, own, clock) for task in tasks]
-        return {task.id: task for task in tasks}
+            return [_converted(item, own, clock) for item in items]
+        return items
 
     def settled(self) -> set[str]:
         """The tasks whose start was a fact already, as it is for those that a re-plan kept."""
@@ -73,7 +80,7 @@ class Plan(NamedTuple):
         return list((self.problem.get("replanned") or {}).get("warned", ()))
 
 
-def _converted(task: ScheduledTask, old: Clock, new: Clock) -> ScheduledTask:
+def _converted(work: _Work, old: Clock, new: Clock) -> _Work:
     def tick(time: int) -> int:
         try:
             return math.ceil(new.ticks_to(old.moment(time)))
@@ -81,11 +88,22 @@ def _converted(task: ScheduledTask, old: Clock, new: Clock) -> ScheduledTask:
             message = "cannot change, as the earlier schedule goes past the year 9999"
             raise InvalidInput.at("/time", message) from None
 
-    duration = math.ceil(Fraction(task.duration * old.seconds_per_tick, new.seconds_per_tick))
-    times = {"start": tick(task.start), "end": tick(task.end), "duration": duration}
-    segments = [(tick(start), tick(end)) for start, end in task.segments]
-    return task.model_copy(update=times | {"segments": segments})
+    def length(ticks: int | None) -> int | None:
+        return ticks and math.ceil(Fraction(ticks * old.seconds_per_tick, new.seconds_per_tick))
+
+    changed: Document = {"start": tick(work.start), "end": tick(work.end)}
+    changed["segments"] = [(tick(start), tick(end)) for start, end in work.segments or ()]
+    changed["requires"] = [
+        usage.model_copy(update={"first": length(usage.first), "last": length(usage.last)})
+        for usage in work.requires or ()
+    ]
+    if not isinstance(work, ScheduledSetup):
+        changed["duration"] = length(work.duration)
+    if isinstance(work, ScheduledTask) and work.parts:
+        changed["parts"] = [_converted(part, old, new) for part in work.parts]
+        changed["duration"] = sum(part.duration for part in changed["parts"])
+    return work.model_copy(update=changed)
 
 
-def required_by(task: ScheduledTask) -> list[str]:
+def required_by(task: ScheduledTask | ScheduledPart) -> list[str]:
     return list(dict.fromkeys(usage.resource for usage in task.requires))

@@ -4,64 +4,79 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import chain
 
-from solver.check import resource_rules, side_rules, task_rules
+from solver.check import links, resource_rules, side_rules, task_rules
 from solver.check.picture import Picture
-from solver.instance import Instance, Precedence
-from solver.replan.choices import listed, placement
+from solver.instance import Precedence
+from solver.replan.choices import Usages, listed, placements
 from solver.replan.draft import Draft
 from solver.replan.hours import touching
 from solver.replan.runs import passing_stops
+from solver.replan.setups import PlannedSetups
 from solver.schema.schedule import ScheduledTask
-from solver.solution import Placement, Solution
+from solver.solution import Placement
 
 _CAREFUL_ROUNDS = 20
 _RULES = (
     task_rules.choices,
     task_rules.time_limits,
     task_rules.pauses,
-    task_rules.precedences,
+    task_rules.splits,
+    links.precedences,
+    resource_rules.loads,
     resource_rules.capacities,
     resource_rules.sequences,
+    resource_rules.placed_setups,
     side_rules.constraints,
 )
 
 
 def freeze(
-    draft: Draft, instance: Instance, past: Solution, plan: Mapping[int, ScheduledTask], until: int
+    draft: Draft,
+    past: Picture,
+    plan: Mapping[int, ScheduledTask],
+    setups: PlannedSetups,
+    until: int,
 ) -> None:
-    """`instance` is the draft as it stands, and `plan` has the tasks planned from now on."""
-    zone = _Zone(draft, instance, past, plan, until)
+    """`past` is of the draft as it stands, and `plan` has the tasks planned from now on."""
+    instance, zone = past.instance, _Zone(draft, past, plan, setups, until)
     zone.thaw_what_cannot_stay()
-    for task, placed in zone.frozen.items():
+
+    def facts(task: int, placed: Placement) -> tuple[int, int, Usages]:
         mode = instance.tasks[task].modes[placed.mode]
-        usages = listed(instance, mode, placed.amounts)
-        draft.pin(task, placed.start, placed.duration, mode.id, usages)
+        return placed.start, placed.duration, listed(instance, mode, placed.amounts)
+
+    for task, placed in zone.frozen.items():
+        start, duration, usages = facts(task, placed)
+        parts = [facts(*part) for part in zone.parts[task].items()]
+        draft.pin(task, start, duration, instance.tasks[task].modes[placed.mode].id, usages, parts)
 
 
 class _Zone:
     def __init__(
         self,
         draft: Draft,
-        instance: Instance,
-        past: Solution,
+        past: Picture,
         plan: Mapping[int, ScheduledTask],
+        setups: PlannedSetups,
         until: int,
     ) -> None:
-        self._draft, self._instance, self._past = draft, instance, past
+        instance = self._instance = past.instance
+        self._draft, self._past, self._setups = draft, past.solution, setups
         self._plan, self._until = plan, until
         self._links: dict[int, list[Precedence]] = defaultdict(list)
         for link in instance.precedences:
             self._links[link.before].append(link)
         self._later = {task for task, entry in plan.items() if entry.start >= until}
         self.frozen: dict[int, Placement] = {}
+        self.parts: dict[int, dict[int, Placement]] = {}
         for task, entry in plan.items():
-            if entry.start < until and (placed := placement(instance, task, entry)):
-                self.frozen[task] = placed
+            if entry.start < until and (placed := placements(instance, task, entry)):
+                self.frozen[task], self.parts[task] = placed.pop(task), placed
             elif entry.start < until:
                 self._warn(task, "its mode or resources are gone")
 
     def thaw_what_cannot_stay(self) -> None:
-        for task, found in enumerate(self._instance.tasks):
+        for task, found in enumerate(self._instance.stated):
             is_placed = self._past[task] or task in self.frozen or task in self._later
             if not is_placed and (task in self._plan or not found.optional):
                 self._thaw_successors(task)
@@ -89,15 +104,21 @@ class _Zone:
                     thawed.append(link.after)
 
     def _picture(self) -> Picture:
-        solution = [placed or self.frozen.get(task) for task, placed in enumerate(self._past)]
-        return Picture(self._instance, solution)
+        own = self.frozen | {n: p for task in self.frozen for n, p in self.parts[task].items()}
+        solution = [placed or own.get(task) for task, placed in enumerate(self._past)]
+        picture = Picture(self._instance, solution)
+        if not self._instance.setup_tasks:
+            return picture
+        setups = zip(solution, self._setups.placed_in(picture), strict=True)
+        return Picture(self._instance, [kept or planned for kept, planned in setups])
 
     def _in_stops(self) -> Iterator[tuple[int, str]]:
         """The checker would name only the first of a row of them in each round."""
         for number, held in self._picture().held.items():
             resource = self._instance.renewables[number]
             stops = passing_stops(resource)
-            for start, end, _, task in held:
+            for start, end, _, holder in held:
+                task = self._instance.stated_task(holder)
                 if task in self.frozen and touching(stops, start, end):
                     yield task, f"{resource.id} is stopped"
 

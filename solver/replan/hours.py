@@ -1,21 +1,33 @@
 """Makes the resources' idle times agree with when the started tasks worked and waited."""
 
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
-from functools import cache
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from solver.check.worktime import WorkTime
-from solver.compile.availability import Availability, compile_availability
+from solver.compile.availability import Availability, Change, Steps, compile_availability
 from solver.compile.context import Context
+from solver.instance import Renewable
 from solver.replan.draft import Draft
 from solver.replan.earlier import Document
-from solver.replan.runs import Run, needs, passing_stops
+from solver.replan.runs import (
+    Hours,
+    Run,
+    hold_spans,
+    is_held,
+    is_partial,
+    needs,
+    passing_stops,
+    peak,
+)
 from solver.schema import resources as schema
-from solver.spans import Span, merged
+from solver.schema.parse import parse
+from solver.spans import FOREVER, Span, merged
 
 _Spans = dict[int, Sequence[Span]]
 """By resource; merged."""
+CapacityWindow = tuple[int, int, int]
+"""Start, end and capacity."""
 
 
 def touching(spans: Sequence[Span], start: int, end: int) -> Sequence[Span]:
@@ -30,8 +42,8 @@ def without(spans: Iterable[Span], cuts: Sequence[Span]) -> list[Span]:
 
 
 def availability(draft: Draft, number: int) -> Availability:
-    """The resource's own windows, in ticks."""
-    given = draft.instance.problem.resources[number]
+    """The resource's own windows as the draft has them, in ticks."""
+    given = parse(type(draft.instance.problem.resources[number]), draft.resources[number])
     assert isinstance(given, schema.Renewable)
     return compile_availability(Context(draft.instance.clock), given, {given.calendar or "": 0}, "")
 
@@ -40,94 +52,145 @@ def _windows(spans: Iterable[Span]) -> list[Document]:
     return [{"start": start, "end": end} for start, end in spans]
 
 
-class _Times:
-    def __init__(self, draft: Draft, idle: _Spans) -> None:
-        self._instance, self._idle = draft.instance, idle
-        self._joined = cache(lambda breaks: WorkTime(merged(s for each in breaks for s in each)))
-        self._known: dict[frozenset[int], WorkTime] = {}
-
-    def of(self, run: Run) -> WorkTime:
-        key = frozenset(number for number, _ in needs(self._instance, run.usages))
-        if key not in self._known:
-            self._known[key] = self._joined(frozenset(tuple(self._idle[n]) for n in key))
-        return self._known[key]
-
-
-def fit_hours(draft: Draft, runs: Collection[Run]) -> dict[int, WorkTime]:
-    """Gives each run's working time, and settles the end of those under way."""
-    renewables = draft.instance.renewables
+def fit_hours(draft: Draft, runs: Collection[Run]) -> Hours:
+    """Gives the hours that the draft then has, and settles the end of the runs under way."""
+    renewables = dict(draft.instance.renewables)
     stops = _stops_met(draft, runs)
-    idle: _Spans = {
-        number: merged([*found.idle, *stops[number]]) if number in stops else found.idle
-        for number, found in renewables.items()
-    }
-    worked = _worked_through(draft, runs, idle)
+    for number, spans in stops.items():
+        idle = merged([*renewables[number].idle, *spans])
+        renewables[number] = renewables[number]._replace(idle=idle)
+    worked, crews = _worked_through(draft, runs, renewables)
     for number in stops.keys() | worked.keys():
         own, cuts = availability(draft, number), worked.get(number, ())
-        idle[number] = without(idle[number], cuts)
+        idle = tuple(without(renewables[number].idle, cuts))
+        renewables[number] = renewables[number]._replace(idle=idle)
         given = draft.resources[number]
         waited_out = without(merged([*own.waited_out, *stops.get(number, ())]), cuts)
         given["idle_times"] = _windows(without(own.idle, cuts))
         given["idle_times"] += [window | {"stop": True} for window in _windows(waited_out)]
         if own.calendar is not None and cuts:
             given["overtime"] = [*given.get("overtime", ()), *_windows(cuts)]
+    for number, windows in crews.items():
+        steps = _raised(renewables[number].capacity, windows)
+        pieces = zip(steps, (time for time, _ in steps[1:]), strict=False)
+        within = merged(window[:2] for window in windows)
+        raise_capacity(draft, number, [(a, b, c) for (a, c), b in pieces if touching(within, a, b)])
+        renewables[number] = renewables[number]._replace(capacity=steps)
 
-    times = _Times(draft, idle)
+    hours = Hours(draft.instance, renewables.__getitem__, waits_out_stops=False)
     for run in runs:
         if run.remaining:
-            run.end = times.of(run).done(draft.now, run.remaining)
-    return {run.task: times.of(run) for run in runs}
+            run.end = hours.end_of(run, draft.now)
+    return hours
+
+
+def _raised(steps: Steps, windows: Sequence[CapacityWindow]) -> Steps:
+    """To at least the capacity of each window."""
+    times = sorted({*dict(steps), *(time for window in windows for time in window[:2])})
+    own = (steps[bisect_right(steps, time, key=lambda step: step[0]) - 1][1] for time in times)
+    return tuple(
+        (time, max([capacity, *(least for start, end, least in windows if start <= time < end)]))
+        for time, capacity in zip(times, own, strict=True)
+    )
+
+
+def raise_capacity(draft: Draft, number: int, needed: list[CapacityWindow]) -> None:
+    """The lowest of overlapping changes wins, so the problem's own must make way."""
+    kept: list[Change] = list(availability(draft, number).changes)
+    for low, high in merged(window[:2] for window in needed):
+        pieces = (
+            (*piece, c) for a, b, c in kept for piece in ((a, min(b, low)), (max(a, high), b))
+        )
+        kept = [piece for piece in pieces if piece[0] < piece[1]]
+    given, point = draft.resources[number], draft.point
+    given["capacity_changes"] = [
+        {"start": point(start), "capacity": capacity}
+        | ({} if end == FOREVER else {"end": point(end)})
+        for start, end, capacity in sorted([*kept, *needed])
+    ]
+    if given.get("propagation") == "disjunctions" and any(most > 1 for _, _, most in needed):
+        del given["propagation"]
 
 
 def _stops_met(draft: Draft, runs: Collection[Run]) -> _Spans:
     """They become idle times, in which the tasks pause."""
-    stops = {number: passing_stops(found) for number, found in draft.instance.renewables.items()}
-    met = defaultdict(list)
+    instance, met = draft.instance, defaultdict(list)
+    stops = {number: passing_stops(found) for number, found in instance.renewables.items()}
+    hours, plain = Hours(instance), Hours(instance, waits_out_stops=False)
     for run in runs:
-        for number, is_held in needs(draft.instance, run.usages):
-            for stop in touching(stops[number], run.start, run.end) if is_held else ():
+        for number, usage in needs(instance, run.usages):
+            if not (is_held(usage) and touching(stops[number], run.start, run.end)):
+                continue
+            spans = hold_spans(run, usage, hours.of(run))
+            if is_partial(usage) or instance.renewables[number].gives_back:
+                spans = (*spans, *hold_spans(run, usage, plain.of(run)))
+                spans = merged(part for span in spans for part in plain.of(run).segments(*span))
+            for stop in (each for each in stops[number] if touching(spans, *each)):
                 met[number].append(stop)
                 if run.start < stop[0] and stop[1] < run.end and not run.usages["provides"]:
-                    name, until = draft.instance.resources[number].id, draft.when(stop[1])
+                    name, until = instance.resources[number].id, draft.when(stop[1])
                     draft.warn_of(run.task, "", f"pauses on {name} until its stop ends at {until}")
     return {number: merged(spans) for number, spans in met.items()}
 
 
-def _worked_through(draft: Draft, runs: Collection[Run], idle: _Spans) -> _Spans:
-    times, worked = _Times(draft, idle), defaultdict(list)
+def _worked_through(
+    draft: Draft, runs: Collection[Run], renewables: Mapping[int, Renewable]
+) -> tuple[_Spans, dict[int, list[CapacityWindow]]]:
+    """Where resources were idle, and where a crew was too thin for a task to go on."""
+    hours = Hours(draft.instance, renewables.__getitem__, waits_out_stops=False)
+    worked, crews = defaultdict(list), defaultdict(list)
     for run in runs:
-        for start, end in _outside_hours(run, times.of(run), draft.now):
-            for number in {number for number, _ in needs(draft.instance, run.usages)}:
-                if touching(idle[number], start, end):
+        for start, end, usages in _outside_hours(run, hours, draft.now):
+            amounts: Counter[int] = Counter()
+            for usage in usages:
+                amounts[draft.instance.resource_index[usage["resource"]]] += peak(usage)
+            for number, amount in amounts.items():
+                found = renewables[number]
+                if not touching(found.breaks(amount), start, end):
+                    continue
+                state = "is idle or stopped"
+                if touching(found.idle, start, end):
                     worked[number].append((start, end))
-                    name, task = draft.instance.resources[number].id, draft.instance.tasks[run.task]
-                    message = (
-                        f"{task.id} works from {draft.when(start)} to {draft.when(end)}, "
-                        f"though {name} is idle or stopped"
-                    )
-                    draft.warn(f"/resources/{number}", message)
-    return {number: merged(spans) for number, spans in worked.items()}
+                else:
+                    state = "is too few"
+                if touching(found._replace(idle=()).breaks(amount), start, end):
+                    crews[number].append((start, end, amount))
+                message = (
+                    f"{draft.instance.tasks[run.task].id} works from {draft.when(start)} "
+                    f"to {draft.when(end)}, though {found.id} {state}"
+                )
+                draft.warn(f"/resources/{number}", message)
+    return {number: merged(spans) for number, spans in worked.items()}, crews
 
 
-def _outside_hours(run: Run, time: WorkTime, now: int) -> list[Span]:
+def _outside_hours(run: Run, hours: Hours, now: int) -> list[tuple[int, int, list[Document]]]:
     """A task that begins shortly before a shift, or ends shortly after one, works in between.
 
     Deeper into a break it works in its first and last tick, and around them as long as it had to.
+    Each stretch comes with what the task needs in it.
     """
     if run.start == run.end:
         return []
     if run.usages["provides"]:
-        return [(run.start, run.end)]
-    until, spans = min(run.end, now), []
+        return [(run.start, run.end, run.usages["requires"])]
+    until, spans, time = min(run.end, now), [], hours.of(run)
     missing = run.expected - run.remaining - (time.before(until) - time.before(run.start))
-    if (resumed := time.resume(run.start)) > run.start:
+    usages = hours.at_edge(run, "first")
+    if (resumed := (time := hours.of_all(usages)).resume(run.start)) > run.start:
         if resumed >= until:
-            return [(run.start, max(until, run.start + 1))]
-        is_near = resumed - run.start <= run.start - time.done(0, time.before(run.start))
-        spans.append((run.start, resumed if is_near else min(resumed, run.start + max(1, missing))))
+            spans.append((run.start, max(until, run.start + 1), usages))
+            if usages == hours.at_edge(run, "last"):
+                return spans
+        else:
+            is_near = resumed - run.start <= run.start - time.done(0, time.before(run.start))
+            ends = resumed if is_near else min(resumed, run.start + max(1, missing))
+            spans.append((run.start, ends, usages))
         missing -= spans[0][1] - run.start
-    if not run.remaining and time.resume(run.end - 1) >= run.end:
-        paused = time.tick(time.before(run.end) - 1) + 1
+    usages = hours.at_edge(run, "last")
+    if not run.remaining and (time := hours.of_all(usages)).resume(run.end - 1) >= run.end:
+        paused = max(run.start, time.done(0, time.before(run.end)))
         is_near = run.end - paused <= time.resume(run.end) - run.end
-        spans.append((paused if is_near else max(paused, run.end - max(1, missing)), run.end))
+        spans.append(
+            (paused if is_near else max(paused, run.end - max(1, missing)), run.end, usages)
+        )
     return spans

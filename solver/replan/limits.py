@@ -1,8 +1,10 @@
 """Lifts the limits in time that the past has broken, or left no time to keep."""
 
-from collections.abc import Set
+from collections.abc import Mapping, Set
 
+from solver.check.links import allowed, clock_of, handover_fault
 from solver.check.picture import Picture
+from solver.check.worktime import ALWAYS
 from solver.compile.lateness import rewards_lateness
 from solver.instance import Precedence
 from solver.replan.draft import Draft
@@ -12,17 +14,21 @@ from solver.solution import Placement
 class Limits:
     """`planned` are the tasks of the earlier schedule. A new task's own limits always hold."""
 
-    def __init__(self, draft: Draft, past: Picture, planned: Set[int]) -> None:
+    def __init__(
+        self, draft: Draft, past: Picture, planned: Set[int], open_ends: Mapping[int, int]
+    ) -> None:
+        """`open_ends` are the earliest ends of the started tasks that have parts to come."""
+        self._open_ends = open_ends
         self._draft, self._instance = draft, draft.instance
         self._past, self._planned = past, planned
         self._late_orders: set[int | None] = set()
 
     def relax(self) -> None:
-        draft, tasks = self._draft, self._instance.tasks
+        draft, tasks = self._draft, self._instance.stated
         lapsed = set()
         for task in range(len(tasks)):
             if placed := self._past.placed.get(task):
-                self._started(task, placed)
+                self._started(task, placed._replace(end=self._earliest(task, end=True)))
             elif self._waiting(task):
                 lapsed.add(task)
         for task, found in enumerate(tasks):
@@ -38,7 +44,7 @@ class Limits:
 
     def _earliest(self, task: int, end: bool) -> int:
         if placed := self._past.placed.get(task):
-            return placed.end if end else placed.start
+            return self._open_ends.get(task, placed.end) if end else placed.start
         found = self._instance.tasks[task]
         start = max(self._draft.now, found.release)
         return start + min(mode.min_duration for mode in found.modes) if end else start
@@ -68,7 +74,9 @@ class Limits:
         if found.max_span is not None and span > found.max_span:
             del draft.tasks[task]["max_span"]
             draft.warn_of(task, "/max_span", f"spans {draft.ticks(span)}, more than it may")
-        if not found.interruptible and span > placed.duration:
+        pieces = (self._past.placed[piece] for piece in self._past.pieces(task))
+        pauses = any(piece.end - piece.start > piece.duration for piece in pieces)
+        if pauses and not self._instance.problem.tasks[task].interruptible:
             del draft.tasks[task]["interruptible"]
             draft.warn_of(task, "/interruptible", "pauses, though it must not")
 
@@ -104,9 +112,7 @@ class Limits:
         started = [task in self._past.placed for task in (link.before, link.after)]
         if not any(started) or not all(map(self._is_expected, (link.before, link.after))):
             return
-        lag = self._earliest(link.after, link.to_end) - self._earliest(link.before, link.from_end)
-        too_soon = started[1] and lag < link.min_lag
-        too_late = started[0] and link.max_lag is not None and lag > link.max_lag
+        too_soon, too_late = self._breaches(link)
         if not (too_soon or too_late):
             return
         before, after = self._past.names(link.before, link.after)
@@ -123,19 +129,43 @@ class Limits:
         else:
             given.clear()
 
+    def _breaches(self, link: Precedence) -> tuple[bool, bool]:
+        """Whether `after` comes too soon, and too late, whatever is planned from now on."""
+        stated, (from_end, to_end) = link.handover, link.points
+        time = clock_of(self._past, stated) if stated else ALWAYS
+        since, until = self._earliest(link.before, from_end), self._earliest(link.after, to_end)
+        low, high = stated[:2] if stated else (link.min_lag, link.max_lag)
+        lag = time.before(until) - time.before(since)
+        too_late = self._is_known(link.before, from_end) and high is not None and lag > high
+        if not self._is_known(link.after, to_end):
+            return False, too_late
+        if not stated:
+            return lag < low, too_late
+        if link.before in self._past.placed and self._open_ends.keys().isdisjoint(link[:2]):
+            return not too_late and bool(handover_fault(self._past, link, stated)), too_late
+        if not stated.transfer_batch:
+            return lag < low or until < since <= since + low, too_late
+        if link.before not in self._past.placed:
+            return True, False
+        return until < allowed(self._past, link), too_late
+
+    def _is_known(self, task: int, end: bool) -> bool:
+        return task in self._past.placed and not (end and task in self._open_ends)
+
     def _is_expected(self, task: int) -> bool:
         is_known = task in self._planned or task in self._past.placed
         return is_known or not self._instance.tasks[task].optional
 
     def _horizon(self, has_lost_limits: bool) -> None:
         draft, instance, horizon = self._draft, self._instance, self._instance.given_horizon
-        last = max([draft.now, *(placed.end for placed in self._past.placed.values())])
+        ends = [self._earliest(task, end=True) for task in self._past.placed]
+        last = max([draft.now, *ends])
         if horizon is None:
             if has_lost_limits and any(rewards_lateness(each.terms) for each in instance.levels):
                 draft.root["horizon"] = last + instance.horizon
             return
         waiting = self._planned - self._past.placed.keys()
-        if any(placed.end > horizon for placed in self._past.placed.values()) or any(
+        if any(end > horizon for end in ends) or any(
             self._is_too_late(task, horizon) for task in waiting
         ):
             draft.root["horizon"] = last + max(0, horizon)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence, Set
 from solver.compile.context import Context
 from solver.replan.actuals import Reports
 from solver.replan.draft import Draft
-from solver.replan.runs import Hours, Run, as_planned, needs
+from solver.replan.runs import Hours, Run, as_planned, is_held, is_partial, needs
 from solver.schema.replan import Actual
 from solver.schema.schedule import ScheduledTask
 
@@ -34,9 +34,14 @@ def started_tasks(
 
     assumed = [run for task, run in planned.items() if task not in reported]
     for run in assumed:
-        if plan[run.task].id not in settled or run.end > draft.now:
-            _follow_hours(run, hours, draft.now)
+        run.give_up_parts(max(1, sum(part.start < draft.now for part in run.parts)))
+        for place, piece in enumerate(run.pieces):
+            if place and run.parts[place - 1].end > piece.start:
+                run.give_up_parts(place)
+            elif plan[run.task].id not in settled or piece.end > draft.now:
+                _follow_hours(piece, hours, draft.now)
         runs[run.task] = run
+    _follow_loads(draft, runs, planned, reported.keys())
     doubtful = {run.task for run in assumed if plan[run.task].id not in settled}
     _Doubts(draft, runs, doubtful, hours).remove_impossible(plan.keys())
     return runs
@@ -44,9 +49,29 @@ def started_tasks(
 
 def _follow_hours(run: Run, hours: Hours, now: int) -> None:
     """A new stop or idle time has held it up."""
-    time = hours.of(run.usages)
+    time = hours.of(run)
     run.end = time.done(run.start, run.expected)
     run.remaining = max(0, time.before(run.end) - time.before(now))
+
+
+def _follow_loads(
+    draft: Draft, runs: Mapping[int, Run], planned: Mapping[int, Run], reported: Set[int]
+) -> None:
+    """A report on one task of a load goes for the others that were planned to be in it."""
+    instance = draft.instance
+
+    def ovens(run: Run) -> set[int]:
+        held = (number for number, usage in needs(instance, run.usages) if is_held(usage))
+        return instance.batch_machines.keys() & held if run.expected else set()
+
+    told = {
+        (oven, planned[task].start): runs[task]
+        for task in reported & runs.keys() & planned.keys()
+        for oven in ovens(runs[task]) & ovens(planned[task])
+    }
+    for run in (run for task, run in runs.items() if told and task not in reported):
+        if model := next((told[k] for n in ovens(run) if (k := (n, run.start)) in told), None):
+            run.start, run.end, run.remaining = model.start, model.end, model.remaining
 
 
 class _Doubts:
@@ -64,29 +89,47 @@ class _Doubts:
 
     def remove_impossible(self, planned: Set[int]) -> None:
         for task in planned:
-            if task not in self._runs or self._runs[task].remaining:
+            if task not in self._runs or not self._runs[task].is_finished:
                 self._remove_successors(task)
-        holders: dict[int, int] = {}
-        for run in sorted(self._runs.values(), key=lambda r: (r.start, r.task in self._doubtful)):
-            if run.task not in self._runs or not run.expected:
+        holders: dict[int, Run] = {}
+        pieces = [piece for run in self._runs.values() for piece in run.pieces]
+        for piece in sorted(pieces, key=lambda each: (each.start, each.task in self._doubtful)):
+            if not (piece.expected and self._has_begun(piece)):
                 continue
-            held = [number for number, is_held in needs(self._instance, run.usages) if is_held]
-            if run.task in self._doubtful and (reason := self._obstacle(run, held, holders)):
-                self._remove(run.task, reason)
+            run, held = self._runs[piece.task], self._held(piece)
+            if run.task in self._doubtful and (reason := self._obstacle(piece, held, holders)):
+                if piece is run.pieces[0]:
+                    self._remove(run.task, reason)
+                else:
+                    run.give_up_parts(run.parts.index(piece))
+                    self._warn(piece, "gone on", reason)
                 self._remove_successors(run.task)
-            elif run.remaining:
-                holders |= {n: run.task for n in held if self._instance.renewables[n].is_machine}
+            elif piece.remaining:
+                holders |= {n: piece for n in held if self._keeps_others_off(n)}
 
-    def _obstacle(self, run: Run, held: list[int], holders: dict[int, int]) -> str | None:
-        if self._hours.of(run.usages).resume(run.start) > run.start:
+    def _has_begun(self, piece: Run) -> bool:
+        return piece.task in self._runs and piece in self._runs[piece.task].pieces
+
+    def _held(self, piece: Run) -> list[int]:
+        usages = needs(self._instance, piece.usages)
+        return [number for number, usage in usages if is_held(usage) and not is_partial(usage)]
+
+    def _keeps_others_off(self, number: int) -> bool:
+        resource = self._instance.renewables[number]
+        return resource.is_station and not resource.gives_back
+
+    def _obstacle(self, run: Run, held: list[int], holders: dict[int, Run]) -> str | None:
+        if self._hours.of(run).resume(run.start) > run.start:
             return "what it requires was stopped or idle"
         for number in held:
             resource = self._instance.renewables[number]
             since, capacity = resource.capacity[-1]
             if not capacity and since <= run.start and not resource.has_providers:
                 return f"{resource.id} was stopped"
-            if holders.get(number) in self._runs:
-                return f"{self._instance.tasks[holders[number]].id} still holds {resource.id}"
+            holder = holders.get(number)
+            is_shared = resource.is_batch and holder and holder.start == run.start
+            if holder and self._has_begun(holder) and not is_shared:
+                return f"{self._instance.tasks[holder.task].id} still holds {resource.id}"
         return None
 
     def _remove_successors(self, first: int) -> None:
@@ -99,6 +142,9 @@ class _Doubts:
 
     def _remove(self, task: int, reason: str) -> None:
         self._doubtful.remove(task)
-        when = self._draft.when(self._runs.pop(task).start)
-        message = f"is taken not to have started at {when}, as {reason}; if it did, report it"
-        self._draft.warn_of(task, "", message)
+        self._warn(self._runs.pop(task), "started", reason)
+
+    def _warn(self, run: Run, deed: str, reason: str) -> None:
+        when = self._draft.when(run.start)
+        message = f"is taken not to have {deed} at {when}, as {reason}; if it did, report it"
+        self._draft.warn_of(run.task, "", message)

@@ -1,37 +1,41 @@
 """Writes each started task into the draft as it happened."""
 
-from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 
-from solver.check.worktime import WorkTime
-from solver.instance import Instance, Verb
-from solver.replan.choices import mode_number
+from solver.instance import Verb
+from solver.replan.choices import mode_number, whole_modes
 from solver.replan.draft import Draft
 from solver.replan.earlier import Document
-from solver.replan.runs import Run, peak
-
-_LONGEST_PROFILE = 20_000
-
-
-def strict_machines(instance: Instance) -> set[int]:
-    """Those that the problem needs to be machines, so that no capacity can be added to them."""
-    sums = [getattr(each, "terms", ()) for each in (*instance.levels, *instance.constraints)]
-    timed = {term.resource for terms in sums for term in terms if term.name == "total_setup_time"}
-    return {n for n, found in instance.renewables.items() if found.sequenced or n in timed}
+from solver.replan.overlaps import resolve_overlaps
+from solver.replan.runs import Hours, Run, peak
 
 
-def pin_runs(draft: Draft, runs: Collection[Run], times: Mapping[int, WorkTime]) -> None:
-    durations = {r.task: times[r.task].before(r.end) - times[r.task].before(r.start) for r in runs}
+def pin_runs(draft: Draft, runs: Collection[Run], hours: Hours) -> None:
+    pieces = [piece for run in runs for piece in run.pieces]
+    durations = {piece: _duration(piece, hours) for piece in pieces}
     for run in runs:
-        _note_other_choices(draft, run, durations[run.task])
+        durations[run] = sum(durations[piece] for piece in run.pieces) + run.rest
+        _note_other_choices(draft, run, durations[run])
         for verb in Verb:
             run.usages[verb.key] = [
-                _lasting(usage, verb, durations[run.task]) for usage in run.usages[verb.key]
+                _lasting(usage, verb, durations[run]) for usage in run.usages[verb.key]
             ]
-    _resolve_overlaps(draft, runs, times)
+    resolve_overlaps(draft, runs, durations, hours)
     for run in runs:
-        draft.pin(run.task, run.start, durations[run.task], run.mode, run.usages)
+        parts = [(part.start, durations[part], part.usages) for part in run.parts]
+        draft.pin(run.task, run.start, durations[run], run.mode, run.usages, parts)
         draft.tasks[run.task].pop("baseline", None)
+
+
+def _duration(run: Run, hours: Hours) -> int:
+    if (duration := hours.duration_of(run)) is None:
+        # One tick at either end always fits, as the hours were made to.
+        run.usages["requires"] = [
+            usage | {key: 1 for key in ("first", "last") if key in usage}
+            for usage in run.usages["requires"]
+        ]
+        duration = hours.duration_of(run)
+    return run.end - run.start if duration is None else duration
 
 
 def _note_other_choices(draft: Draft, run: Run, duration: int) -> None:
@@ -39,7 +43,7 @@ def _note_other_choices(draft: Draft, run: Run, duration: int) -> None:
     if (number := mode_number(instance, run.task, run.mode)) is None:
         draft.warn_of(run.task, "", "has started, so it keeps a mode that it no longer has")
         return
-    mode = instance.tasks[run.task].modes[number]
+    mode = whole_modes(instance, run.task)[number]
     if not mode.min_duration <= duration <= mode.max_duration:
         limit = min(max(duration, mode.min_duration), mode.max_duration)
         draft.warn_of(run.task, "", f"works for {draft.ticks(duration)}, not {limit}")
@@ -63,44 +67,3 @@ def _lasting(usage: Document, verb: Verb, duration: int) -> Document:
         return usage
     amount = peak(usage) if verb in (Verb.REQUIRES, Verb.PROVIDES) else sum(profile)
     return {key: value for key, value in usage.items() if key != "profile"} | {"amount": amount}
-
-
-def _resolve_overlaps(draft: Draft, runs: Collection[Run], times: Mapping[int, WorkTime]) -> None:
-    """A machine stays one. The task that ends last holds it, as that binds what follows."""
-    instance, strict = draft.instance, strict_machines(draft.instance)
-    users: dict[int, dict[int, Run]] = defaultdict(dict)
-    for run in runs:
-        for usage in run.usages["requires"]:
-            number = instance.resource_index[usage["resource"]]
-            # Profiles may interleave on a machine that has no sequence.
-            is_plain = instance.renewables[number].is_machine and "profile" not in usage
-            if (is_plain or number in strict) and peak(usage) and run.start < run.end:
-                users[number][run.task] = run
-    for number, found in users.items():
-        name, holder = instance.resources[number].id, None
-        for run in sorted(found.values(), key=lambda run: (-run.end, run.start)):
-            if holder is None or run.end <= holder.start:
-                holder = run
-                if _held(run, name) > 1:
-                    _hold(run, name, {"amount": 1})
-                continue
-            first, second = instance.tasks[run.task].id, instance.tasks[holder.task].id
-            began, handed, ended = map(times[run.task].before, (run.start, holder.start, run.end))
-            if number in strict or handed <= began or ended - began > _LONGEST_PROFILE:
-                _hold(run, name, {"amount": 0})
-                fate = "so it is listed there with amount 0"
-            else:
-                _hold(run, name, {"profile": [1] * (handed - began) + [0] * (ended - handed)})
-                fate, holder = f"so it holds it only until {draft.when(holder.start)}", run
-            draft.warn(f"/resources/{number}", f"{first} overlaps {second} on {name}, {fate}")
-
-
-def _held(run: Run, resource: str) -> int:
-    usages = [usage for usage in run.usages["requires"] if usage["resource"] == resource]
-    steps = zip(*(usage["profile"] for usage in usages if "profile" in usage), strict=True)
-    return sum(usage.get("amount", 0) for usage in usages) + max(map(sum, steps), default=0)
-
-
-def _hold(run: Run, resource: str, held: Document) -> None:
-    others = [usage for usage in run.usages["requires"] if usage["resource"] != resource]
-    run.usages["requires"] = [{"resource": resource, **held}, *others]

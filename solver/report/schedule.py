@@ -6,8 +6,8 @@ from typing import Any
 
 from solver.check.measures import Measures
 from solver.check.picture import Picture
+from solver.check.resource_rules import setup_opens
 from solver.check.summary import all_measures
-from solver.check.worktime import ALWAYS
 from solver.instance import Instance, Usage, Verb
 from solver.memory import paused_collector
 from solver.schema.schedule import ChosenUsage, ObjectiveValue, Schedule, Statistics, Status
@@ -41,6 +41,7 @@ def build_schedule(
                 "objectives": objectives,
                 "tasks": list(_tasks(picture)),
                 "setups": list(_setups(picture)),
+                "loads": list(_loads(picture)),
                 "orders": list(_orders(picture)),
                 "measures": all_measures(picture),
                 "warnings": instance.warnings,
@@ -52,7 +53,7 @@ def build_schedule(
 def _tasks(picture: Picture) -> Iterator[_Document]:
     instance, clock = picture.instance, picture.instance.clock
     listings: dict[tuple[int, tuple[int | None, ...]], _Document] = {}
-    for number, (task, placed) in enumerate(zip(instance.tasks, picture.solution, strict=True)):
+    for number, (task, placed) in enumerate(zip(instance.stated, picture.solution, strict=False)):
         if placed is None:
             yield {"id": task.id, "present": False}
             continue
@@ -67,17 +68,36 @@ def _tasks(picture: Picture) -> Iterator[_Document]:
             "end": end,
             "duration": duration,
             "mode": mode.id,
-            "segments": picture.work_time.get(number, ALWAYS).segments(start, end)
-            if pauses
-            else [(start, end)],
+            "segments": picture.segments(number) if pauses else [(start, end)],
             "name": given.name,
             "order": given.order,
             "metadata": given.metadata,
             **listings[key],
         }
+        if task.parts:
+            entry |= _parts(picture, number)
+        if number in instance.blocked_by:
+            entry["released"] = picture.free(picture.pieces(number)[-1])
         if clock.is_dated:
             entry |= {"start_at": clock.iso(start), "end_at": clock.iso(end)}
         yield entry
+
+
+def _work(picture: Picture, task: int) -> _Document:
+    """Of a part or a setup."""
+    _, start, end, duration, _ = picture.placed[task]
+    times = {"start": start, "end": end, "duration": duration, "segments": picture.segments(task)}
+    return times | {"requires": []} | _listing(picture.instance, picture.usages(task))
+
+
+def _parts(picture: Picture, task: int) -> _Document:
+    parts = [_work(picture, part) for part in picture.pieces(task)]
+    entry: _Document = {"parts": parts, "segments": picture.segments(task)}
+    for verb in ("requires", "provides"):
+        entry[verb] = []
+        for part in parts:
+            entry[verb] += [usage for usage in part.get(verb, ()) if usage not in entry[verb]]
+    return entry
 
 
 def _listing(instance: Instance, usages: list[tuple[Usage, int]]) -> _Document:
@@ -91,6 +111,8 @@ def _listing(instance: Instance, usages: list[tuple[Usage, int]]) -> _Document:
                 profile=None if usage.profile is None else list(usage.profile),
                 at=None if is_usual else "end" if usage.at_end else "start",
                 per_tick=usage.per_tick or None,
+                first=usage.first or None,
+                last=usage.last or None,
             )
         )
     return listing
@@ -102,14 +124,26 @@ def _setups(picture: Picture) -> Iterator[_Document]:
         counted = picture.times.of_setups(machine)
         for before, after, ticks in changeovers:
             if ticks:
-                start = counted.resume(0 if before is None else picture.placed[before].end)
+                start = counted.resume(setup_opens(picture, machine, before, after))
+                task = instance.setup_tasks.get((after, machine))
                 yield {
                     "resource": instance.resources[machine].id,
                     "before": None if before is None else instance.tasks[before].id,
                     "after": instance.tasks[after].id,
                     "start": start,
                     "end": counted.done(start, ticks),
-                }
+                } | ({} if task is None else _work(picture, task))
+
+
+def _loads(picture: Picture) -> Iterator[_Document]:
+    for machine, loads in picture.loads.items():
+        for start, tasks in loads:
+            yield {
+                "resource": picture.instance.resources[machine].id,
+                "start": start,
+                "end": picture.placed[tasks[0]].end,
+                "tasks": picture.names(*sorted(tasks)),
+            }
 
 
 def _orders(picture: Picture) -> Iterator[_Document]:

@@ -4,7 +4,6 @@ from itertools import pairwise
 
 from solver.check.measures import Measures
 from solver.check.picture import Picture, net_changes
-from solver.check.worktime import ALWAYS
 from solver.instance import Instance
 from solver.memory import paused_collector
 from solver.schema.usage import (
@@ -67,12 +66,7 @@ def _up_to(spans: tuple[Span, ...], last: int) -> list[Stretch]:
 
 
 def _load_steps(picture: Picture, number: int, makespan: int) -> list[LoadStep]:
-    held = picture.held.get(number, [])
-    worked = [
-        (*segment, amount, task)
-        for start, end, amount, task in held
-        for segment in picture.work_time.get(task, ALWAYS).segments(start, end)
-    ]
+    held, worked = picture.held.get(number, []), picture.working(number)
     capacity = pairwise([(0, 0), *picture.instance.renewables[number].capacity])
     changes = {
         "capacity": {time: new - old for (_, old), (time, new) in capacity if time <= makespan},

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Discriminator, Field
 
-from solver.schema.fields import Count, Id, Input, Lag, Limit, form
+from solver.schema.fields import Count, Flag, Id, Input, Lag, Limit, Quantity, form
 from solver.schema.objectives import Term
 
 
@@ -17,6 +17,12 @@ class Link(Input):
     """The least time between them; may be negative."""
     max_lag: Lag | None = None
     """The most time between them."""
+    calendar: Id | None = None
+    """The lags count only its working ticks."""
+    transfer_batch: Quantity | None = None
+    """End to start only: the tasks may overlap, as so many units are passed on at a time."""
+    blocking: Flag = False
+    """End to start only: `before` keeps its machines until `after` starts."""
 
 
 class _Ends(Input):

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Discriminator, Field, StringConstraints
 
-from solver.schema.fields import Count, Id, Input, form
+from solver.schema.fields import Count, Id, Input, Price, form
 
 Unit = Literal["second", "minute", "hour", "day", "week"]
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
@@ -39,6 +39,8 @@ class Shift(Input, serialize_by_alias=True):
     """When it ends: on the next day, unless that is later than `from`."""
     capacity: Count | None = None
     """The resource's capacity during this shift, by default its own."""
+    cost_per_tick: Price = None
+    """It overrules the resource's own."""
 
 
 class Cycle(Input):

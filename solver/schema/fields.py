@@ -71,6 +71,7 @@ Weight = Annotated[_Finite, Field(ge=0, le=LARGEST_WEIGHT), AfterValidator(_exac
 Factor = Annotated[_Finite, Field(ge=-LARGEST_WEIGHT, le=LARGEST_WEIGHT), AfterValidator(_exact)]
 Limit = Annotated[_Finite, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER), AfterValidator(_exact)]
 Quantity = Annotated[Count, Field(ge=1)]
+Price = Annotated[Weight | None, Field(description="Paid for each unit in each working tick.")]
 DecimalLength = Annotated[
     Annotated[Limit, Field(ge=0), form("ticks")] | _Text, Discriminator(_ticks_or_text)
 ]

@@ -22,6 +22,8 @@ Measure = Literal[
     "moved_tasks",
     "total_shift",
     "changed_resources",
+    "work_in_progress",
+    "max_workload",
 ]
 Attribute = Literal["start", "end", "duration", "present", "mode", "uses", "amount"]
 
@@ -33,6 +35,8 @@ class MeasureTerm(Input):
     weight: Factor = 1
     resource: Id | None = None
     """Needed by `cycle_time` and `peak_usage`; narrows `total_setup_time` to one machine."""
+    resources: list[Id] | None = None
+    """Needed by `max_workload`."""
 
 
 class TaskTerm(Input):

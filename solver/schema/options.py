@@ -88,5 +88,7 @@ class Options(Input):
     """A schedule to start from: whole, in part, or no longer valid."""
     search: Search | None = None
     """Your own search strategy."""
+    align: Literal["early", "late"] = "early"
+    """Where tasks go as far as that costs no objective value."""
     max_makespan: Point | None = None
     """Windows jobs only: the windows hold for schedules that end by then."""

@@ -6,11 +6,11 @@ from pydantic import ConfigDict, Field
 
 from solver.schema.constraints import Constraint, Precedence
 from solver.schema.dates import Calendar, TimeAxis
-from solver.schema.fields import Id, Input, Labelled, Point
+from solver.schema.fields import Count, Id, Input, Labelled, Point
 from solver.schema.objectives import Objective
-from solver.schema.resources import Resource
+from solver.schema.resources import Resource, Transport
 from solver.schema.routings import Routing
-from solver.schema.tasks import Order, Task
+from solver.schema.tasks import AnyUsage, Order, Task
 
 EXAMPLE: dict[str, Any] = {
     "name": "two presses",
@@ -29,10 +29,36 @@ EXAMPLE: dict[str, Any] = {
 }
 
 
+class KeptPart(Input):
+    """A part of a split task that has begun, or is frozen."""
+
+    start: Count
+    duration: Count
+    requires: list[AnyUsage] = []
+    provides: list[AnyUsage] = []
+
+
+class KeptSetup(Input):
+    """A setup that has begun. It begins no earlier, and requires just this."""
+
+    resource: Id
+    after: Id
+    part: Count = 0
+    """Of a split task, from 0."""
+    start: Count
+    requires: list[AnyUsage] = []
+
+
 class Replanned(Input):
-    """What a re-plan notes for the next one. It has no effect on solving."""
+    """What a re-plan notes of the past."""
 
     now: Point
+    """No part and no setup that requires something begins earlier, unless it is listed here."""
+    parts: dict[Id, list[KeptPart]] = {}
+    """By task."""
+    setups: list[KeptSetup] = []
+    releases: dict[Id, Count] = {}
+    """By waiting task whose attached setup has begun: the release that this setup counts from."""
     warned: list[Id] = []
     """A digest of each deviation that a re-plan has warned of."""
     just_started: list[Id] = []
@@ -54,6 +80,8 @@ class Problem(Labelled):
     """Groups of tasks that are delivered together."""
     precedences: list[Precedence] = []
     """Links that a task's `predecessors` cannot express."""
+    transport: Transport | None = None
+    """The time that work takes from machine to machine."""
     constraints: list[Constraint] = []
     """Further rules."""
     objectives: list[Objective] = Field(default_factory=lambda: [Objective(minimize=["makespan"])])

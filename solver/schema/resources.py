@@ -4,7 +4,20 @@ from typing import Annotated, Literal
 
 from pydantic import Discriminator, Field
 
-from solver.schema.fields import Count, Flag, Id, Input, Labelled, Length, Point, Signed, form
+from solver.schema.fields import (
+    Count,
+    Flag,
+    Id,
+    Input,
+    Labelled,
+    Length,
+    Point,
+    Price,
+    Signed,
+    Weight,
+    form,
+)
+from solver.schema.tasks import AnyUsage
 
 Propagation = Literal["auto", "disjunctions", "timetabling", "task_intervals"]
 
@@ -16,6 +29,16 @@ class Window(Input):
     end: Point
     stop: Flag = False
     """Idle times only: reports show it as a stop, as for a breakdown that a task waits out."""
+    cost_per_tick: Price = None
+    """Overtime only: it overrules the shift's and the resource's."""
+
+
+class Tariff(Input):
+    """Another price for a while. Where they overlap, the highest wins."""
+
+    start: Point
+    end: Point
+    cost_per_tick: Weight
 
 
 class CapacityChange(Input):
@@ -39,6 +62,10 @@ class Setup(Input):
     """By family: due before the machine's first task, counted from tick 0."""
     during_downtime: Flag = False
     """Whether a setup goes on while the machine is idle or stopped."""
+    requires: list[AnyUsage] = []
+    """Held through each setup longer than 0, which the solver then places."""
+    attached: Flag = False
+    """It begins no earlier than the next task's release and links would let that start."""
 
 
 class Renewable(Labelled):
@@ -57,11 +84,32 @@ class Renewable(Labelled):
     overtime: list[Window] = []
     """One-off working time outside the calendar's shifts."""
     setup: Setup | None = None
-    """Machines only."""
+    """Machines and batch machines only."""
     no_gaps: Flag = False
     """Machines only: each task starts as soon as the one before it and the setup are done."""
     propagation: Propagation = "auto"
     """How windows jobs and directed search reason about it. Never changes the optimum."""
+    hold_when_paused: Flag = True
+    """False: a paused task gives it back, and pauses too where there is too little of it."""
+    cost_per_tick: Price = None
+    """Paid for each unit in each working tick; a part of `total_cost`."""
+    rates: list[Tariff] = []
+    """They overrule all other prices."""
+
+
+class BatchMachine(Renewable):
+    """It works one load at a time. The tasks of a load start and end together."""
+
+    kind: Literal["batch"]  # type: ignore[assignment]
+
+
+class Transport(Input):
+    """The time from machine to machine. It adds to the `min_lag` of each end-to-start link."""
+
+    times: dict[Id, dict[Id, Length]] = {}
+    """`times[from][to]`, by the machines' ids."""
+    default: Length = 0
+    """Between different machines that `times` does not list."""
 
 
 class StockChange(Input):
@@ -90,7 +138,9 @@ def _kind(value: object) -> str:
 
 
 Resource = Annotated[
-    Annotated[Renewable, form("renewable")] | Annotated[Stock, form("non_renewable")],
+    Annotated[Renewable, form("renewable")]
+    | Annotated[BatchMachine, form("batch")]
+    | Annotated[Stock, form("non_renewable")],
     Discriminator(_kind),
-    Field(description="A renewable resource (the default `kind`) or a stock."),
+    Field(description="A renewable resource (the default `kind`), a batch machine or a stock."),
 ]

@@ -39,6 +39,20 @@ class ChosenUsage(Output):
     """As in the problem, where it is not the default."""
     per_tick: Annotated[bool | None, SPARSE] = None
     """As in the problem, where it is not the default."""
+    first: Annotated[int | None, SPARSE] = None
+    """As in the problem, in ticks."""
+    last: Annotated[int | None, SPARSE] = None
+
+
+class ScheduledPart(Output):
+    """One part of a split task."""
+
+    start: int
+    end: int
+    duration: int
+    segments: list[tuple[int, int]]
+    requires: list[ChosenUsage] = []
+    provides: list[ChosenUsage] = Field(default_factory=list, exclude_if=_is_empty)
 
 
 class AbsentTask(Output):
@@ -64,6 +78,10 @@ class ScheduledTask(Output):
     provides: list[ChosenUsage] = Field(default_factory=list, exclude_if=_is_empty)
     consumes: list[ChosenUsage] = Field(default_factory=list, exclude_if=_is_empty)
     produces: list[ChosenUsage] = Field(default_factory=list, exclude_if=_is_empty)
+    parts: Annotated[list[ScheduledPart] | None, SPARSE] = None
+    """With `split`. The task's own `segments` and usages then list those of all parts."""
+    released: Annotated[int | None, SPARSE] = None
+    """With a blocking link: when it leaves its machines."""
     start_at: Annotated[str | None, SPARSE] = None
     """With `time`: ISO 8601 with the UTC offset."""
     end_at: Annotated[str | None, SPARSE] = None
@@ -73,7 +91,7 @@ class ScheduledTask(Output):
 
 
 class ScheduledSetup(Output):
-    """A changeover. It begins as soon as it can after `before`."""
+    """A changeover. Unless it requires something, it begins as soon as it can."""
 
     resource: str
     before: str | None
@@ -81,6 +99,18 @@ class ScheduledSetup(Output):
     after: str
     start: int
     end: int
+    segments: Annotated[list[tuple[int, int]] | None, SPARSE] = None
+    """Where the machine's setups require something: the working stretches."""
+    requires: Annotated[list[ChosenUsage] | None, SPARSE] = None
+
+
+class ScheduledLoad(Output):
+    """The tasks that a batch machine works together."""
+
+    resource: str
+    start: int
+    end: int
+    tasks: list[str]
 
 
 class ScheduledOrder(Output):
@@ -149,6 +179,7 @@ class Schedule(Output):
     tasks: list[ScheduledTask | AbsentTask] = []
     """Every task, in input order; none where there is no schedule."""
     setups: list[ScheduledSetup] = []
+    loads: list[ScheduledLoad] = Field(default_factory=list, exclude_if=_is_empty)
     orders: list[ScheduledOrder] = []
     measures: Measures = {}
     """All that apply. `cycle_time` and `peak_usage` are objects, by resource."""
@@ -171,6 +202,8 @@ class GivenUsage(Input):
     profile: list[Count] | None = None
     at: Literal["start", "end"] | None = None
     per_tick: Flag | None = None
+    first: Count | None = None
+    last: Count | None = None
 
 
 AnyGivenUsage = Annotated[
@@ -178,18 +211,38 @@ AnyGivenUsage = Annotated[
 ]
 
 
-class GivenTask(Input):
+class GivenWork(Input):
+    """What tasks, parts and setups state alike."""
+
+    start: Lag | None = None
+    end: Lag | None = None
+    segments: list[tuple[int, int]] | None = None
+    requires: list[AnyGivenUsage] | None = None
+
+
+class GivenPart(GivenWork):
+    """A part of a split task in a given schedule."""
+
+    duration: Length | None = None
+    provides: list[AnyGivenUsage] | None = None
+
+
+class GivenSetup(GivenWork):
+    """A setup that requires something, in a given schedule."""
+
+    resource: Id
+    before: Id | None = None
+    after: Id
+
+
+class GivenTask(GivenPart):
     """A task in a given schedule. What follows from the rest may be left out."""
 
     id: Id
     present: Flag = True
-    start: Lag | None = None
-    end: Lag | None = None
-    duration: Length | None = None
     mode: Id | None = None
-    segments: list[tuple[int, int]] | None = None
-    requires: list[AnyGivenUsage] | None = None
-    provides: list[AnyGivenUsage] | None = None
+    parts: list[GivenPart] | None = None
+    released: Lag | None = None
     consumes: list[AnyGivenUsage] | None = None
     produces: list[AnyGivenUsage] | None = None
     start_at: str | None = None
@@ -203,11 +256,13 @@ class GivenSchedule(Input):
     """A schedule to check or to start from. A result may be handed back as it is."""
 
     tasks: list[GivenTask]
-    # The rest of a result follows from its tasks, and is worked out anew.
+    setups: Any = None
+    """Only those of machines whose setups require something are read."""
+    # The rest of a result follows from these, and is worked out anew.
     status: Any = None
     makespan: Any = None
     objectives: Any = None
-    setups: Any = None
+    loads: Any = None
     orders: Any = None
     measures: Any = None
     conflict: Any = None

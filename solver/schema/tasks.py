@@ -91,6 +91,10 @@ class Usage(Input):
     """Stocks only: multiplies the amount by the duration."""
     per_unit: Flag = False
     """Stocks only: multiplies the amount by the task's quantity."""
+    first: Length | None = None
+    """Under `requires`: it is needed only for so many working ticks at the start."""
+    last: Length | None = None
+    """Likewise at the end. With `first` too, it is needed for both."""
 
 
 class Choose(Input):
@@ -144,6 +148,17 @@ class Baseline(Input):
     """The renewable resources that it required."""
 
 
+MOST_PARTS = 100
+
+
+class Split(Input):
+    """The task may be done in parts, with nothing held between them."""
+
+    max_parts: Annotated[Count, Field(ge=1, le=MOST_PARTS)]
+    min_part: Length = 1
+    """The least working time of a part."""
+
+
 class Task(Labelled, Work):
     """A piece of work. One of duration 0 is a milestone."""
 
@@ -173,6 +188,8 @@ class Task(Labelled, Work):
     """False makes it fit between idle times."""
     max_span: Length | None = None
     """The most that `end - start` may be."""
+    split: Split | None = None
+    """Each part takes its own alternatives and has its own setups."""
     baseline: Baseline | None = None
     """For `moved_tasks`, `total_shift` and `changed_resources`."""
 

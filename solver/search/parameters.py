@@ -55,6 +55,8 @@ class Generation(NamedTuple):
     """Is added to the tasks for that."""
     special_work: int = 3
     """What a task costs on top where more than its calendar can put it off."""
+    reach: float = 1.4
+    """In makespans: how far annealing knows the capacities of filled resources in full."""
 
 
 class Penalties(NamedTuple):
@@ -153,6 +155,8 @@ class Moves(NamedTuple):
     furthest_family: int = 12
     """In tasks of the same machine."""
     nearby: int = 8
+    tariffs: int = 3
+    """How many changes of price a wait can pass."""
     second_move_odds: int = 3
     """Moves in a row get a small plan over its ridges. The odds lengthen with the size."""
     blind_odds: int = 100
@@ -383,6 +387,19 @@ class Blocking(NamedTuple):
     widest_band: int = 512
 
 
+class Packing(NamedTuple):
+    heat: Pair = (0.08, 0.012)
+    fullness: float = 0.5
+    """The reward for a load without waste, against its duration. It falls with the square."""
+    evenness: float = 10.0
+    """The weight of what machines differ by, against the sum of all loads."""
+    loads_tried: int = 200
+    watched: int = 2000
+    """Up to so many tasks, each move may give the best packing; beyond, only each step."""
+    lone_share: float = 0.03
+    """Of the moves: a task opens a load, or a load changes its machine."""
+
+
 class Routing(NamedTuple):
     """When tabu search or the genetic algorithm get the time. They see a relaxed problem."""
 
@@ -400,3 +417,4 @@ VARIANTS, GROUPS, LAYOUT, GENERATION = Variants(), Groups(), Layout(), Generatio
 PENALTIES, DISPATCH, TUNING, LAGRANGIAN = Penalties(), Dispatch(), Tuning(), Lagrangian()
 MOVES, SLOPES, WINDOWED, EXACT, STAGES = Moves(), Slopes(), Windowed(), Exact(), Stages()
 GENETIC, TABU, LINES, BLOCKING, ROUTING = Genetic(), Tabu(), Lines(), Blocking(), Routing()
+PACKING = Packing()

@@ -19,6 +19,11 @@ def sample_line() -> tuple[Model, Core]:
     return _core({"resources": [{"id": "m"}, {"id": "n"}], "tasks": tasks})
 
 
+def sample_oven() -> tuple[Model, Core]:
+    tasks = [{"id": name, "duration": 1, "requires": ["m"]} for name in "ab"]
+    return _core({"resources": [{"id": "m", "kind": "batch"}], "tasks": tasks})
+
+
 def _core(document: dict[str, object]) -> tuple[Model, Core]:
     model = build_model(compile_document(document))
     assert model is not None

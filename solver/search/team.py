@@ -24,6 +24,7 @@ from solver.search.model.build import Model, build_model
 from solver.search.model.solutions import solution_of
 from solver.search.opening import Opening
 from solver.search.pace import Pace
+from solver.search.packing.search import LoadPacking, suits_packing
 from solver.search.parameters import ROUTING
 from solver.search.tabu.search import TabuSearch
 from solver.search.tabu.shop import Shop, suits_tabu
@@ -95,6 +96,9 @@ class Team:
                 and self._has_kernels("search.blocking")
             ):
                 found.append(Reinsertion(orders, self.first_plan, seed))
+            if core and suits_packing(self.model, core):
+                is_ready = self._has_kernels("search.packing")
+                return [LoadPacking(self.model, core, seed)] if is_ready else []
             if core and core.is_makespan and suits_tabu(self.model):
                 found += [TabuSearch(self._shop, seed)] if self._has_kernels("search.tabu") else []
             # Where a crew binds in a shop, either breeding or annealing may do better.

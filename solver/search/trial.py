@@ -6,6 +6,7 @@ from solver.search.core import Record, Specialist
 from solver.search.dispatch.builder import Builder
 from solver.search.model.activity_list import ActivityList, new_list, rank_of
 from solver.search.model.records import NONE
+from solver.search.packing.search import LoadPacking
 from solver.search.parameters import ROUTING
 
 
@@ -19,8 +20,10 @@ class Trial:
         )
         self._began = self._paid_at = self._next_look = perf_counter()
         self._seen: Record | None = None
-        self.is_faithful = self._can_be_faithful = not builder.model.has_profiles
-        """Specialists see no providers, and only the largest step of a profile."""
+        self.is_faithful = self._can_be_faithful = not builder.model.has_profiles and (
+            isinstance(specialist, LoadPacking) or not builder.model.instance.batch_machines
+        )
+        """Specialists see no providers, only the largest step of a profile, and mostly no loads."""
 
     def is_over(self, remaining: float, first_open: int) -> bool:
         now = perf_counter()
@@ -58,5 +61,7 @@ class Trial:
         builder, tables = self._builder, self._builder.model.tables
         plan = new_list(tables, builder.sorted_by(record.keys, tables.order), record.variants)
         if record.ends is not None:
-            plan.slots["floor"], plan.slots["end_floor"] = record.keys.clip(0), record.ends
+            stays = builder.model.is_blocking
+            plan.slots["floor"], plan.slots["stay"] = record.keys.clip(0), record.ends * stays
+            plan.slots["end_floor"] = record.ends * ~stays
         return builder.built(plan, self.specialist.appends)

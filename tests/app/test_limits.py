@@ -113,3 +113,10 @@ def test_a_full_line_of_large_requests_lets_small_ones_pass(monkeypatch):
             run_sized(Settings(), LARGE_BYTES, abs, -1)
         assert run_sized(Settings(), LARGE_BYTES - 1, abs, -1) == 1
     assert [run_sized(Settings(), LARGE_BYTES, abs, -n) for n in (2, 3)] == [2, 3]
+
+
+def test_parts_count_as_tasks(make_api):
+    problem = {"tasks": [{"id": "a", "duration": 50, "split": {"max_parts": 10}}]}
+    assert make_api(max_tasks=11).post("/v1/problems", json=problem).json()["task_count"] == 1
+    reply = make_api(max_tasks=10).post("/v1/problems", json=problem)
+    assert "GANTTRY_MAX_TASKS" in faults_of(reply)["/tasks"]

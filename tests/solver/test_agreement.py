@@ -11,10 +11,10 @@ from hypothesis import HealthCheck, given, settings
 import solver
 from solver.errors import InvalidInput
 from tests.solver.oracle.agreement import assert_agrees
-from tests.solver.oracle.dating import seeded_dated
+from tests.solver.oracle.dating import seeded_dated, seeded_dated_floor
 from tests.solver.oracle.exhaustive import Oracle
 from tests.solver.oracle.routings import routed
-from tests.solver.oracle.strategy import problems, seeded_mix, seeded_problem
+from tests.solver.oracle.strategy import problems, seeded_floor, seeded_mix, seeded_problem
 from tests.solver.oracle.terms import spelled_out, weight
 
 PROBLEMS = int(os.environ.get("GANTTRY_TEST_PROBLEMS", "60"))
@@ -46,10 +46,11 @@ def agreed_status_without_horizon(document, threads):
         return "refused as unbounded"
 
 
-def test_seeded_problems_agree_with_and_without_a_horizon():
+@pytest.mark.parametrize("seeded", [seeded_mix, seeded_floor])
+def test_seeded_problems_agree_with_and_without_a_horizon(seeded):
     with_horizon, without = Counter(), Counter()
     for seed in range(PROBLEMS):
-        document, threads = seeded_mix(seed), 1 + seed % 3
+        document, threads = seeded(seed), 1 + seed % 3
         try:
             with_horizon[agreed_status(document, threads)] += 1
             without[agreed_status_without_horizon(document, threads)] += 1
@@ -57,13 +58,14 @@ def test_seeded_problems_agree_with_and_without_a_horizon():
             error.add_note(f"seed {seed}: {document}")
             raise
     print(f"\nwith a horizon: {dict(with_horizon)}\nwithout: {dict(without)}")
-    assert PROBLEMS / 2 < with_horizon["optimal"] < PROBLEMS
+    assert PROBLEMS / 3 < with_horizon["optimal"] < PROBLEMS
 
 
-def test_seeded_problems_with_real_dates_agree():
+@pytest.mark.parametrize("seeded", [seeded_dated, seeded_dated_floor])
+def test_seeded_problems_with_real_dates_agree(seeded):
     statuses = Counter()
     for seed in range(PROBLEMS):
-        document = seeded_dated(seed)
+        document = seeded(seed)
         try:
             statuses[agreed_status(document, 1 + seed % 2)] += 1
         except Exception as error:

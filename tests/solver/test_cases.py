@@ -9,8 +9,11 @@ CASES = TEXTBOOK | EDGES | FLOOR
 @pytest.mark.parametrize("threads", [1, 2, 8])
 @pytest.mark.parametrize("name", CASES)
 def test_each_case_is_proved(name, threads):
-    schedule = solver.solve(CASES[name]["problem"], {"threads": threads, "time_limit": 60})
+    options = {"threads": threads, "time_limit": 60} | CASES[name].get("options", {})
+    schedule = solver.solve(CASES[name]["problem"], options)
     expected = CASES[name]["expect"]
+    starts = expected.get("starts", {})
+    assert {task.id: task.start for task in schedule.tasks if task.id in starts} == starts
     assert schedule.status == expected["status"]
     values = expected.get("objectives", [])
     assert [(level.value, level.bound) for level in schedule.objectives] == [(v, v) for v in values]

@@ -8,12 +8,19 @@ import pytest
 import solver
 from solver.check import check_schedule
 from solver.schema import GivenSchedule, Problem
-from tests.cases import ROOT
+from tests.cases import RECIPES, ROOT
 
-RECIPES = {p.stem: json.loads(p.read_text()) for p in (ROOT / "examples" / "recipes").iterdir()}
 OPTIMA = {
     "blocking": [12],
     "changeovers": [0, 4, 16],
+    "even-workload": [7, 7],
+    "handover": [14],
+    "night-tariff": [14, 24],
+    "oven": [12],
+    "overlapping-lots": [145],
+    "setter-and-loader": [16],
+    "thin-shift": [26],
+    "working-days": [8],
     "flexible-flow-shop": [7],
     "job-shop": [10],
     "multi-skill-crews": [5],
@@ -49,7 +56,8 @@ def test_each_recipe_has_the_stated_optimum(name):
     ("name", "makespan"), [("permutation-flow-shop", 12), ("no-wait", 17), ("blocking", 11)]
 )
 def test_a_flow_shop_is_faster_without_its_special_rule(name, makespan):
-    links = [link | {"max_lag": None} for link in RECIPES[name].get("precedences", [])]
+    lifted = {"max_lag": None, "blocking": False}
+    links = [link | lifted for link in RECIPES[name].get("precedences", [])]
     assert solved(RECIPES[name] | {"precedences": links, "constraints": []}).makespan == makespan
 
 

@@ -50,7 +50,7 @@ def test_a_workbook_goes_in_is_drawn_comes_out_and_is_replanned(page, tmp_path):
     template = saved(page, "Download a filled workbook", tmp_path)
     page.get_by_label("Problem file").set_input_files(template)
     exported = openpyxl.load_workbook(saved(page, "Excel", tmp_path))
-    assert exported.worksheets[0].max_row == openpyxl.load_workbook(template)["Tasks"].max_row
+    assert exported.worksheets[0].max_row == 1 + 16
     assert saved(page, "SVG", tmp_path).read_text().count("<svg") == 1
     assert "BEGIN:VEVENT" in saved(page, "Calendar", tmp_path).read_text()
     assert page.locator(".gantt canvas").evaluate(COUNT_COLOURS) > 20
@@ -87,7 +87,9 @@ def test_the_columns_of_a_table_are_shown_and_corrected_before_it_is_solved(
     assert service.http.get(f"/v1/jobs/{job}?wait=30").json()["objectives"][0]["value"] == 5
 
 
-@pytest.mark.parametrize("example", ["A small workshop", "A building project"])
+@pytest.mark.parametrize(
+    "example", ["A small workshop", "A plant with routings", "A building project"]
+)
 def test_an_example_is_solved(page, example):
     page.goto("/")
     page.get_by_role("button", name=example).click()

@@ -6,13 +6,16 @@ from fractions import Fraction
 
 from solver.clock import SECONDS, seconds_of_work
 from solver.formats.sheets import numbers
-from solver.formats.sheets.reader import At, Length, Moment, Reader, text
+from solver.formats.sheets.reader import At, HourlyCost, Length, Moment, Reader, text
 from solver.formats.sheets.table import Cell
 from solver.formats.source import Document
+from solver.instance import as_number
+from solver.schema.fields import DECIMAL_PLACES
 
 _DAY, _WEEK = SECONDS["day"], SECONDS["week"]
 _UNIT_NAMES = {seconds: name for name, seconds in SECONDS.items()}
 _STARTS = ("release", "fixed_start", "start")
+_WORK = ("work", "rate")
 _TIME_SETTINGS = {"origin", "timezone", "unit", "duration_unit"}
 
 
@@ -49,6 +52,7 @@ class Axis:
             units or reader.moments or has_shifts or _TIME_SETTINGS & reader.settings.keys()
         )
         parted = [at for at in reader.lengths if at.value.parts[0][0].denominator != 1]
+        parted = [at for at in parted if at.value.role != "rate"]
         if parted and not self.is_dated:
             # Nothing else in the file has a unit, so this one changes only how times are shown.
             self.is_dated, self._bare_unit = True, SECONDS["hour"]
@@ -63,7 +67,7 @@ class Axis:
         return hours
 
     def _fitting_tick(self, units: set[int]) -> int:
-        lengths = [at.value for at in self._reader.lengths]
+        lengths = [at.value for at in self._reader.lengths if at.value.role != "rate"]
         seconds = [self._seconds(length) or 0 for length in lengths]
         moments = [at.value.when for at in self._reader.moments] + [self._origin or date.min]
         if any(length % 60 for length in seconds) or any(getattr(m, "second", 0) for m in moments):
@@ -74,7 +78,7 @@ class Axis:
         return SECONDS["minute"]
 
     def _unit_of_bare(self, role: str) -> int | None:
-        if role == "work":
+        if role in _WORK:
             return self._bare_unit
         if role == "lag":
             return self._titled_unit or self._bare_unit or self._usual_unit
@@ -86,10 +90,10 @@ class Axis:
             unit = given_unit or self._unit_of_bare(length.role)
             if unit is None:
                 return None if amount else total
-            hours = self._hours_per_day if length.role == "work" else None
+            hours = self._hours_per_day if length.role in _WORK else None
             total += amount * seconds_of_work(unit, hours)
         # A spreadsheet holds 20 minutes as 0.333333333333333 hours.
-        return round(total, 2)
+        return round(total, 6 if length.role == "rate" else 2)
 
     def time(self) -> Document:
         """The problem's `time`, with a warning about what had to be assumed."""
@@ -130,9 +134,9 @@ class Axis:
             )
         return iso(when)
 
-    def length(self, length: Length, place: str) -> int | str:
+    def length(self, length: Length, place: str) -> int | float | str:
         if not self.is_dated:
-            return int(length.parts[0][0])
+            return as_number(round(length.parts[0][0], DECIMAL_PLACES))
         seconds = self._seconds(length)
         if seconds is None:
             self._reader.fault(
@@ -140,13 +144,20 @@ class Axis:
             )
             return 0
         self._warn_of_assumptions(length, place)
-        if length.role in ("work", "lag"):
+        if length.role == "rate" and seconds % 60:
+            return f"{float(seconds):f}".rstrip("0").removesuffix(".") + "s"
+        if length.role in (*_WORK, "lag"):
             return self._written(seconds)
         ticks = seconds / self._tick
         whole = math.ceil(ticks) if length.role in _STARTS else math.floor(ticks)
         if whole != ticks:
             self._reader.source.warn(place, f"is not a whole number of ticks; it became {whole}")
         return whole
+
+    def price(self, cost: HourlyCost, place: str) -> float:
+        if not self.is_dated:
+            self._reader.fault(place, "needs real times; title it Cost per tick, or give a unit")
+        return round(cost.amount * self._tick / SECONDS["hour"], DECIMAL_PLACES)
 
     def _warn_of_assumptions(self, length: Length, place: str) -> None:
         amount, given_unit = length.parts[0]
@@ -172,7 +183,7 @@ class Axis:
 
 
 def _ask_for_unit(length: Length) -> str:
-    example = "2h" if length.role in ("work", "lag") else "a date"
+    example = "2h" if length.role in (*_WORK, "lag") else "a date"
     return (
         f"write it like {example}, put the unit in the column's title as in `Duration (h)`, "
         "or give the setting `duration_unit`"

@@ -1,13 +1,14 @@
 """The sheets of shifts and holidays."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
 from solver.errors import suggestion
 from solver.formats.sheets import dates
 from solver.formats.sheets.reader import At, Names, Parser, Reader, text
-from solver.formats.sheets.resources import Resources
-from solver.formats.sheets.table import Cell, Table
+from solver.formats.sheets.resources import Resources, is_stock
+from solver.formats.sheets.table import Cell, Row, Table
 from solver.formats.source import Document
 
 USUAL_HOURS = ("08:00", "12:00"), ("13:00", "17:00")
@@ -21,13 +22,26 @@ def _clock(cell: Cell) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
 
 
+def _weekdays(cell: Cell) -> list[str]:
+    return dates.weekdays(cell.text)
+
+
+def _cycle_days(cell: Cell) -> list[int]:
+    """From `1-4, 9`."""
+    days: list[int] = []
+    for part in re.split(r"[,;]", cell.text):
+        if not (found := re.fullmatch(r" ?(\d{1,4})(?: ?[-\u2013] ?(\d{1,4}))? ?", part)):
+            raise ValueError("must number the days of the cycle, as in `1-4; 9`")
+        days += range(int(found[1]), int(found[2] or found[1]) + 1)
+    return days
+
+
 class Calendars:
     def __init__(self, reader: Reader, shifts: Table | None) -> None:
         self._reader = reader
         self._names = Names()
         self._by_id: dict[str, At] = {}
         parsers: dict[str, Parser] = {
-            "days": lambda cell: dates.weekdays(cell.text),
             "from": _clock,
             "to": _clock,
             "capacity": reader.number,
@@ -35,7 +49,21 @@ class Calendars:
         for row in shifts.rows if shifts else ():
             name = self._names.spelling(reader.parse(row.cell("calendar"), text) or _UNNAMED)
             calendar = self._by_id.setdefault(name, At({"id": name, "shifts": []}, row.place))
-            calendar.value["shifts"].append(At(reader.fields(row, parsers), row.place))
+            self._add_cycle(calendar.value, row)
+            days = _cycle_days if "cycle" in calendar.value else _weekdays
+            shift = reader.fields(row, {"days": days} | parsers) | reader.price(row)
+            calendar.value["shifts"].append(At(shift, row.place))
+
+    def _add_cycle(self, calendar: Document, row: Row) -> None:
+        reader = self._reader
+        parsers: dict[str, Parser] = {
+            "cycle_start": lambda cell: reader.day(cell).isoformat().removesuffix("T00:00:00"),
+            "cycle_days": reader.count,
+        }
+        for key, at in reader.fields(row, parsers).items():
+            cycle = calendar.setdefault("cycle", At({}, at.place)).value
+            if cycle.setdefault(key.removeprefix("cycle_"), at).value != at.value:
+                reader.fault(at.place, "differs from the calendar's earlier rows; mend one")
 
     def located(self) -> list[At]:
         return list(self._by_id.values())
@@ -82,14 +110,14 @@ class Calendars:
             for task in free:
                 task["requires"] = [{"resource": _HOURS, "amount": 0}]
 
-    def assign(self, resources: Resources) -> None:
+    def assign(self, resources: Resources, for_lags: Iterable[str]) -> None:
         """A resource has the calendar that it names, or that is named after it, or the unnamed."""
-        renewable = {name: each for name, each in resources.by_id.items() if "kind" not in each}
+        renewable = {name: each for name, each in resources.by_id.items() if not is_stock(each)}
         usual = _UNNAMED if _UNNAMED in self._by_id else None
-        is_named = any("calendar" in each for each in renewable.values())
+        used = set(for_lags)
+        is_named = used or any("calendar" in each for each in renewable.values())
         if len(self._by_id) == 1 and not is_named and not any(map(self._names.find, renewable)):
             usual = next(iter(self._by_id))
-        used = set()
         for name, resource in renewable.items():
             if given := resource.get("calendar"):
                 resource["calendar"] = At(self._names.find(given.value) or given.value, given.place)

@@ -55,6 +55,8 @@ def _is_value(text: str) -> bool:
 def _is_enough(header: Header, layout: Layout) -> bool:
     if layout is TASKS and (header.has("start", "end") or header.has(MATRIX) or header.has(ROUTE)):
         return True
+    if layout is TASKS and header.has("per_unit"):
+        return True
     return header.has(*layout.required)
 
 

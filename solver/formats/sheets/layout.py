@@ -24,6 +24,12 @@ _RESOURCE = (
 _CALENDAR = "calendar, calendar id, shift pattern, shift plan, kalender"
 _REMARK = "name, reason, note, notes, comment, description, shift, holiday"
 _NAME = "nom, nombre, nome"
+_QUANTITY = "quantity, qty, order quantity, lot size, pieces, menge, cantidad, quantite, quantidade"
+_PRODUCT = (
+    "product, routing, product id, routing id, part, part no, part number, item, article, "
+    "artikel, produkt, producto, produit, produto, prodotto"
+)
+_PRICE = {"cost_per_hour": "cost per hour, hourly cost", "cost_per_tick": "cost per tick"}
 _DELIVERY = {
     "release": "release, release date, release time, earliest start, not before, available from, "
     "ready, ready date, start no earlier than, freigabe, fruhester start, arrival time, "
@@ -41,7 +47,11 @@ TASKS = Layout(
     {
         "duration": "duration, processing time, process time, run time, dur, task duration, "
         "estimated duration, estimate, time, dauer, duree, duracion, durata, duracao, "
-        "original estimate, bearbeitungszeit, tiempo, tempo, temps, zeit",
+        "original estimate, bearbeitungszeit, tiempo, tempo, temps, zeit, fixed time, "
+        "fixed duration",
+        "per_unit": "time per unit, per unit, duration per unit, run time per unit, "
+        "time per piece, per piece, stuckzeit, zeit je einheit, tiempo por unidad, temps unitaire",
+        "quantity": _QUANTITY,
         "id": "id, task id, activity id, operation id, op id, task no, task number, no, nr, "
         "number, #, code, key, issue key, codigo, codice, numero, nummer",
         "name": "name, task name, activity name, operation name, task, activity, operation, op, "
@@ -71,6 +81,12 @@ TASKS = Layout(
         "optional": "optional",
         "interruptible": "interruptible, can pause, may pause",
         "max_span": "max span",
+        "max_parts": "max parts",
+        "min_part": "min part, shortest part",
+        "transfer_batch": "transfer batch, send ahead",
+        "blocking": "no buffer, no buffer before",
+        "max_lag": "max lag",
+        "lag_calendar": "lag calendar",
         "start": "start, start date, start time, begin, begin date, anfang, beginn, inicio, "
         "comienzo, debut, inizio",
         "end": "end, end date, end time, finish, finish date, ende, fin, fim, fine, termino",
@@ -114,6 +130,14 @@ OTHER_MEANINGS = (
     "delay* retraso atraso retard"
 )
 """Words that make a title mean something else."""
+_NOT_OF_STEPS = "order step quantity successors start end level outline parent"
+ROUTINGS = Layout(
+    "routings, routing, routes, arbeitsplane, gammes, rutas, roteiros, cicli",
+    {"product": _PRODUCT}
+    | {key: titles for key, titles in TASKS.columns.items() if key not in _NOT_OF_STEPS.split()}
+    | {"id": f"id, {TASKS.columns['step']}, {TASKS.columns['id']}"},
+    required=("product",),
+)
 RESOURCES = Layout(
     "resources, resource, machines, work centers, work centres, ressourcen, maschinen, ressources, "
     "resource table, ressourcen tabelle, recursos, maquinas, risorse, macchine",
@@ -128,6 +152,10 @@ RESOURCES = Layout(
         "setup": "setup, setup time, default setup, changeover, changeover time, rustzeit",
         "during_downtime": "setup during downtime",
         "no_gaps": "no gaps",
+        "setter": "setter, setup requires, set up by",
+        "attached": "setup attached, setup waits for part",
+        "hold_when_paused": "hold when paused",
+        **_PRICE,
     },
     required=("id",),
 )
@@ -136,6 +164,8 @@ ORDERS = Layout(
     {
         "id": f"id, {TASKS.columns['order']}, no, name",
         "name": "name, order name, description, bezeichnung",
+        "product": _PRODUCT,
+        "quantity": _QUANTITY,
         **_DELIVERY,
     },
     required=("id",),
@@ -168,6 +198,9 @@ SHIFTS = Layout(
         "from": "from, start, start time, begin, von",
         "to": "to, end, end time, until, finish, bis",
         "capacity": "capacity, crew, crew size, staff, people, headcount",
+        "cycle_start": "cycle start",
+        "cycle_days": "cycle days, cycle length",
+        **_PRICE,
         "remark": _REMARK,
     },
     required=("days", "from", "to"),
@@ -196,8 +229,15 @@ DOWNTIME = Layout(
 )
 OVERTIME = Layout(
     "overtime, extra shifts, uberstunden",
-    {key: DOWNTIME.columns[key] for key in ("resource", "start", "end", "remark")},
+    {key: DOWNTIME.columns[key] for key in ("resource", "start", "end", "remark")} | _PRICE,
     required=DOWNTIME.required,
+)
+TARIFFS = OVERTIME._replace(sheet_names="tariffs, tariff, tarife")
+TRANSPORT = Layout(
+    "transport, transport times, transportzeiten",
+    {"from": "from, von", "to": "to, nach", "time": "time, duration, transport time"}
+    | {"remark": _REMARK},
+    required=("time",),
 )
 DELIVERIES = Layout(
     "deliveries, stock changes, lieferungen",
@@ -222,6 +262,7 @@ SETTINGS = Layout(
 )
 SHEETS = {
     "tasks": TASKS,
+    "routings": ROUTINGS,
     "resources": RESOURCES,
     "orders": ORDERS,
     "assignments": ASSIGNMENTS,
@@ -230,6 +271,8 @@ SHEETS = {
     "holidays": HOLIDAYS,
     "downtime": DOWNTIME,
     "overtime": OVERTIME,
+    "tariffs": TARIFFS,
+    "transport": TRANSPORT,
     "deliveries": DELIVERIES,
     "settings": SETTINGS,
 }

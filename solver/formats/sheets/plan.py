@@ -1,6 +1,7 @@
 """Puts the sheets of a file together as one problem."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from solver.compile import compile_document
@@ -15,14 +16,15 @@ from solver.formats.sheets.grid import Grid
 from solver.formats.sheets.header import Header
 from solver.formats.sheets.layout import MATRIX, SHEETS
 from solver.formats.sheets.planned_dates import PlannedDates, complete_dates
-from solver.formats.sheets.reader import At, Length, Moment, Names, Parser, Reader, text
+from solver.formats.sheets.reader import At, HourlyCost, Length, Moment, Names, Parser, Reader, text
 from solver.formats.sheets.resources import Resources
+from solver.formats.sheets.routings import Routings, keep_for_rates
 from solver.formats.sheets.settings_sheet import objectives, read_settings
 from solver.formats.sheets.setups import SetupSheet
 from solver.formats.sheets.shapes import reshape
 from solver.formats.sheets.shares import count_in_percent
 from solver.formats.sheets.table import Cell, Table, readings, table_of
-from solver.formats.sheets.tasks import TaskSheet, delivery_parsers
+from solver.formats.sheets.tasks import Named, TaskSheet, delivery_parsers
 from solver.formats.source import Document, Source
 from solver.schema.parse import MOST_FAULTS
 
@@ -54,24 +56,33 @@ def _read_tables(
     setups: Sequence[Grid],
     mark: str | None,
 ) -> Document:
-    tasks, tables = given["tasks"], {kind: table for kind, table in given.items() if table.rows}
-    if tasks.rows:
+    keep_for_rates(given)
+    tables = {kind: table for kind, table in given.items() if table.rows}
+    tasks = (
+        tables.get("tasks") if "routings" in tables else given.get("tasks", given.get("routings"))
+    )
+    if tasks and tasks.rows:
         weigh_cells(tasks)
         reshape(tasks, _choice(settings, "steps", "rows", "any"))
-    if not tasks.rows:
+    if tasks and not tasks.rows:
         raise InvalidInput.at(tasks.grid.place(tasks.header), "no task follows this header")
-    complete_dates(tasks, settings["origin"].text if "origin" in settings else "")
+    if tasks:
+        complete_dates(tasks, settings["origin"].text if "origin" in settings else "")
     reader = Reader(source, settings, list(tables.values()), mark)
-    planned = PlannedDates(reader, tasks, _choice(settings, "dates", "keep", "free") != "free")
-    has_working_week = planned.has_working_week and "shifts" not in tables
-    if has_working_week and not planned.is_in_whole_days:
-        settings.setdefault("hours_per_day", _WORKING_DAY)
+    has_working_week = False
+    if tasks:
+        planned = PlannedDates(reader, tasks, _choice(settings, "dates", "keep", "free") != "free")
+        has_working_week = planned.has_working_week and "shifts" not in tables
+        if has_working_week and not planned.is_in_whole_days:
+            settings.setdefault("hours_per_day", _WORKING_DAY)
     draft = _draft(reader, tables, setups, has_working_week)
-    tell_of_guesses(tasks)
+    if tasks:
+        tell_of_guesses(tasks)
     for table in tables.values():
         tell_of_spare_columns(table)
 
-    durations = tasks.column("duration") or tasks.column(MATRIX) or Column(0, "")
+    work = tasks or tables["routings"]
+    durations = work.column("duration") or work.column(MATRIX) or Column(0, "")
     axis = Axis(reader, durations.unit, "shifts" in tables or has_working_week)
     if axis.is_dated:
         draft = {"time": axis.time(), **draft}
@@ -91,16 +102,26 @@ def _draft(
 ) -> Document:
     name_resources(tables)
     unused = without_materials(tables)
-    if "assignments" in tables:
+    if "assignments" in tables and "tasks" in tables:
         assign(reader, tables["tasks"], tables["assignments"])
+    elif "assignments" in tables:
+        reader.fault(
+            tables["assignments"].grid.place(), "is for a sheet Tasks; add it, or remove this"
+        )
     resources = Resources(reader, tables.get("resources"))
-    orders = _declared_orders(reader, tables["orders"]) if "orders" in tables else []
-    order_names = Names(order.value["id"].value for order in orders)
-    tasks = TaskSheet(reader, tables["tasks"], resources.names, order_names, unused)
-    resources.add_named(tasks.needs)
+    named, routings = Named(reader, resources.names), None
+    if "routings" in tables:
+        routings = Routings(reader, tables["routings"], resources.names, named)
+    orders = _declared_orders(reader, tables["orders"], routings) if "orders" in tables else []
+    order_names, tasks = Names(order.value["id"].value for order in orders), None
+    if "tasks" in tables:
+        tasks = TaskSheet(reader, tables["tasks"], resources.names, order_names, unused, named)
+    work = [*(tasks.tasks if tasks else ()), *(routings.steps if routings else ())]
+    resources.add_named(named.needs)
+    resources.add_setters(named.usages)
     for grid in setups:
-        SetupSheet(reader, grid, resources, tasks).apply()
-    for kind, key in (("downtime", "idle_times"), ("overtime", "overtime")):
+        SetupSheet(reader, grid, resources, named).apply()
+    for kind, key in (("downtime", "idle_times"), ("overtime", "overtime"), ("tariffs", "rates")):
         if kind in tables:
             resources.add_windows(tables[kind], key)
     if "deliveries" in tables:
@@ -110,19 +131,23 @@ def _draft(
         calendars.add_working_week()
     if "holidays" in tables:
         calendars.add_holidays(tables["holidays"])
-    calendars.bind_all(tasks.tasks, resources, has_working_week)
-    calendars.assign(resources)
+    calendars.bind_all(work, resources, has_working_week)
+    calendars.assign(
+        resources, (name for each in tables.values() for name in each.texts("lag_calendar"))
+    )
 
     parts = {
         "name": _setting(reader, "name", text),
         "horizon": _setting(reader, "horizon", reader.point),
         "calendars": calendars.located(),
         "resources": resources.located,
-        "orders": orders or _named_orders(tasks.tasks),
-        "tasks": list(tasks.located()),
-        "precedences": tasks.precedences,
-        "objectives": _setting(reader, "objective", objectives)
-        or _assumed_objectives(reader, [*tasks.tasks, *(order.value for order in orders)]),
+        "transport": "transport" in tables and resources.transport(tables["transport"]),
+        "routings": routings and routings.located,
+        "orders": orders or _named_orders(work),
+        "tasks": tasks and list(tasks.located()),
+        "precedences": tasks and tasks.precedences,
+        "objectives": _setting(reader, "objective", partial(objectives, resources.names))
+        or _assumed_objectives(reader, [*work, *(order.value for order in orders)]),
     }
     return {key: part for key, part in parts.items() if part}
 
@@ -132,12 +157,15 @@ def _setting(reader: Reader, key: str, parser: Parser) -> At | None:
     return None if value is None else At(value, reader.settings[key].place)
 
 
-def _declared_orders(reader: Reader, table: Table) -> list[At]:
-    parsers = {"id": text, **delivery_parsers(reader)}
-    found = (
-        At(reader.fields(row, parsers) | reader.metadata(row), row.place) for row in table.rows
-    )
-    return [order for order in found if "id" in order.value]
+def _declared_orders(reader: Reader, table: Table, routings: Routings | None) -> list[At]:
+    parsers = {"id": text, **delivery_parsers(reader), "quantity": reader.count}
+    found = []
+    for row in table.rows:
+        order = reader.fields(row, parsers) | reader.metadata(row)
+        if routings and (product := reader.fields(row, {"product": routings.find})):
+            order["routing"] = product["product"]
+        found += [At(order, row.place)] if "id" in order else []
+    return found
 
 
 def _named_orders(tasks: Sequence[Document]) -> list[At]:
@@ -176,6 +204,8 @@ class _Finisher:
             return self.finished(node.value, path, node.place)
         if isinstance(node, Length):
             return self._axis.length(node, place)
+        if isinstance(node, HourlyCost):
+            return self._axis.price(node, place)
         if isinstance(node, Moment):
             return self._axis.moment(node, place)
         if isinstance(node, dict):

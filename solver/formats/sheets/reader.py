@@ -17,7 +17,19 @@ Parser = Callable[[Cell], Any]
 
 _MOST_ENTRIES = 2_000_000
 _POINTS = ("release", "due", "deadline", "fixed_start", "start", "end")
-_NUMBERS = ("duration", "weight", "cost", "setup", "time", "max_span", "capacity", "initial")
+_NUMBERS = (
+    "duration",
+    "weight",
+    "cost",
+    "setup",
+    "time",
+    "max_span",
+    "capacity",
+    "initial",
+    "per_unit",
+    "cost_per_hour",
+    "cost_per_tick",
+)
 _MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
 _ORDERS = {
     **{order: order for order in ("dmy", "mdy", "ymd")},
@@ -40,7 +52,14 @@ class Length(NamedTuple):
     parts: list[tuple[Fraction, int | None]]
     """Amounts, each with the seconds in its unit; a bare number has none."""
     role: str
-    """`work`, `lag`, or the key of a point in time that is counted from the origin."""
+    """`work`, `rate` (work for each unit), `lag`, or the key of a point in time that is counted
+    from the origin."""
+
+
+class HourlyCost(NamedTuple):
+    """It becomes the cost of a tick."""
+
+    amount: float
 
 
 class Moment(NamedTuple):
@@ -171,6 +190,15 @@ class Reader:
 
     def money(self, cell: Cell) -> int | float:
         return self.number(cell._replace(text=numbers.without_currency(cell.text)))
+
+    def price(self, row: Row) -> Document:
+        """The row's `cost_per_tick`."""
+        found = self.fields(row, {"cost_per_tick": self.money, "cost_per_hour": self.money})
+        if hourly := found.pop("cost_per_hour", None):
+            if found:
+                self.fault(hourly.place, "stands beside a cost per tick; keep one")
+            found["cost_per_tick"] = At(HourlyCost(hourly.value), hourly.place)
+        return found
 
     def share(self, cell: Cell) -> int | float:
         """A number, or a percentage."""

@@ -1,23 +1,31 @@
 """The sheets of resources, of their downtime and overtime, and of deliveries."""
 
 from collections.abc import Sequence
+from functools import partial
+from itertools import product
 
 from solver.errors import listed, suggestion
 from solver.formats.sheets.reader import At, Names, Reader, choice, flag, text
 from solver.formats.sheets.table import Cell, Row, Table
-from solver.formats.sheets.usages import Need
+from solver.formats.sheets.usages import Need, Usages, usage_fields
 from solver.formats.source import Document
 
-_IS_STOCK = {
-    **dict.fromkeys(("machine", "crew", "person", "tool", "work", "renewable"), False),
-    **dict.fromkeys(("stock", "material", "nonrenewable"), True),
+_KINDS = {
+    **dict.fromkeys(("machine", "crew", "person", "tool", "work", "renewable"), ""),
+    **dict.fromkeys(("stock", "material", "nonrenewable"), "non_renewable"),
+    **dict.fromkeys(("batch", "batchmachine", "oven"), "batch"),
 }
 _DOWNTIME = {"pause": "idle_times", "idle": "idle_times", "stop": "capacity_changes"}
+
+
+def is_stock(resource: Document) -> bool:
+    return resource.get("kind") == "non_renewable"
 
 
 class Resources:
     def __init__(self, reader: Reader, table: Table | None) -> None:
         self._reader, self._is_declared = reader, table is not None
+        self._setters: list[tuple[Document, Cell]] = []
         self.located = [at for row in (table.rows if table else ()) if (at := self._declared(row))]
         self.by_id: dict[str, Document] = {at.value["id"].value: at.value for at in self.located}
         self.names = Names(self.by_id)
@@ -29,15 +37,47 @@ class Resources:
         reader = self._reader
         resource = reader.fields(
             row,
-            {"id": text, "name": text, "calendar": text, "no_gaps": flag}
+            {"id": text, "name": text, "calendar": text, "no_gaps": flag, "hold_when_paused": flag}
             | {"capacity": reader.share, "initial": reader.number},
         )
-        if reader.parse(row.cell("kind"), choice(_IS_STOCK)) or "initial" in resource:
-            resource["kind"] = "non_renewable"
-        setup = reader.fields(row, {"setup": reader.length, "during_downtime": flag})
-        if setup:
+        if (kind := reader.parse(row.cell("kind"), choice(_KINDS))) or "initial" in resource:
+            resource["kind"] = kind or "non_renewable"
+        setup = reader.fields(
+            row, {"setup": reader.length, "during_downtime": flag, "attached": flag}
+        )
+        if setup or row.cell("setter"):
             resource["setup"] = {"default" if k == "setup" else k: v for k, v in setup.items()}
-        return At(resource | reader.metadata(row), row.place) if "id" in resource else None
+        if setter := row.cell("setter"):
+            self._setters.append((resource["setup"], setter))
+        resource |= reader.price(row) | reader.metadata(row)
+        return At(resource, row.place) if "id" in resource else None
+
+    def add_setters(self, usages: Usages) -> None:
+        for setup, cell in self._setters:
+            groups = self._reader.parse(cell, usages.groups) or []
+            setup |= usage_fields(self._reader, "requires", groups)
+
+    def transport(self, table: Table) -> Document:
+        """A row without machines gives the default."""
+        reader, transport = self._reader, Document(times={})
+        for row in table.rows:
+            time = reader.fields(row, {"time": partial(reader.length, role="lag")}).get("time")
+            ends = reader.fields(row, {"from": self.find, "to": self.find})
+            if bool(row.cell("from")) != bool(row.cell("to")):
+                reader.fault(row.place, "needs both From and To, or for the usual time neither")
+            elif time and not row.cell("from"):
+                self._set_once(transport, "default", time)
+            elif time and len(ends) == 2:
+                reader.spend(len(ends["from"].value) * len(ends["to"].value), row.place)
+                for origin, target in product(ends["from"].value, ends["to"].value):
+                    if origin is not target:
+                        times = transport["times"].setdefault(origin["id"].value, {})
+                        self._set_once(times, target["id"].value, time)
+        return transport
+
+    def _set_once(self, owner: Document, key: str, value: At) -> None:
+        if owner.setdefault(key, value) is not value:
+            self._reader.fault(value.place, f"is given at {owner[key].place} too; keep one")
 
     def add(self, name: str, place: str, **keys: str) -> None:
         self.by_id[name] = {"id": At(name, place), **keys}
@@ -88,7 +128,7 @@ class Resources:
                 capacity = reader.fields(row, {"capacity": reader.number})
                 if capacity or key == "capacity_changes":
                     key, window = "capacity_changes", window | {"capacity": 0} | capacity
-                self._append(row, key, window)
+                self._append(row, key, window | reader.price(row))
 
     def add_deliveries(self, table: Table) -> None:
         reader = self._reader

@@ -7,6 +7,7 @@ from solver.errors import Fault, InvalidInput, suggestion
 from solver.formats.settings import BEFORE_READING, SETTINGS, unknown_setting
 from solver.formats.sheets import layout
 from solver.formats.sheets.grid import Grid, folded, tidy
+from solver.formats.sheets.reader import Names
 from solver.formats.sheets.table import Cell
 from solver.formats.source import Document, Source
 from solver.schema.objectives import Measure
@@ -16,6 +17,7 @@ _KEYS = {
     for key in SETTINGS.keys() - BEFORE_READING
     for name in (key, *layout.names(layout.SETTINGS.columns.get(key, key)))
 }
+_OUTSIDE = r"(?![^()]{0,2000}\))"
 _MEASURES = {folded(measure): measure for measure in get_args(Measure)} | {
     "tardiness": "total_tardiness",
     "setuptime": "total_setup_time",
@@ -53,12 +55,26 @@ def _on_sheet(source: Source, grid: Grid) -> dict[str, Cell]:
     return found
 
 
-def objectives(cell: Cell) -> list[Document]:
-    """Commas part the levels, and `+` adds measures up: `tardiness + setup time, makespan`."""
-    levels = re.split(r"[,;\n]| then ", cell.text.lower())
+def objectives(resources: Names, cell: Cell) -> list[Document]:
+    """Commas part the levels, and `+` adds measures up: `tardiness + setup time, makespan`.
+
+    Resources follow a measure in brackets: `max workload (Ann, Bob)`.
+    """
+    levels = re.split(rf"(?:[,;\n]| then ){_OUTSIDE}", cell.text, flags=re.IGNORECASE)
     return [
-        {"minimize": list(map(_measure, level.split("+")))} for level in levels if level.strip()
+        {"minimize": [_term(resources, term) for term in re.split(rf"\+{_OUTSIDE}", level)]}
+        for level in levels
+        if level.strip()
     ]
+
+
+def _term(resources: Names, text: str) -> str | Document:
+    name, _, rest = text.partition("(")
+    measure, given = _measure(name.lower()), map(str.strip, re.split("[,;]", rest.strip(" )")))
+    if not (found := [resources.find(each) or each for each in given if each]):
+        return measure
+    is_one = measure != "max_workload" and len(found) == 1
+    return {"measure": measure} | ({"resource": found[0]} if is_one else {"resources": found})
 
 
 def _measure(name: str) -> str:

@@ -10,9 +10,9 @@ from solver.formats.sheets.grid import Grid, folded
 from solver.formats.sheets.header import HEADER_ROWS, Header
 from solver.formats.sheets.layout import SETUPS, names
 from solver.formats.sheets.reader import At, Reader, text
-from solver.formats.sheets.resources import Resources
+from solver.formats.sheets.resources import Resources, is_stock
 from solver.formats.sheets.table import Cell, Row, Table
-from solver.formats.sheets.tasks import TaskSheet
+from solver.formats.sheets.tasks import Named
 from solver.formats.source import Document
 
 _INITIAL = {"start", "initial", "empty"}
@@ -28,7 +28,7 @@ def machine_in(sheet_name: str) -> str | None:
 
 
 class SetupSheet:
-    def __init__(self, reader: Reader, grid: Grid, resources: Resources, tasks: TaskSheet) -> None:
+    def __init__(self, reader: Reader, grid: Grid, resources: Resources, tasks: Named) -> None:
         self._reader, self._grid, self._resources, self._tasks = reader, grid, resources, tasks
         self._table = Table(reader.source, grid, SETUPS, self._header())
 
@@ -117,4 +117,5 @@ class SetupSheet:
 
 def _is_machine(resource: Document) -> bool:
     capacity = resource.get("capacity", 1)
-    return "kind" not in resource and getattr(capacity, "value", capacity) == 1
+    is_single = not is_stock(resource) and getattr(capacity, "value", capacity) == 1
+    return is_single or resource.get("kind") == "batch"

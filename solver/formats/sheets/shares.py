@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 
+from solver.formats.sheets.resources import is_stock
 from solver.formats.source import Document, Source
 
 _WHOLE = 100
 
 
 def count_in_percent(source: Source, document: Document) -> None:
-    lists = list(_usage_lists(document["tasks"]))
+    steps = [step for routing in document.get("routings", ()) for step in routing["steps"]]
+    setups = [each["setup"] for each in document.get("resources", ()) if "setup" in each]
+    lists = list(_usage_lists([*document.get("tasks", ()), *steps, *setups]))
     amounts = [(u["resource"], u["amount"]) for own in lists for u in own if "amount" in _keys(u)]
     parted = {name for name, amount in amounts if isinstance(amount, float)}
     crewed = {
@@ -17,7 +20,7 @@ def count_in_percent(source: Source, document: Document) -> None:
     scaled = set()
     for number, resource in enumerate(document.get("resources", ())):
         has_parts = resource["id"] in parted or isinstance(resource.get("capacity"), float)
-        if has_parts and "kind" not in resource and resource.get("calendar") not in crewed:
+        if has_parts and not is_stock(resource) and resource.get("calendar") not in crewed:
             scaled.add(resource["id"])
             for owner in (resource, *resource.get("capacity_changes", ())):
                 owner["capacity"] = round(owner.get("capacity", 1) * _WHOLE)

@@ -34,18 +34,30 @@ def _under(summaries: Sequence[Row], row: Row) -> Row:
     return row
 
 
-class TaskSheet:
-    def __init__(
-        self, reader: Reader, table: Table, resources: Names, orders: Names, unused: Set[str]
-    ) -> None:
-        """`unused` names the resources to leave out, loosely."""
-        self._reader, self._table, self._orders = reader, table, orders
-        self._usages, self._unused = Usages(reader, resources), unused
-        self._amount_columns = self._claim_amount_columns(resources)
-        self.families = Names()
+class Named:
+    """What the tasks and the routings name."""
+
+    def __init__(self, reader: Reader, resources: Names) -> None:
+        self.usages, self.families = Usages(reader, resources), Names()
         self.needs: list[tuple[str, Need]] = []
         """Every resource that is named, with the verb."""
         self.families_on: dict[str, set[str]] = defaultdict(set)
+
+
+class TaskSheet:
+    def __init__(
+        self,
+        reader: Reader,
+        table: Table,
+        resources: Names,
+        orders: Names,
+        unused: Set[str],
+        named: Named,
+    ) -> None:
+        """`unused` names the resources to leave out, loosely."""
+        self._reader, self._table, self._orders = reader, table, orders
+        self._usages, self._unused, self._named = named.usages, unused, named
+        self._amount_columns = self._claim_amount_columns(resources)
         self.precedences: list[At] = []
 
         self._ids, above = TaskIds(reader, table, orders), summaries_above(reader, table)
@@ -62,9 +74,30 @@ class TaskSheet:
                     self._leaves[ids[each].value].append(ids[position].value)
         self._warn_of_summaries([table.rows[each] for each in sorted(summaries)])
         self._by_id = {task["id"].value: task for task in self.tasks}
+        self._handovers = {
+            task["id"].value: keys
+            for row, task in zip(self._rows, self.tasks, strict=True)
+            if (keys := self._handover(row))
+        }
+        """By task: further keys of the links to it."""
+        self._unlinked = set(self._handovers)
         for row, own in zip(table.rows, ids, strict=True):
             self._link(row, own.value)
         self._chain_steps()
+        for name in sorted(self._unlinked):
+            place = next(iter(self._handovers[name].values())).place
+            reader.fault(
+                place, "is for the link to this row, but nothing comes before it; empty it"
+            )
+
+    def _handover(self, row: Row) -> Document:
+        reader = self._reader
+        role = "work" if row.cell("lag_calendar") else "lag"
+        parsers: dict[str, Parser] = {"transfer_batch": reader.count, "blocking": flag}
+        keys = reader.fields(row, parsers | {"max_lag": partial(reader.length, role=role)})
+        if calendar := row.cell("lag_calendar"):
+            keys["calendar"] = At(text(calendar), calendar.place)
+        return {key: at for key, at in keys.items() if at.value is not False}
 
     def _warn_of_summaries(self, rows: Sequence[Row]) -> None:
         if rows:
@@ -98,19 +131,22 @@ class TaskSheet:
         reader = self._reader
         parsers = delivery_parsers(reader) | {
             "order": lambda cell: self._orders.spelling(text(cell)),
-            "family": lambda cell: self.families.spelling(text(cell)),
+            "family": lambda cell: self._named.families.spelling(text(cell)),
             "fixed_start": reader.point,
             "cost": reader.money,
             "optional": flag,
             "interruptible": flag,
             "max_span": reader.length,
+            "quantity": reader.count,
         }
         # A name or an order that serves as the id says nothing more.
         if (key := self._ids.key) and (cell := row.cell(key)) and cell.text == id.value:
             parsers.pop(key, None)
         task = {"id": id, **reader.fields(row, parsers)}
-        family = task["family"].value if "family" in task else id.value
-        self.families.add(family)
+        family = task["family"].value if "family" in task else row.text("product") or id.value
+        self._named.families.add(family := str(family))
+        if split := reader.fields(row, {"max_parts": reader.count, "min_part": reader.length}):
+            task["split"] = At(split, row.place_of("max_parts"))
         for verb in _VERBS[bool(row.alternatives) :]:
             task |= self._uses(row, verb, family)
         if row.alternatives:
@@ -118,21 +154,31 @@ class TaskSheet:
         elif self._table.is_jira and not row.cell("duration"):
             reader.warn_once(row.place_of("duration"), "an issue without an estimate takes no time")
             task["duration"] = 0
-        elif row.cell("duration") or "modes" not in task:
-            task |= reader.fields(row, {"duration": reader.length})
+        elif row.cell("duration") or row.cell("per_unit") or "modes" not in task:
+            task |= self._duration(row)
         return task | reader.metadata(row)
+
+    def _duration(self, row: Row) -> Document:
+        reader = self._reader
+        if not (cell := row.cell("per_unit")):
+            return reader.fields(row, {"duration": reader.length})
+        rate = reader.fields(row, {"per_unit": partial(reader.length, role="rate")})
+        if (fixed := reader.parse(row.cell("duration"), reader.length)) is not None:
+            rate["fixed"] = At(fixed, row.place_of("duration"))
+        return {"duration": At(rate, cell.place)}
 
     def _uses(self, row: Row, verb: str, family: str) -> Document:
         groups = self._groups(row, verb)
         for need in (need for group in groups for need in group):
-            self.needs.append((verb, need))
-            self.families_on[need.resource].add(family)
+            self._named.needs.append((verb, need))
+            self._named.families_on[need.resource].add(family)
         return usage_fields(self._reader, verb, groups)
 
     def _mode(self, row: Row, family: str) -> At:
         name = " + ".join(cell.text for cell in row.cells("requires"))
-        duration = self._reader.fields(row, {"duration": self._reader.length})
-        return At({"id": name, **duration, **self._uses(row, "requires", family)}, row.place)
+        return At(
+            {"id": name, **self._duration(row), **self._uses(row, "requires", family)}, row.place
+        )
 
     def _groups(self, row: Row, verb: str) -> list[list[Need]]:
         parse = self._reader.parse
@@ -181,12 +227,16 @@ class TaskSheet:
                 self._add(link._replace(task=before), following, place)
 
     def _add(self, link: Link, after: str, place: str) -> None:
-        if link.is_plain and after in self._by_id:
+        keys = self._handovers.get(after, {})
+        self._unlinked.discard(after)
+        if link.is_plain and after in self._by_id and not keys:
             self._by_id[after].setdefault("predecessors", {}).setdefault(link.task, place)
         else:
             lag = {"min_lag": link.lag} if link.lag else {}
+            if link.lag and "calendar" in keys:
+                lag["min_lag"] = link.lag._replace(role="work")
             ends = {"before": str(link.task), "after": str(after)}
-            self.precedences.append(At({**ends, "type": link.type, **lag}, place))
+            self.precedences.append(At({**ends, "type": link.type, **lag, **keys}, place))
 
     def _step(self, cell: Cell) -> float:
         """`O2` and `Step 2` are 2."""

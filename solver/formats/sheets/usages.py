@@ -1,6 +1,7 @@
 """Resources as planners write them: `Saw, 2 x Crew`, `M1 or M2`, `M1 (2h) or M2 (3h)`."""
 
 import re
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from solver.formats.sheets import numbers
@@ -26,6 +27,10 @@ _COUNTED = re.compile(r"(?P<amount>\d+) ?x? ?(?P<name>.+)", re.IGNORECASE)
 _TIMED = re.compile(r"(.+?) ?\((\d[\d.,]* ?[a-z:][^()]*)\)", re.IGNORECASE)
 
 
+_PARTLY = re.compile(r"(.+?) ?\((?:first ([^()]+?))? ?(?:last ([^()]+))?\)", re.IGNORECASE)
+_EACH = re.compile(r" (?:per unit|per piece|each)$", re.IGNORECASE)
+
+
 class Need(NamedTuple):
     resource: str
     amount: float
@@ -33,10 +38,12 @@ class Need(NamedTuple):
     duration: Length | None
     """Of the task, if it takes this resource."""
     place: str
+    keys: Mapping[str, Any] = {}
+    """Further ones of the usage."""
 
     def usage(self) -> At:
-        full = {"resource": self.resource, "amount": self.amount}
-        return At(self.resource if self.amount == 1 else full, self.place)
+        full = {"resource": self.resource, "amount": self.amount, **self.keys}
+        return At(self.resource if self.amount == 1 and not self.keys else full, self.place)
 
 
 class Usages:
@@ -64,7 +71,13 @@ class Usages:
         return parts
 
     def _need(self, cell: Cell, text: str) -> Need:
-        duration, amount, is_share = None, 1.0, False
+        duration, amount, is_share, keys = None, 1.0, False, Document()
+        if not self._declared.find(text) and _EACH.search(text):
+            text, keys["per_unit"] = _EACH.sub("", text), True
+        if not self._declared.find(text) and (partly := _PARTLY.fullmatch(text)):
+            text, *lengths = partly.groups()
+            for key, length in zip(("first", "last"), lengths, strict=True):
+                keys |= {key: self._reader.length(Cell(length, cell.place))} if length else {}
         if not self._declared.find(text) and (timed := _TIMED.fullmatch(text)):
             text, duration = timed[1], self._reader.length(Cell(timed[2], cell.place))
         if not self._declared.find(text) and (match := self._with_amount(text)):
@@ -74,7 +87,9 @@ class Usages:
         name = self._declared.find(text) or self._spellings.spelling(str(text))
         if not (amount.is_integer() or is_share):
             raise ValueError(f"the amount of {name!r} is not whole; count it in smaller units")
-        return Need(str(name), int(amount) if amount.is_integer() else amount, duration, cell.place)
+        return Need(
+            str(name), int(amount) if amount.is_integer() else amount, duration, cell.place, keys
+        )
 
     def _with_amount(self, text: str) -> re.Match[str] | None:
         counted = _COUNTED.fullmatch(text)

@@ -8,10 +8,12 @@ from solver.formats.sheets.grid import Grid, folded
 from solver.formats.sheets.header import find_header
 from solver.formats.sheets.layout import SHEETS, TASKS, names
 from solver.formats.sheets.plan import read_plan
+from solver.formats.sheets.routings import are_routings
 from solver.formats.sheets.setups import machine_in
 from solver.formats.source import Document, Source
 
 _KINDS = {folded(name): k for k, layout in SHEETS.items() for name in names(layout.sheet_names)}
+_NEEDING_A_HEADER = ("assignments", "tariffs", "transport")
 # The template explains itself on such a sheet.
 _EXPLANATIONS = {"help", "readme"}
 
@@ -23,20 +25,22 @@ def _kind(grid: Grid) -> str | None:
 
 def read(source: Source) -> Document:
     grids = [grid for grid in load_grids(source) if grid.rows]
-    tasks = _task_sheet(grids, source.settings.get("sheet"))
-    by_kind, setups = {"tasks": tasks}, []
+    by_kind, setups = _main_sheets(grids, source.settings.get("sheet")), []
+    main = list(by_kind.values())
     for grid in grids:
-        if grid is tasks or folded(grid.name or "") in _EXPLANATIONS:
+        if any(grid is each for each in main) or folded(grid.name or "") in _EXPLANATIONS:
             continue
         kind = _kind(grid)
         if kind == "setups":
             setups.append(grid)
         elif (
             kind is None
+            or kind == "routings"
             or (kind == "tasks" and "sheet" in source.settings)
-            or (kind == "assignments" and not find_header(grid, SHEETS[kind]))
+            or (kind in _NEEDING_A_HEADER and not find_header(grid, SHEETS[kind]))
         ):
-            hint = suggestion(grid.name or "", SHEETS)
+            hint = "" if kind else suggestion(grid.name or "", SHEETS)
+            hint = "; Orders need a column Product, as it does" if kind == "routings" else hint
             source.warn(grid.place(), f"this sheet is not understood, and was not used{hint}")
         elif by_kind.setdefault(kind, grid) is not grid:
             raise InvalidInput.at(
@@ -44,6 +48,16 @@ def read(source: Source) -> Document:
                 f"holds {kind}, as does sheet {by_kind[kind].name}; merge or rename it",
             )
     return read_plan(source, by_kind, setups)
+
+
+def _main_sheets(grids: Sequence[Grid], wanted: str | None) -> dict[str, Grid]:
+    """Those of the tasks and of the routings. There is at least one."""
+    kinds = {_kind(grid): grid for grid in reversed(grids)}
+    if "routings" not in kinds or not are_routings(kinds["routings"], kinds.get("orders")):
+        return {"tasks": _task_sheet(grids, wanted)}
+    others = {"tasks": _task_sheet(grids, wanted)} if wanted or "tasks" in kinds else {}
+    is_taken = others.get("tasks") is kinds["routings"]
+    return others if is_taken else others | {"routings": kinds["routings"]}
 
 
 def _task_sheet(grids: Sequence[Grid], wanted: str | None) -> Grid:
@@ -56,7 +70,9 @@ def _task_sheet(grids: Sequence[Grid], wanted: str | None) -> Grid:
         raise InvalidInput.at("setting sheet", f"must be one of: {seen}")
     if named or len(grids) == 1:
         return (named or grids)[0]
-    fitting = [g for g in grids if _kind(g) in (None, "orders") and find_header(g, TASKS)]
+    fitting = [
+        g for g in grids if _kind(g) in (None, "orders", "routings") and find_header(g, TASKS)
+    ]
     titled = [
         g
         for g in fitting

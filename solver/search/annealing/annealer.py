@@ -18,10 +18,11 @@ from solver.search.model import sums
 from solver.search.model.activity_list import ActivityList, copy_of, overwrite, rank_of
 from solver.search.model.build import Model
 from solver.search.model.records import NONE
-from solver.search.parameters import EXACT, MOVES, STAGES, WINDOWED
+from solver.search.parameters import EXACT, GENERATION, MOVES, STAGES, WINDOWED
 from solver.search.prices.charges import build_charges, has_slopes
 from solver.search.prices.state import new_prices
 from solver.search.stage import Stage
+from solver.spans import FOREVER
 
 
 class _Course(NamedTuple):
@@ -146,7 +147,10 @@ class Annealer:
         by_groups = model.lists_groups and is_usual
         appends = model.is_shop and not model.is_rigid if is_usual else model.is_rigid
         way = (Appends.MACHINES if by_groups else Appends.ALL) if appends else Appends.NOTHING
-        scheme = new_scheme(model, way, self._ceilings(course.level))
+        reach = int(GENERATION.reach * max(start.slots["end"].max(), self.best.slots["end"].max()))
+        scheme = new_scheme(
+            model, way, self._ceilings(course.level), reach if size > MOVES.small else FOREVER
+        )
         charges = build_charges(model, max(course.level, 0), int(start.slots["end"].max()))
         control = np.zeros(1, CONTROL)
         control["level"], control["by_groups"], control["pace"] = course.level, by_groups, 1

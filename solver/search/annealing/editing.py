@@ -77,7 +77,7 @@ def loosen(tables: Tables, state: State, task: int) -> None:
     """Widens the edit to those of the task's group that were pushed, perhaps needlessly now."""
     for index in range(tables.tasks[task].group, tables.tasks[task].group_end):
         slot = state.plan.slots[tables.order[index]]
-        if slot.floor or slot.end_floor:
+        if slot.floor or slot.end_floor or slot.stay:
             touch(state, slot.position)
 
 

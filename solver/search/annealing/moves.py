@@ -5,6 +5,7 @@ import numpy as np
 from solver.kernels.jit import Ints, inlined_kernel, inner_kernel
 from solver.kernels.random import RandomState, below, uniform
 from solver.search.annealing.editing import reassign, relocate, shift_group, swap, touch
+from solver.search.annealing.floor_moves import cut, floor_wait
 from solver.search.annealing.state import State
 from solver.search.model.activity_list import ActivityList, holds_resource
 from solver.search.model.build import Model
@@ -13,9 +14,10 @@ from solver.search.model.records import NONE, sizes_of
 from solver.search.model.tables import ABSENT, Tables
 from solver.search.parameters import MOVES
 
-SHIFT, SWAP, REASSIGN, TRADE, JOIN_FAMILY, WAIT, ANYWHERE, SHIFT_GROUP, SWAP_GROUPS = range(9)
+SHIFT, SWAP, REASSIGN, TRADE, JOIN_FAMILY, WAIT, ANYWHERE, SHIFT_GROUP, SWAP_GROUPS, CUT = range(10)
 """A rival is a task on the same resource. `SHIFT` moves a task past rivals, and `SWAP` exchanges it
-with one. `REASSIGN` and `TRADE` do the same after giving it, or both, another variant."""
+with one. `REASSIGN` and `TRADE` do the same after giving it, or both, another variant.
+`CUT` gives a part another share of the work."""
 
 
 def kinds_of_move(model: Model, appends: bool, by_groups: bool) -> Ints:
@@ -24,6 +26,7 @@ def kinds_of_move(model: Model, appends: bool, by_groups: bool) -> Ints:
     flexible = len(tables.variants) > model.size
     shares_families = np.bincount(tables.tasks["family"]).max() > 1
     waits = len(tables.sums.baselined) or (tables.tasks["target_end"] != NONE).any()
+    waits = waits or (tables.details["oven"] != NONE).any()
     has_groups = sizes_of(tables.tasks, "group").max() > 1
     often = {
         SHIFT: 1 if by_groups else 4,
@@ -35,6 +38,7 @@ def kinds_of_move(model: Model, appends: bool, by_groups: bool) -> Ints:
         ANYWHERE: 2 * (is_small or not (appends or by_groups)),
         SHIFT_GROUP: 6 if by_groups else 2 * has_groups,
         SWAP_GROUPS: 2 * by_groups,
+        CUT: 2 * (tables.tasks["whole"] != NONE).any(),
     }
     return np.repeat(list(often), [int(times) for times in often.values()])
 
@@ -80,7 +84,7 @@ def _rival(tables: Tables, plan: ActivityList, task: int, resource: int, steps: 
     if resource == NONE:
         return int(plan.order[min(max(position - step + steps, 0), len(plan.order) - 1)])
     while steps and 0 <= position < len(plan.order):
-        if holds_resource(tables, plan.slots[plan.order[position]].variant, resource):
+        if holds_resource(tables, plan.slots[plan.order[position]], resource):
             task, steps = plan.order[position], steps - step
         position += step
     return task
@@ -137,9 +141,13 @@ def _new_wait(tables: Tables, state: State, task: int, neighbour: int) -> int:
 def _wait(tables: Tables, state: State, task: int, neighbour: int) -> None:
     plan, links, slot = state.plan, tables.tasks[task], state.plan.slots[task]
     cares = links.target_end != NONE or links.baseline != ABSENT or len(plan.order) <= MOVES.small
-    if slot.start == ABSENT or not (cares or slot.not_before):
+    time = NONE
+    if slot.start != ABSENT and (not cares or below(state.random, 2)):
+        time = floor_wait(tables, state, task, neighbour)
+    if time == NONE and (slot.start == ABSENT or not (cares or slot.not_before)):
         return
-    slot.not_before = min(max(_new_wait(tables, state, task, neighbour), 0), tables.horizon)
+    time = _new_wait(tables, state, task, neighbour) if time == NONE else time
+    slot.not_before = min(max(time, 0), tables.horizon)
     target = slot.position
     touch(state, target)
     if slot.not_before and below(state.random, 4):
@@ -194,6 +202,8 @@ def move(tables: Tables, state: State, kind: int, task: int) -> None:
         relocate(tables, state, task, below(random, len(plan.order)))
     elif kind == WAIT:
         _wait(tables, state, task, other)
+    elif kind == CUT:
+        cut(tables, state, task, other)
     elif kind == JOIN_FAMILY:
         _join_family(tables, state, task, resource, steps)
     elif kind >= SHIFT_GROUP or (by_groups and kind == REASSIGN and other != task):

@@ -26,7 +26,7 @@ def _left_by(state: State, task: int) -> tuple[int, int]:
     if task == NONE:
         return 0, NONE
     slot = state.kept.slots[task]
-    return slot.end, state.scheme.briefs[slot.variant].family
+    return max(slot.end, slot.stay), state.scheme.briefs[slot.variant].family
 
 
 @inlined_kernel

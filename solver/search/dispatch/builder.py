@@ -70,7 +70,7 @@ class Builder:
         tables, finder = self.model.tables, VariantFinder(self.model)
         premiums, starts = self.rules.premiums(RuleParameters()), tables.tasks["baseline"].copy()
         variants, free = self._thrifty_variants.copy(), np.ones(len(starts), np.int64)
-        for task, hint in enumerate(hints):
+        for task, hint in enumerate(hints[: self.model.size]):
             if hint is None:
                 continue
             if hint.start is not None:
@@ -97,11 +97,23 @@ class Builder:
         There are none where the solution takes an option that the model left out.
         """
         tables, finder = self.model.tables, VariantFinder(self.model)
+        solution = solution[: self.model.size]
         matches = [finder.matching(task, hint_of(found)) for task, found in enumerate(solution)]
         if not all(matches):
             return
         starts = ints([ABSENT if found is None else found.start for found in solution])
-        order, variants = self.sorted_by(starts, tables.order), ints([own[-1] for own in matches])
+        variants = self._parts_in_mode(ints([own[-1] for own in matches]), solution)
+        works = ints([found.duration if found else 0 for found in solution])
+        # The longest task opens a load.
+        is_joined = (tables.details["oven"][variants] != NONE) & (
+            works > tables.variants["longest"][variants]
+        )
+        order = self.sorted_by(
+            np.where(starts == ABSENT, ABSENT, 2 * starts + is_joined), tables.order
+        )
+        stays = np.zeros(len(starts), np.int64)
+        for task, successors in self.model.instance.blocked_by.items():
+            stays[task] = starts[list(successors)].max(initial=0)
         waits = np.zeros(len(starts), np.int64)
         waits[tables.sums.baselined] = self._baselines * (
             starts[tables.sums.baselined] >= self._baselines
@@ -110,11 +122,22 @@ class Builder:
         for number, own in enumerate((waits, aims, starts)):
             plan = new_list(tables, order, variants)
             plan.slots["not_before"] = np.maximum(own, 0)
+            plan.slots["share"], plan.slots["stay"] = works, stays
             if number:
                 is_bound = sizes_of(tables.tasks, "lags") > 0
                 plan.slots["floor"] = np.maximum(starts, 0) * is_bound
                 plan.slots["end_floor"] = ints([p.end if p else 0 for p in solution]) * is_bound
             yield self.built(plan)
+
+    def _parts_in_mode(self, variants: Ints, solution: Solution) -> Ints:
+        """A part that is not needed is like the one before it."""
+        tasks = self.model.tables.tasks
+        for part in np.flatnonzero(tasks["whole"] != NONE).tolist():
+            if solution[part] is None and solution[tasks["whole"][part]] is not None:
+                modes = self.model.tables.variants["mode"]
+                first, stop = tasks["variants"][part], tasks["variants_end"][part]
+                variants[part] = first + np.argmax(modes[first:stop] == modes[variants[part - 1]])
+        return variants
 
     def built(self, plan: ActivityList, appends: Appends = Appends.NOTHING) -> ActivityList:
         return self._follow(plan, np.zeros(0), np.zeros(len(plan.order), np.int64), appends)

@@ -8,8 +8,8 @@ from solver.kernels.random import RandomState
 from solver.search.evaluation.ledger import Ledger, change_variant, commit, undo
 from solver.search.evaluation.repair import repair
 from solver.search.evaluation.scoring import lateness
-from solver.search.generation.fitting import first_fit, ready_time
-from solver.search.generation.lags import least_times
+from solver.search.generation.parts import work_left
+from solver.search.generation.placing import next_run
 from solver.search.generation.scheme import Scheme
 from solver.search.generation.serial import leap_for
 from solver.search.model.activity_list import ActivityList
@@ -44,13 +44,11 @@ def _try_variant(tables: Tables, draft: Draft, variant: int, first: int) -> bool
 def earliest_span(
     tables: Tables, draft: Draft, variant: int, since: int, leap: int
 ) -> tuple[int, int]:
-    """Where a variant would go next without overdrawing anything."""
-    brief = draft.scheme.briefs[variant]
-    ready, _ = ready_time(tables, draft.scheme, draft.plan.slots, brief)
-    floor, done = least_times(tables, draft.plan, brief.task)
-    start, end, _ = first_fit(
-        tables, draft.scheme, variant, max(since, ready, floor), done, leap, False
-    )
+    """Where a variant would go next without overdrawing anything. A part ends with its task."""
+    task = tables.variants[variant].task
+    start, end, work, _ = next_run(tables, draft.scheme, draft.plan, variant, since, leap, False)[0]
+    if tables.tasks[task].whole != NONE and start < NEVER:
+        end += work_left(tables, draft.plan, task) - max(0, work)
     return start, end
 
 

@@ -90,7 +90,7 @@ def first_concern(model: Model) -> Literal["due", "completion", "makespan"]:
         measures = set(model.terms_of(index)["measure"].tolist())
         if measures & {sums.TARDINESS, sums.MAX_TARDINESS, sums.TARDY_COUNT, sums.EARLINESS}:
             return "due"
-        if measures & {sums.COMPLETION, sums.FLOW_TIME}:
+        if measures & {sums.COMPLETION, sums.FLOW_TIME, sums.IN_PROGRESS}:
             return "completion"
         if sums.MAKESPAN in measures:
             break

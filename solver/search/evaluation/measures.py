@@ -2,10 +2,11 @@
 
 from solver.kernels.bare import bare
 from solver.kernels.jit import Ints, Record, Records, inlined_kernel, inner_kernel, kernel
-from solver.search.generation.profiles import overdraft, take, time_at
+from solver.search.evaluation.meters import most_work, running_cost
+from solver.search.generation.profiles import overdraft, run_of, take_piece
 from solver.search.generation.scheme import Scheme
 from solver.search.model import sums
-from solver.search.model.activity_list import ActivityList, holds_resource
+from solver.search.model.activity_list import ActivityList, changeovers_of, holds_resource
 from solver.search.model.records import NEVER, NONE
 from solver.search.model.setups import setup_time
 from solver.search.model.tables import ABSENT, Tables
@@ -60,8 +61,9 @@ def _of_sequence(tables: Tables, plan: ActivityList, measure: int, resource: int
     machine, first, last, family, setups = tables.resources[resource], NONE, NONE, NONE, 0
     for position in range(len(plan.order)):
         task = plan.order[position]
-        if holds_resource(tables, plan.slots[task].variant, resource):
-            if machine.setups != NONE:
+        if holds_resource(tables, plan.slots[task], resource):
+            is_in_load = last != NONE and plan.slots[last].start == plan.slots[task].start
+            if machine.setups != NONE and not is_in_load:
                 setups += setup_time(tables.setups, machine, family, tables.tasks[task].family)
             first, last, family = task if first == NONE else first, task, tables.tasks[task].family
     if measure == sums.SETUP_TIME or first == NONE:
@@ -79,14 +81,36 @@ def _peak(tables: Tables, scheme: Scheme, plan: ActivityList, profile: int) -> i
     for position in range(len(plan.order)):
         slot = plan.slots[plan.order[position]]
         variant = tables.variants[slot.variant]
-        for row in range(variant.pieces, variant.pieces_end):
+        for row in range(variant.pieces, variant.pieces_end * (slot.work > 0)):
             piece = tables.pieces[row]
             if piece.profile == profile:
-                since = time_at(tables, variant.calendar, slot.start, slot.end, piece.since)
-                until = time_at(tables, variant.calendar, slot.start, slot.end, piece.until)
-                take(scheme.rows, scratch, since, until, piece.amount)
+                take_piece(tables, scheme.rows, scratch, piece, variant.course, run_of(slot), 1)
+        first, stop = changeovers_of(tables, plan, slot.variant)
+        for index in range(first, stop):
+            setup = plan.changeovers[index]
+            if setup.way == NONE:
+                continue
+            way, run = tables.ways[setup.way], (setup.start, setup.end, 0, setup.end)
+            for row in range(way.pieces, way.pieces_end):
+                if tables.pieces[row].profile == profile:
+                    take_piece(tables, scheme.rows, scratch, tables.pieces[row], way.course, run, 1)
     scheme.progress[0].work += len(plan.order)
     return overdraft(scheme.rows, scratch)
+
+
+@inner_kernel
+def _in_progress(tables: Tables, slots: Records, first: int) -> int:
+    """Each order is given by its weight and the list of its tasks."""
+    subjects, total, index = tables.sums.subjects, 0, first + 1
+    for _ in range(subjects[first]):
+        start, end, stop = NEVER, 0, index + 2 + subjects[index + 1]
+        for row in range(index + 2, stop):
+            slot = slots[subjects[row]]
+            if slot.start != ABSENT:
+                start, end = min(start, slot.start), max(end, slot.end)
+        total += subjects[index] * max(0, min(end, tables.horizon) - start)
+        index = stop
+    return total
 
 
 @kernel
@@ -108,6 +132,12 @@ def measure_of(tables: Tables, scheme: Scheme, plan: ActivityList, term: Record)
         return _of_changes(tables, slots, measure)
     if measure == sums.PEAK:
         return _peak(tables, scheme, plan, term.subject)
+    if measure == sums.RUNNING_COST:
+        return running_cost(tables, scheme, plan)
+    if measure == sums.WORKLOAD:
+        return most_work(tables, scheme, plan, term.subject)
+    if measure == sums.IN_PROGRESS:
+        return _in_progress(tables, slots, term.subject)
     if term.subject != NONE:
         return _of_sequence(tables, plan, measure, term.subject)
     total = 0

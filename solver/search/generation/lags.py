@@ -5,7 +5,8 @@ Schwindt (2001). Where it does not settle, the task keeps a fault.
 """
 
 from solver.kernels.jit import Record, inlined_kernel, inner_kernel
-from solver.search.generation.fitting import linked_time
+from solver.search.generation.changeovers import set_up_from
+from solver.search.generation.links import link_time, linked_time
 from solver.search.generation.scheme import Scheme
 from solver.search.generation.units import set_up_by
 from solver.search.model.activity_list import ActivityList
@@ -15,20 +16,50 @@ from solver.search.model.tables import ABSENT, Tables
 
 
 @inner_kernel
-def least_times(tables: Tables, plan: ActivityList, task: int) -> tuple[int, int]:
-    """The start and end that pushes, lags from earlier tasks, and arcs to its end ask of a task."""
+def least_times(
+    tables: Tables, plan: ActivityList, task: int, variant: int
+) -> tuple[int, int, int]:
+    """The start, end and stay that pushes, lags from earlier tasks, and arcs to its end ask for."""
     links, slot = tables.tasks[task], plan.slots[task]
-    start, end = slot.floor, slot.end_floor
+    start, end, stay = slot.floor, slot.end_floor, slot.stay
     for row in range(links.predecessors, links.predecessors_end):
         if tables.predecessors[row].to_end:
-            end = max(end, linked_time(plan.slots, tables.predecessors[row], 0))
+            end = max(end, linked_time(tables, plan.slots, tables.predecessors[row], variant, 0))
     for row in range(links.lags, links.lags_end):
         lag = tables.lags[row]
         other = plan.slots[lag.task]
         if not lag.is_source and other.position < slot.position:
-            time = (other.end if lag.other_end else other.start) + lag.lag
-            start, end = (start, max(end, time)) if lag.own_end else (max(start, time), end)
-    return start, end
+            time = _needed(
+                tables,
+                plan,
+                lag,
+                lag.task,
+                other.end if lag.other_end else other.start,
+                other.end,
+                variant,
+            )[1]
+            if _blocks(tables, lag):
+                stay = max(stay, time)
+            else:
+                start, end = (start, max(end, time)) if lag.own_end else (max(start, time), end)
+    return start, end, stay
+
+
+@inlined_kernel
+def _needed(
+    tables: Tables, plan: ActivityList, lag: Record, source: int, time: int, end: int, variant: int
+) -> tuple[int, int]:
+    """The first time for the target's attached setups, and for its point."""
+    if lag.link == NONE:
+        return ABSENT, time + lag.lag
+    link = tables.links[lag.link]
+    first, last = link_time(tables, plan.slots, link, source, time, end, variant)
+    return first if link.attaches else ABSENT, max(first, last)
+
+
+@inlined_kernel
+def _blocks(tables: Tables, lag: Record) -> bool:
+    return bool(lag.link != NONE and tables.links[lag.link].blocks)
 
 
 @inner_kernel
@@ -36,29 +67,35 @@ def visit(tables: Tables, scheme: Scheme, plan: ActivityList, task: int) -> None
     """Takes back old pushes on a task, if all who could need them are going to be placed anew."""
     links, slot, progress = tables.tasks[task], plan.slots[task], scheme.progress[0]
     progress.visited = slot.position + 1
-    if slot.floor or slot.end_floor:
+    if slot.floor or slot.end_floor or slot.stay:
         last = len(plan.order) if len(scheme.gapless) else 0
         for row in range(links.lags, links.lags_end):
             last = max(last, plan.slots[tables.lags[row].task].position)
         if last < progress.frees_until:
-            slot.floor = slot.end_floor = 0
+            slot.floor = slot.end_floor = slot.stay = 0
 
 
 @inlined_kernel
-def _shortfall(plan: ActivityList, lag: Record, position: int, start: int, end: int) -> int:
-    """By how much the other task of a lag is too early for one here with these times."""
+def _shortfall(
+    tables: Tables, plan: ActivityList, lag: Record, task: int, start: int, end: int
+) -> int:
+    """By how much the other task of a lag is too early for this one with these times."""
     other = plan.slots[lag.task]
-    if not lag.is_source or other.position > position or other.start == ABSENT:
+    if not lag.is_source or other.position > plan.slots[task].position or other.start == ABSENT:
         return 0
-    needed = (end if lag.own_end else start) + lag.lag
-    return int(max(0, needed - (other.end if lag.other_end else other.start)))
+    awaited, needed = _needed(
+        tables, plan, lag, task, end if lag.own_end else start, end, other.variant
+    )
+    time = max(other.end, other.stay * _blocks(tables, lag)) if lag.other_end else other.start
+    early = awaited - set_up_from(tables, plan, other.variant) if awaited > 0 else 0
+    return int(max(0, needed - time, early))
 
 
 @inner_kernel
 def lag_fault(tables: Tables, plan: ActivityList, task: int) -> int:
     slot, fault = plan.slots[task], 0
     for row in range(tables.tasks[task].lags, tables.tasks[task].lags_end):
-        fault += _shortfall(plan, tables.lags[row], slot.position, slot.start, slot.end)
+        fault += _shortfall(tables, plan, tables.lags[row], task, slot.start, slot.end)
     return fault
 
 
@@ -79,8 +116,10 @@ def push(tables: Tables, plan: ActivityList, position: int) -> int:
             end = max(slot.end, slot.end_floor, start + variant.duration)
             for row in range(links.lags, links.lags_end * (position == origin or not slot.fault)):
                 lag = tables.lags[row]
-                other, short = plan.slots[lag.task], _shortfall(plan, lag, position, start, end)
-                if short and lag.other_end:
+                other, short = plan.slots[lag.task], _shortfall(tables, plan, lag, task, start, end)
+                if short and _blocks(tables, lag):
+                    other.stay = max(other.end, other.stay) + short
+                elif short and lag.other_end:
                     other.end_floor = max(other.end_floor, other.end + short)
                 elif short:
                     other.floor = max(other.floor, other.start + short)
@@ -95,9 +134,9 @@ def give_up(tables: Tables, plan: ActivityList, task: int) -> int:
     slot = plan.slots[task]
     lowest: int = slot.position
     for row in range(tables.tasks[task].lags, tables.tasks[task].lags_end):
-        if _shortfall(plan, tables.lags[row], slot.position, slot.start, slot.end):
+        if _shortfall(tables, plan, tables.lags[row], task, slot.start, slot.end):
             other = plan.slots[tables.lags[row].task]
-            other.floor, other.end_floor, lowest = 0, 0, min(lowest, other.position)
+            other.floor, other.end_floor, other.stay, lowest = 0, 0, 0, min(lowest, other.position)
     return lowest
 
 

@@ -1,27 +1,15 @@
 """Filled resources: what is free over time, and the sequence of a machine with setups."""
 
+from solver.kernels.bare import move_rows
 from solver.kernels.jit import Record, Records, inlined_kernel, inner_kernel
+from solver.search.generation.courses import Run, next_stretch, time_at
 from solver.search.generation.scheme import Scheme
+from solver.search.model.activity_list import ActivityList, changeovers_of
 from solver.search.model.calendars import end_after
 from solver.search.model.records import NONE
 from solver.search.model.setups import setup_time
 from solver.search.model.tables import AT_END, Tables
 from solver.spans import FOREVER
-
-
-@inlined_kernel
-def time_at(tables: Tables, calendar: int, start: int, end: int, point: int) -> int:
-    """When a task that runs from `start` to `end` is at one of its points."""
-    if point == 0:
-        return start
-    if point >= AT_END:
-        return end if point == AT_END else FOREVER
-    return _time_within(tables, calendar, start, point)
-
-
-@inner_kernel
-def _time_within(tables: Tables, calendar: int, start: int, point: int) -> int:
-    return end_after(tables.calendars, calendar, start, (point + 1) >> 1) - (point & 1)
 
 
 @inlined_kernel
@@ -46,16 +34,12 @@ def row_at(rows: Records, run: Record, time: int) -> int:
 def _open_row(rows: Records, run: Record, row: int) -> None:
     """Doubles a row."""
     run.last += 1
-    for index in range(run.last, row, -1):
-        to, source = rows[index], rows[index - 1]
-        to.time, to.free, to.end, to.family = source.time, source.free, source.end, source.family
+    move_rows(rows, row + 1, row, run.last - row)
 
 
 @inlined_kernel
 def _close_row(rows: Records, run: Record, row: int) -> None:
-    for index in range(row, run.last):
-        to, source = rows[index], rows[index + 1]
-        to.time, to.free, to.end, to.family = source.time, source.free, source.end, source.family
+    move_rows(rows, row, row + 1, run.last - row)
     run.last -= 1
 
 
@@ -95,6 +79,38 @@ def shortage_end(rows: Records, profile: Record, since: int, until: int, amount:
 
 
 @inner_kernel
+def shortage_at_work(
+    tables: Tables, scheme: Scheme, piece: Record, course: int, run: Run, since: int, until: int
+) -> int:
+    """Likewise for what is given back in pauses: the first shortage in a stretch of work."""
+    while since < until:
+        since, stop = next_stretch(tables, course, run, since)
+        if since < until:
+            over = shortage_end(
+                scheme.rows, scheme.profiles[piece.profile], since, min(stop, until), piece.amount
+            )
+            if over != NONE:
+                return over
+        since = stop
+    return NONE
+
+
+@inner_kernel
+def take_piece(
+    tables: Tables, rows: Records, profile: Record, piece: Record, course: int, run: Run, sign: int
+) -> None:
+    since, until = (
+        time_at(tables, course, run, piece.since),
+        time_at(tables, course, run, piece.until),
+    )
+    is_given_back = tables.resources[piece.profile].gives_back and piece.since != AT_END
+    while since < until:
+        since, stop = next_stretch(tables, course, run, since) if is_given_back else (since, until)
+        take(rows, profile, since, min(stop, until), sign * piece.amount)
+        since = stop
+
+
+@inner_kernel
 def overdraft(rows: Records, profile: Record) -> int:
     """By how much a profile is overdrawn at its worst."""
     lowest = 0
@@ -128,7 +144,7 @@ def _enter_sequence(tables: Tables, scheme: Scheme, resource: int, booking: Reco
     rows, sequence, machine = scheme.rows, scheme.sequences[resource], tables.resources[resource]
     row, family = row_at(rows, sequence, booking.start) + 1, scheme.briefs[booking.variant].family
     _open_row(rows, sequence, row - 1)
-    rows[row].time, rows[row].end, rows[row].family = booking.start, booking.end, family
+    rows[row].time, rows[row].end, rows[row].family = booking.start, booking.released, family
     added = setup_time(tables.setups, machine, rows[row - 1].family, family)
     if row < sequence.last:
         added += setup_time(tables.setups, machine, family, rows[row + 1].family)
@@ -138,31 +154,51 @@ def _enter_sequence(tables: Tables, scheme: Scheme, resource: int, booking: Reco
 
 @inner_kernel
 def _enter(tables: Tables, scheme: Scheme, booking: Record, sign: int) -> int:
-    brief, setup = scheme.briefs[booking.variant], 0
-    for index in range(brief.pieces, brief.pieces_end):
+    run, setup = (booking.start, booking.end, booking.work, booking.released), 0
+    for index in range(booking.pieces, booking.pieces_end):
         piece = scheme.pieces[index]
-        since = time_at(tables, brief.calendar, booking.start, booking.end, piece.since)
-        until = time_at(tables, brief.calendar, booking.start, booking.end, piece.until)
-        take(scheme.rows, scheme.profiles[piece.profile], since, until, sign * piece.amount)
+        take_piece(
+            tables, scheme.rows, scheme.profiles[piece.profile], piece, booking.course, run, sign
+        )
         if tables.resources[piece.profile].setups == NONE:
             continue
         if sign > 0:
             setup += _enter_sequence(tables, scheme, piece.profile, booking)
         else:
             sequence = scheme.sequences[piece.profile]
-            _close_row(scheme.rows, sequence, row_at(scheme.rows, sequence, since))
+            _close_row(scheme.rows, sequence, row_at(scheme.rows, sequence, booking.start))
     return setup
 
 
-@inner_kernel
-def book(tables: Tables, scheme: Scheme, slot: Record) -> int:
-    """Enters a placed task, and gives the ticks that it adds to setups."""
+@inlined_kernel
+def run_of(slot: Record) -> Run:
+    return slot.start, slot.end, slot.work, max(slot.end, slot.stay)
+
+
+@inlined_kernel
+def _book(tables: Tables, scheme: Scheme, slot: Record, taker: Record, run: Run) -> int:
     progress = scheme.progress[0]
     booking = scheme.bookings[progress.bookings]
-    booking.position, booking.variant = slot.position, slot.variant
-    booking.start, booking.end = slot.start, slot.end
+    booking.position, booking.variant, booking.course = slot.position, slot.variant, taker.course
+    booking.pieces, booking.pieces_end = taker.pieces, taker.pieces_end
+    booking.start, booking.end, booking.work, booking.released = run
     progress.bookings += 1
     return _enter(tables, scheme, booking, 1)
+
+
+@inner_kernel
+def book(tables: Tables, scheme: Scheme, plan: ActivityList, slot: Record) -> int:
+    """Enters a placed task with its setups, and gives the ticks that it adds to setups."""
+    first, stop = changeovers_of(tables, plan, slot.variant)
+    for row in range(first, stop):
+        setup = plan.changeovers[row]
+        if setup.way != NONE:
+            _book(
+                tables, scheme, slot, scheme.ways[setup.way], (setup.start, setup.end, 0, setup.end)
+            )
+    brief = scheme.briefs[slot.variant]
+    is_booked = brief.pieces < brief.pieces_end and slot.work != NONE
+    return _book(tables, scheme, slot, brief, run_of(slot)) if is_booked else 0
 
 
 @inner_kernel

@@ -4,22 +4,25 @@ A trial list differs from the kept one from some position on. Its generation beg
 checkpoint before that, can end anywhere, and is then kept or simply left.
 """
 
-from solver.kernels.jit import Records, inner_kernel
-from solver.search.generation.fitting import first_fit, ready_time
+from solver.kernels.jit import Record, Records, inlined_kernel, inner_kernel
+from solver.search.generation.changeovers import clear
+from solver.search.generation.fitting import ready_time
 from solver.search.generation.lags import (
     close_gaps,
     gap_fault,
     give_up,
     lag_fault,
-    least_times,
     push,
     visit,
 )
-from solver.search.generation.profiles import book, unbook_from
+from solver.search.generation.loads import enter_load
+from solver.search.generation.parts import sum_up
+from solver.search.generation.placing import next_run
+from solver.search.generation.profiles import book, run_of, unbook_from
 from solver.search.generation.scheme import Scheme
 from solver.search.generation.units import occupy, restore, save
 from solver.search.model.activity_list import FITS, FITS_NOWHERE, OVERDRAWS, ActivityList
-from solver.search.model.calendars import run_from
+from solver.search.model.calendars import run_from, worked_at
 from solver.search.model.records import NEVER, NONE
 from solver.search.model.tables import ABSENT, Tables
 from solver.search.parameters import GENERATION
@@ -70,9 +73,8 @@ def _rewind(tables: Tables, scheme: Scheme, plan: ActivityList, position: int, b
         unbook_from(tables, scheme, min(booked, progress.position))
         for index in range(booked, progress.position):
             slot = plan.slots[plan.order[index]]
-            brief = scheme.briefs[slot.variant]
-            if brief.pieces < brief.pieces_end and slot.misfit != FITS_NOWHERE:
-                book(tables, scheme, slot)
+            if slot.misfit != FITS_NOWHERE:
+                book(tables, scheme, plan, slot)
 
 
 @inner_kernel
@@ -82,51 +84,77 @@ def leap_for(plan: ActivityList, position: int) -> int:
 
 
 @inner_kernel
-def _place_special(
-    tables: Tables, scheme: Scheme, plan: ActivityList, task: int, ready: int
-) -> int:
+def _place_special(tables: Tables, scheme: Scheme, plan: ActivityList, task: int) -> int:
     """Gives the position to go back to, or `NONE`."""
     slot, progress, pusher = plan.slots[task], scheme.progress[0], scheme.pushers[task]
     brief, position = scheme.briefs[slot.variant], slot.position
     progress.work += GENERATION.special_work
     if pusher.generation != progress.generation:
         pusher.generation, pusher.pushes, pusher.had_fault = progress.generation, 0, slot.fault
-    slot.fault, slot.misfit = 0, FITS
+    slot.fault, slot.misfit, slot.setup = 0, FITS, 0
     if tables.variants[slot.variant].mode == NONE:
         slot.start = slot.end = slot.worked = ABSENT
+        slot.work = 0
         return NONE
     if position >= progress.visited:
         visit(tables, scheme, plan, task)
-    floor, done = least_times(tables, plan, task)
-    # Before the first change a task has to land where it did, whatever it leapt to then.
-    ready, leap = (
-        max(ready, floor),
-        slot.start if position < progress.first else leap_for(plan, position),
-    )
-    start = end = worked = NEVER
-    while start >= NEVER and slot.misfit != FITS_NOWHERE:
-        overdraws = slot.misfit == OVERDRAWS
-        start, end, worked = first_fit(tables, scheme, slot.variant, ready, done, leap, overdraws)
-        slot.misfit += start >= NEVER
-    if start >= NEVER:
-        slot.start, slot.fault = min(ready, tables.horizon), brief.duration + 1
-        slot.end = slot.worked = slot.start + brief.duration
+    may_push = position >= progress.first and pusher.pushes <= scheme.most_pushes
+    if tables.tasks[task].parts_end:
+        back = sum_up(tables, scheme, plan, task, may_push and pusher.pushes < scheme.most_pushes)
+        if back != NONE:
+            pusher.pushes += 1
+            return back
+    elif not _fit(tables, scheme, plan, slot):
         return NONE
-    slot.start, slot.end, slot.worked = start, end, worked
-    slot.fault = lag_fault(tables, plan, task)
-    if slot.fault and position >= progress.first and pusher.pushes <= scheme.most_pushes:
+    missed = lag_fault(tables, plan, task) if brief.is_bound else 0
+    slot.fault += missed
+    if missed and may_push:
         pusher.pushes += 1
         if pusher.pushes <= scheme.most_pushes and progress.work < progress.most_work:
             return push(tables, plan, position)
         progress.has_failed = progress.is_strict and not pusher.had_fault
         if progress.work < progress.most_work or progress.has_failed:
             return give_up(tables, plan, task)
-    if len(scheme.gapless):
-        slot.fault += gap_fault(tables, scheme, brief, start)
-    occupy(tables, scheme, brief, start, end)
-    if brief.pieces < brief.pieces_end:
-        slot.setup += book(tables, scheme, slot)
+    if slot.work > 0:
+        if len(scheme.gapless):
+            slot.fault += gap_fault(tables, scheme, brief, slot.start)
+        if tables.details[slot.variant].oven != NONE:
+            enter_load(tables, scheme, plan, slot.variant, run_of(slot))
+        occupy(tables, scheme, brief, run_of(slot))
+    if len(scheme.pieces):
+        slot.setup += book(tables, scheme, plan, slot)
     return NONE
+
+
+@inlined_kernel
+def _fit(tables: Tables, scheme: Scheme, plan: ActivityList, slot: Record) -> bool:
+    """Gives a task its times. False where it fits nowhere."""
+    # Before the first change a task has to land where it did, whatever it leapt to then.
+    is_kept = slot.position < scheme.progress[0].first
+    leap, brief = (
+        slot.start if is_kept else leap_for(plan, slot.position),
+        scheme.briefs[slot.variant],
+    )
+    while slot.misfit != FITS_NOWHERE:
+        run, setups = next_run(
+            tables, scheme, plan, slot.variant, 0, leap, slot.misfit == OVERDRAWS
+        )
+        if run[0] < NEVER:
+            slot.start, slot.end, slot.work, slot.setup = run[0], run[1], run[2], setups
+            slot.stay = run[3] if run[3] > run[1] else 0
+            slot.worked = worked_at(tables.calendars, brief.calendar, slot.end)
+            return True
+        slot.misfit += 1
+    clear(tables, plan, slot.variant)
+    slot.start = min(
+        max(ready_time(tables, scheme, plan.slots, brief)[0], slot.floor), tables.horizon
+    )
+    slot.work, slot.fault = (
+        max(brief.duration, tables.details[slot.variant].least_work),
+        brief.duration + 1,
+    )
+    slot.end = slot.worked = slot.start + slot.work
+    return False
 
 
 @inner_kernel
@@ -136,15 +164,18 @@ def _place(tables: Tables, scheme: Scheme, plan: ActivityList, first: int, stop:
     for position in range(first, stop):
         slot = slots[plan.order[position]]
         brief = scheme.briefs[slot.variant]
-        ready, slot.setup = ready_time(tables, scheme, slots, brief)
-        start, end, worked = run_from(tables.calendars, brief.calendar, ready, brief.duration)
+        start = end = worked = NEVER
+        if brief.max_span != NONE:
+            ready, slot.setup = ready_time(tables, scheme, slots, brief)
+            start, end, worked = run_from(tables.calendars, brief.calendar, ready, brief.duration)
         if end - start > brief.max_span or end >= NEVER:
-            back = _place_special(tables, scheme, plan, brief.task, ready)
+            back = _place_special(tables, scheme, plan, brief.task)
             if back != NONE:
                 return back
         else:
             slot.start, slot.end, slot.worked, slot.fault, slot.misfit = start, end, worked, 0, FITS
-            occupy(tables, scheme, brief, start, end)
+            slot.work = brief.duration
+            occupy(tables, scheme, brief, (start, end, brief.duration, end))
     return NONE
 
 
@@ -182,8 +213,14 @@ def last_affected(
     for position in range(first, stop):
         task = plan.order[position]
         slot, old, links = plan.slots[task], kept[task], tables.tasks[task]
-        if slot.start == old.start and slot.end == old.end and slot.variant == old.variant:
+        if len(scheme.ways) and links.preparations < links.preparations_end:
+            return len(plan.order)
+        if run_of(slot) == run_of(old) and slot.variant == old.variant:
             continue
+        if links.whole != NONE:
+            last = max(
+                last, plan.slots[links.whole].position, len(plan.order) * (len(tables.links) > 0)
+            )
         for variant in (slot.variant, old.variant):
             if scheme.briefs[variant].pieces < scheme.briefs[variant].pieces_end:
                 return len(plan.order)

@@ -1,7 +1,8 @@
 """Appended resources: rows of units, and the checkpoints that save them along the list."""
 
 from solver.kernels.jit import Record, inlined_kernel, inner_kernel
-from solver.search.generation.profiles import row_at, time_at
+from solver.search.generation.courses import Run, time_at
+from solver.search.generation.profiles import row_at
 from solver.search.generation.scheme import Scheme
 from solver.search.model.calendars import run_from
 from solver.search.model.records import NEVER, NONE
@@ -21,14 +22,14 @@ def set_up_by(tables: Tables, hold: Record, free: int, before: int, after: int) 
 
 
 @inlined_kernel
-def occupy(tables: Tables, scheme: Scheme, brief: Record, start: int, end: int) -> None:
+def occupy(tables: Tables, scheme: Scheme, brief: Record, run: Run) -> None:
     """Takes the units that fell free last before the start, which leaves the earliest to others."""
-    units = scheme.units
-    units[brief.units].free = end * brief.has_machine
+    units, start = scheme.units, run[0]
+    units[brief.units].free = run[3] * brief.has_machine
     units[brief.units].family = brief.family * brief.has_machine
     for row in range(brief.holds, brief.holds_end):
         hold = scheme.holds[row]
-        until = time_at(tables, brief.calendar, start, end, hold.until)
+        until = time_at(tables, brief.course, run, hold.until)
         amount, stop = hold.amount, hold.units_end
         index = hold.units + amount
         while index < stop and units[index].free <= start:
@@ -37,7 +38,7 @@ def occupy(tables: Tables, scheme: Scheme, brief: Record, start: int, end: int) 
             units[index - amount].free = units[index].free
             index += 1
         for taken in range(index - amount, index):
-            units[taken].free = until
+            units[taken].free = max(until, units[taken].free)
         # Only a machine has setups, and a family that nothing reads would hide equal states.
         units[hold.units].family = brief.family if hold.setups + hold.uptime > 2 * NONE else NONE
 

@@ -59,11 +59,12 @@ class Orders:
 
     @cached_property
     def blocks(self) -> Bools:
-        """Whether each of `tasks` stretches until the next one starts."""
+        """Whether each of `tasks` stretches, or stays, until the next one starts."""
         tables = self.model.tables
         variants = tables.variants[self.core.variants[self.core.firsts[self.tasks]]]
         is_tied = sums_of(tables.tasks, "lags", tables.lags["own_end"] > tables.lags["is_source"])
         blocks: Bools = (variants["longest"] > variants["duration"]) & (is_tied[self.tasks] > 0)
+        blocks |= self.model.is_blocking[self.tasks]
         blocks[self.firsts[1:] - 1] = False
         return blocks
 

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.jit import Ints, Records, inlined_kernel, inner_kernel
-from solver.search.model.records import record_type
+from solver.kernels.jit import Ints, Record, Records, inlined_kernel, inner_kernel
+from solver.search.model.records import NONE, record_type
 from solver.search.model.tables import RESOURCE_BITS, Tables
 from solver.solution import Values
 
 SLOT = record_type(
-    "variant position not_before floor end_floor start end worked setup fault misfit"
+    "variant position not_before floor end_floor start end worked setup fault misfit "
+    "work stay share"
 )
 """A task in the list.
 
@@ -18,7 +19,13 @@ SLOT = record_type(
 it. `floor` and `end_floor` are the start and end that later tasks have pushed it to. `worked` is
 its end in the working ticks of its calendar, `setup` the ticks that it adds to setups, and `fault`
 the ticks by which it misses a lag or leaves a forbidden gap.
+
+`work` is its working time, or `NONE` for a part that is not needed. `stay` is the time that later
+tasks keep it on its machines until.
+`share` is the work that the search has decided on for a part, or 0 to end it where it is held up.
 """
+CHANGEOVER = record_type("machine way start end")
+"""A setup that is attached or requires something. `way` is `NONE` where it requires nothing."""
 FITS, OVERDRAWS, FITS_NOWHERE = range(3)
 """The values of `misfit`. What a task overdraws, later ones in the list may yet supply."""
 
@@ -31,6 +38,8 @@ class ActivityList(NamedTuple):
     """By task."""
     values: Ints
     """The violation of all rules, and then the levels."""
+    changeovers: Records
+    """Equally many for each task, of which it uses as many as its variant `prepares`."""
 
 
 def new_list(tables: Tables, order: Ints, variants: Ints) -> ActivityList:
@@ -38,7 +47,9 @@ def new_list(tables: Tables, order: Ints, variants: Ints) -> ActivityList:
     slots = np.zeros(len(order), SLOT)
     slots["variant"] = variants
     slots["position"][order] = np.arange(len(order))
-    return ActivityList(order.copy(), slots, np.zeros(tables.sums.levels + 1, np.int64))
+    values = np.zeros(tables.sums.levels + 1, np.int64)
+    changeovers = np.zeros(len(order) * tables.details["prepares"].max(), CHANGEOVER)
+    return ActivityList(order.copy(), slots, values, changeovers)
 
 
 def copy_of(plan: ActivityList) -> ActivityList:
@@ -60,6 +71,10 @@ def copy_between(source: ActivityList, to: ActivityList, first: int, stop: int) 
     for position in range(first, stop):
         task = to.order[position] = source.order[position]
         to.slots[task] = source.slots[task]
+    width = len(to.changeovers) // len(to.order)
+    for position in range(first, stop if width else first):
+        for row in range(to.order[position] * width, (to.order[position] + 1) * width):
+            to.changeovers[row] = source.changeovers[row]
     for level in range(len(to.values)):
         to.values[level] = source.values[level]
 
@@ -73,9 +88,17 @@ def is_better(plan: ActivityList, other: ActivityList) -> bool:
 
 
 @inlined_kernel
-def holds_resource(tables: Tables, index: int, resource: int) -> bool:
-    variant = tables.variants[index]
-    if variant.resource_bits & (1 << resource % RESOURCE_BITS):
+def changeovers_of(tables: Tables, plan: ActivityList, variant: int) -> tuple[int, int]:
+    """The rows that a task has in this variant."""
+    first = tables.variants[variant].task * (len(plan.changeovers) // len(plan.order))
+    return first, first + tables.details[variant].prepares
+
+
+@inlined_kernel
+def holds_resource(tables: Tables, slot: Record, resource: int) -> bool:
+    """A part that is left without work holds nothing."""
+    variant = tables.variants[slot.variant]
+    if variant.resource_bits & (1 << resource % RESOURCE_BITS) and slot.work != NONE:
         for row in range(variant.holds, variant.holds_end):
             if tables.holds[row].resource == resource:
                 return True

@@ -8,6 +8,8 @@ import numpy as np
 
 from solver.instance import Instance
 from solver.kernels.jit import Bools, Floats, Ints, Records
+from solver.search.model.links import MinimumLags
+from solver.search.model.meters import Meters
 from solver.search.model.precedences import build_network
 from solver.search.model.presolve import binding_profiles
 from solver.search.model.records import (
@@ -21,17 +23,19 @@ from solver.search.model.records import (
     sizes_of,
 )
 from solver.search.model.resources import Resources
+from solver.search.model.shapes import Shape, Shapes
 from solver.search.model.sums import (
     CYCLE_TIME,
     EARLINESS,
+    IN_PROGRESS,
     MOVED,
     NO_LIMIT,
     SETUP_TIME,
     SHIFTED,
     SumBuilder,
 )
-from solver.search.model.tables import AT_END, CHECK, HOLD, PIECE, Tables
-from solver.search.model.variants import Shape, VariantBuilder
+from solver.search.model.tables import AT_END, CHECK, HOLD, PHASE, PIECE, TASK, Tables
+from solver.search.model.variants import VariantBuilder
 from solver.search.parameters import LAYOUT
 from solver.search.rules import lower_constraints
 from solver.search.rules.lowering import Lowering
@@ -50,6 +54,8 @@ class Model:
     """By resource: whether it can be overdrawn at all."""
     uneven: list[int]
     """The resources that are used by profiles other than one amount from the start on."""
+    for_setups: list[int]
+    """The profiles that setups take from."""
     in_list_order: list[int]
     """The machines that some rule needs to take their tasks in the order of the list."""
     listed_together: int
@@ -87,6 +93,7 @@ class Model:
         variants = self.tables.variants
         fullest = self.tables.holds[variants["holds"][sizes_of(variants, "holds") > 0]]
         fills = fullest["amount"] == self.capacities[fullest["resource"]]
+        fills |= self.tables.resources["is_batch"][fullest["resource"]] == 1
         return bool(fills.sum() >= LAYOUT.machine_share * len(fills))
 
     @cached_property
@@ -101,8 +108,14 @@ class Model:
         return bool(
             is_provided
             or self.binds[self.uneven].any()
-            or (self.tables.holds["until"] != AT_END).any()
+            or (self.tables.holds["until"] < AT_END).any()
         )
+
+    @cached_property
+    def is_blocking(self) -> Bools:
+        """By task: whether it keeps its machines for a successor."""
+        found: Bools = np.isin(np.arange(self.size), list(self.instance.blocked_by))
+        return found
 
     @cached_property
     def has_loose_lags(self) -> bool:
@@ -129,6 +142,9 @@ class Model:
             or (resources["uptime"] != NONE).any()
             or (tables.variants["longest"] > tables.variants["duration"]).any()
             or len(tables.lags)
+            or (tables.details["oven"] != NONE).any()
+            or (tables.tasks["whole"] != NONE).any()
+            or len(tables.ways)
         )
 
     def cares_for_baselines(self, level: int) -> bool:
@@ -150,34 +166,55 @@ class Model:
 def build_model(instance: Instance, ties_all: bool = False) -> Model | None:
     """None where there is no task, or one that cannot be done in any way."""
     resources = Resources(instance)
-    builder = VariantBuilder(instance, resources)
-    variants = builder.variants()
-    counts = np.bincount(variants["task"], minlength=len(instance.tasks))
+    shapes = Shapes(instance, resources)
+    builder = VariantBuilder(instance, shapes)
+    variants, details = builder.variants()
+    counts = np.bincount(variants["task"], minlength=len(instance.work))
     if not (len(counts) and counts.all()):
         return None
-    holds, pieces = records(builder.holds, HOLD), records(builder.pieces, PIECE)
+    prepared = np.zeros(len(counts), TASK)
+    preparations, ways = builder.preparations(prepared)
+    holds, pieces = records(shapes.holds, HOLD), records(shapes.pieces, PIECE)
     table, steps = resources.tables()
+    table["gives_back"][list(shapes.given_back)] = 1
     np.maximum.at(table["largest"], pieces["profile"], pieces["amount"])
-    sums = SumBuilder(instance, variants, builder.shapes, resources.held_of)
+    meters = Meters(instance, resources, variants, details, pieces)
+    sums = SumBuilder(instance, variants, details, shapes.shapes, resources, meters)
     _limit_budgets(sums, variants, pieces, resources.budgets)
     lowering = Lowering(instance, sums)
+    lowering.arguments += shapes.sites
     lower_constraints(lowering)
-    binds = binding_profiles(variants, holds, pieces, table, steps)
+    _keep_parts_in_mode(instance, sums, variants)
+    for_setups = _taken_by_setups(preparations, ways, pieces, len(table))
+    binds = binding_profiles(variants, holds, pieces, table, steps, for_setups)
     binds[list(resources.budgets)] = False
     holds = keep_rows(variants, "holds", holds, binds[holds["resource"]])
 
     lengths = np.where(variants["mode"] == NONE, NEVER, variants["duration"])
     shortest = np.minimum.reduceat(lengths, np.cumsum(counts) - counts) % NEVER
-    network = build_network(instance, shortest, lowering.bonds, ties_all)
+    network = build_network(
+        instance, MinimumLags(instance, resources), shortest, lowering.bonds, ties_all
+    )
     tasks = network.tasks
     set_ranges(tasks, "variants", counts)
-    tasks["family"] = resources.families[[task.family for task in instance.tasks]]
+    tasks["family"] = resources.families[[task.family for task in instance.work]]
+    spread = [
+        ufunc.reduceat(variants["course"], tasks["variants"]) for ufunc in (np.minimum, np.maximum)
+    ]
+    tasks["hands_over"] = spread[0] < spread[1]
+    for field in ("preparations", "preparations_end"):
+        tasks[field] = prepared[field]
     watchers = np.array(sorted(lowering.watchers), np.int64).reshape(-1, 2)
     set_ranges(tasks, "checks", np.bincount(watchers[:, 0], minlength=len(tasks)))
     built = sums.build(network)
     tables = Tables(
         tasks=tasks,
         variants=variants,
+        details=details,
+        phases=records(shapes.phases, PHASE),
+        links=network.links,
+        preparations=preparations,
+        ways=ways,
         predecessors=network.predecessors,
         successors=network.successors,
         lags=network.lags,
@@ -199,18 +236,41 @@ def build_model(instance: Instance, ties_all: bool = False) -> Model | None:
     measured = built.terms["subject"][np.isin(built.terms["measure"], (SETUP_TIME, CYCLE_TIME))]
     measured = measured[measured != NONE]
     measured = measured[table["is_sequenced"][measured] == 1].tolist()
+    prepares = [
+        n
+        for n, r in instance.renewables.items()
+        if r.is_batch or (r.setup and (r.setup.attached or r.setup.work))
+    ]
     return Model(
         instance=instance,
         tables=tables,
         is_rigid=network.rigid_share >= LAYOUT.rigid_share,
-        shapes=builder.shapes,
+        shapes=shapes.shapes,
         strays=sums.strays,
         binds=binds,
-        uneven=sorted(builder.uneven),
-        in_list_order=sorted({*lowering.in_list_order, *gapless, *measured}),
+        uneven=sorted(shapes.uneven | shapes.given_back),
+        for_setups=np.flatnonzero(for_setups).tolist(),
+        in_list_order=sorted({*lowering.in_list_order, *gapless, *measured, *prepares}),
         listed_together=lowering.listed_together,
         scratch_size=lowering.scratch_size,
     )
+
+
+def _keep_parts_in_mode(instance: Instance, sums: SumBuilder, variants: Records) -> None:
+    for part in range(len(instance.stated), len(instance.work)):
+        whole = instance.stated_task(part)
+        modes = [variants["mode"][sums.variants_of(task)] for task in (part, whole)]
+        sums.limit_choices([(part, modes[0]), (whole, -modes[1])], low=0, high=0, most_excess=1)
+
+
+def _taken_by_setups(preparations: Records, ways: Records, pieces: Records, count: int) -> Floats:
+    """By profile: no less than what all machines' setups take at once."""
+    taken = np.zeros(count)
+    for _, first, stop in {*preparations[["machine", "ways", "ways_end"]].tolist()}:
+        own, most = pieces[expanded(ways[first:stop], "pieces")[1]], np.zeros(count)
+        np.maximum.at(most, own["profile"], own["amount"])
+        taken += most
+    return taken
 
 
 def _limit_budgets(
@@ -238,6 +298,11 @@ def _set_targets(tables: Tables) -> None:
     falls = (sums.terms["coefficient"] < 0) | (owners["low"] > -NO_LIMIT)
     if (falls & (sums.terms["measure"] < SETUP_TIME)).any():
         tasks["target_end"] = tasks["deadline"]
+    tasks["target_end"][sums.metered] = tasks["deadline"][sums.metered]
+    if (sums.terms["measure"] == IN_PROGRESS).any():
+        tasks["target_end"] = tasks["deadline"]
     if (sums.terms["measure"] == EARLINESS).any():
         dues = sums.deliverables["due"][expanded(sums.deliverables, "tasks")[0]]
         tasks["target_end"][sums.delivering[dues < NEVER]] = np.maximum(dues[dues < NEVER], 0)
+    parts = np.flatnonzero(tasks["whole"] != NONE)
+    tasks["target_end"][parts] = np.maximum(*tasks["target_end"][[parts, tasks["whole"][parts]]])

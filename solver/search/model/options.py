@@ -18,19 +18,29 @@ class Option(NamedTuple):
     longest: int
     """Up to this the duration can stretch with no other effect."""
     amounts: tuple[int | None, ...]
+    is_rigid: bool
+    """Whether any other duration would change what it takes or adds to a sum."""
+
+
+def partial_work(mode: Mode) -> int:
+    """Over more working ticks than these, what is needed first and what last lie apart."""
+    usages = mode.usages
+    return max((u.first for u in usages), default=0) + max((u.last for u in usages), default=0)
 
 
 def depends_on_duration(mode: Mode) -> bool:
     """Whether more than being a milestone or not sets this mode apart from one of other length."""
-    return mode.min_duration < mode.max_duration or any(
-        usage.work or usage.per_tick or usage.profile for usage in mode.usages
+    return (
+        mode.min_duration < mode.max_duration
+        or mode.min_duration <= partial_work(mode)
+        or any(usage.work or usage.per_tick or usage.profile for usage in mode.usages)
     )
 
 
 class Options:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        share = VARIANTS.in_all // max(1, len(instance.tasks))
+        share = VARIANTS.in_all // max(1, len(instance.work))
         self._limit = min(max(share, VARIANTS.fewest), VARIANTS.most)
         self._random = random.Random(0)
         self._timed_durations = any(term.name == "duration" for term in instance.terms)
@@ -39,20 +49,23 @@ class Options:
             or bool(instance.stocks or instance.constraints)
             or any(link.to_end for link in instance.precedences)
             or any(each.no_gaps or each.has_providers for each in instance.renewables.values())
+            or bool(instance.batch_machines)
         )
 
-    def of(self, mode: Mode) -> list[Option]:
+    def of(self, mode: Mode, is_part: bool) -> list[Option]:
         """All that are worth trying, or a sample in which every alternative occurs."""
         amounts = [self._amounts(usage, mode) for usage in mode.usages]
         options: list[Option] = []
         for chosen in self._choices(mode, amounts):
-            is_rigid = self._timed_durations or any(
+            is_rigid = (self._timed_durations and not is_part) or any(
                 amount is not None and (usage.per_tick or usage.profile)
                 for usage, amount in zip(mode.usages, chosen, strict=True)
             )
             for ticks in self._durations(mode, chosen):
-                longest = ticks if is_rigid or not ticks else mode.max_duration
-                options.append(Option(ticks, longest, chosen))
+                is_fixed = is_rigid or ticks <= partial_work(mode)
+                options.append(
+                    Option(ticks, ticks if is_fixed else mode.max_duration, chosen, is_fixed)
+                )
         return list(dict.fromkeys(options))
 
     def _amounts(self, usage: Usage, mode: Mode) -> list[int]:

@@ -1,6 +1,6 @@
 """Numbers the resource profiles, and finds the stocks that need none."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
 import numpy as np
@@ -23,13 +23,24 @@ class Resources:
         numbers = {key: self.calendars.number(idle) for key, idle in distinct.items()}
         self._idle = {r: numbers[id(it.idle)] for r, it in instance.renewables.items()}
         setups = {r: it.setup for r, it in instance.renewables.items() if it.setup}
-        self.setups, rows, self.families = build_setups([*setups.values()], len(instance.families))
-        self._setup_rows = dict(zip(setups, rows, strict=True))
+        count = self.first_site = len(instance.families)
+        """Machines count as further families, for the times of transport."""
+        if transport := instance.transport:
+            times = {(count + a, count + b): ticks for (a, b), ticks in transport.times.items()}
+            setups[NONE] = transport._replace(times=times)
+        count += len(instance.resources)
+        self.setups, rows, self.families = build_setups([*setups.values()], count)
+        self.setup_rows = dict(zip(setups, rows, strict=True))
+        """By machine, and under `NONE` that of transport."""
+        self._renewables = instance.renewables
+        self._by_need: dict[tuple[int, int], int] = {}
         self.budgets: dict[int, int] = {}
         """The stocks that are only drawn from, so that time plays no part, with what they hold."""
         self.storage_of: dict[int, int] = {}
         self.held_of: dict[int, int] = {}
         """By resource whose peak counts: the profile of what is held of it."""
+        self.meter_of: dict[int, int] = {}
+        """By resource whose work is paid or counted: the profile of that work."""
         self._rows: list[tuple[int, ...]] = []
         self._steps: list[Steps] = []
         self._stores: dict[int, Steps] = {}
@@ -43,11 +54,34 @@ class Resources:
             self.storage_of[number] = self._add(steps, is_supplied=True)
         for term in instance.terms:
             if term.name == "peak_usage" and term.resource not in (None, *self.held_of):
-                self.held_of[term.resource or 0] = self._add([(0, 0)], peak_of=term.resource or 0)
+                number = term.resource or 0
+                floor = self._renewables[number].gives_back, False, False, False
+                self.held_of[number] = self._add([(0, 0)], peak_of=number, floor=floor)
+        counted = {number for term in instance.terms for number in term.resources}
+        is_paid = any(term.name == "total_cost" for term in instance.terms)
+        for number, found in instance.renewables.items():
+            if number in counted or (found.rates and is_paid):
+                floor = False, False, False, True
+                self.meter_of[number] = self._add(
+                    found.rates or [(0, 0)], peak_of=number, floor=floor
+                )
 
-    def calendar(self, required: Sequence[int]) -> int:
-        """The calendar of a task that pauses whenever one of these resources is idle."""
-        return self.calendars.union({self._idle[resource] for resource in required})
+    def calendar(self, needs: Mapping[int, int], uptime_of: int | None = None) -> int:
+        """That of a task that needs so much of each of these resources."""
+        calendars = {self._breaks(resource, amount) for resource, amount in needs.items()}
+        if uptime_of is not None:
+            calendars.add(self._breaks(uptime_of, NONE))
+        return self.calendars.union(calendars)
+
+    def _breaks(self, number: int, amount: int) -> int:
+        """An amount of `NONE` waits out the stops too."""
+        resource = self._renewables[number]
+        if amount != NONE and not (resource.gives_back and amount > 1):
+            return self._idle[number]
+        if (key := (number, amount)) not in self._by_need:
+            breaks = resource.downtime if amount == NONE else resource.breaks(amount)
+            self._by_need[key] = self.calendars.number(breaks)
+        return self._by_need[key]
 
     def tables(self) -> tuple[Records, Records]:
         table = records(self._rows, RESOURCE)
@@ -61,8 +95,10 @@ class Resources:
         machine: tuple[int, ...] = (NONE, 0, 0, NONE, False),
         is_supplied: bool = False,
         peak_of: int = NONE,
+        floor: tuple[bool, ...] = (False,) * 4,
     ) -> int:
-        self._rows.append((max(free for _, free in steps), 0, 0, *machine, is_supplied, peak_of, 1))
+        capacity = max(free for _, free in steps)
+        self._rows.append((capacity, 0, 0, *machine, is_supplied, peak_of, 1, *floor))
         self._steps.append(steps)
         return len(self._rows) - 1
 
@@ -71,13 +107,14 @@ class Resources:
         pauses = setup is not None and not setup.during_downtime
         uptime = self.calendars.number(resource.downtime) if pauses or resource.no_gaps else 0
         machine = (
-            self._setup_rows.get(number, NONE),
+            self.setup_rows.get(number, NONE),
             setup.default if setup else 0,
             uptime if pauses else 0,
             uptime if resource.no_gaps else NONE,
-            resource.sequenced,
+            resource.sequenced or resource.is_batch,
         )
-        self._add(resource.capacity, machine, resource.has_providers)
+        floor = False, resource.is_batch, bool(setup and setup.attached), False
+        self._add(resource.capacity, machine, resource.has_providers, floor=floor)
 
     def _add_stock(self, number: int, stock: Stock, is_produced: bool) -> None:
         changes = {0: 0, **dict(stock.changes)}

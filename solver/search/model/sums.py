@@ -8,10 +8,12 @@ import numpy as np
 
 from solver.instance import Instance, Term
 from solver.kernels.jit import Floats, Ints, Records
+from solver.search.model.meters import Meters
 from solver.search.model.precedences import Network
 from solver.search.model.records import NONE, expanded, ints, records, set_ranges
+from solver.search.model.resources import Resources
+from solver.search.model.shapes import Shape
 from solver.search.model.tables import ABSENT, DELIVERABLE, ENTRY, MEMBER, SUM, TERM, Sums
-from solver.search.model.variants import Shape
 from solver.search.parameters import PENALTIES
 from solver.spans import FOREVER
 
@@ -30,10 +32,14 @@ TIMED = (
     "total_setup_time",
     "cycle_time",
     "peak_usage",
+    "running_cost",
+    "max_workload",
+    "work_in_progress",
 )
 """The measures that depend on more than the variants. The first six are of deliverables."""
 COMPLETION, FLOW_TIME, TARDINESS, EARLINESS, MAX_TARDINESS, TARDY_COUNT, MAKESPAN = range(7)
-START, END, MOVED, SHIFTED, SETUP_TIME, CYCLE_TIME, PEAK = range(7, len(TIMED))
+START, END, MOVED, SHIFTED, SETUP_TIME, CYCLE_TIME, PEAK = range(7, 14)
+RUNNING_COST, WORKLOAD, IN_PROGRESS = range(14, len(TIMED))
 NO_LIMIT = 4 * FOREVER
 
 
@@ -53,12 +59,15 @@ class SumBuilder:
         self,
         instance: Instance,
         variants: Records,
+        details: Records,
         shapes: Sequence[Shape],
-        held_of: dict[int, int],
+        resources: Resources,
+        meters: Meters,
     ) -> None:
         self._instance, self._variants, self._shapes = instance, variants, shapes
-        self._held_of = held_of
-        self._firsts = np.searchsorted(variants["task"], np.arange(len(instance.tasks) + 1))
+        self._details, self._resources, self._metered = details, resources, meters.tasks
+        self._subjects: list[int] = []
+        self._firsts = np.searchsorted(variants["task"], np.arange(len(instance.work) + 1))
         self.is_present: Ints = (variants["mode"] != NONE).astype(np.int64)
         """By variant."""
         self._sums = [
@@ -120,18 +129,35 @@ class SumBuilder:
         timed, tallied = [], []
         for term in terms:
             if term.name in TIMED:
-                subject = term.resource if term.task is None else term.task
-                subject = self._held_of[subject or 0] if term.name == "peak_usage" else subject
-                place = NONE if subject is None else subject
-                timed.append((TIMED.index(term.name), place, term.coefficient))
+                timed.append((TIMED.index(term.name), self._subject(term), term.coefficient))
             elif term.task is None:
+                if term.name == "total_cost" and len(self._metered):
+                    timed.append((RUNNING_COST, NONE, term.coefficient))
                 amounts = term.coefficient * self._measure(term.name)
                 tallied.append((np.arange(len(amounts)), amounts))
             else:
                 own = self.variants_of(term.task)
-                amounts = ints([self._attribute(term, variant) for variant in self._variants[own]])
+                amounts = ints([self._attribute(term, index) for index in own.tolist()])
                 tallied.append((own, term.coefficient * amounts))
         return timed, *self._joined(tallied)
+
+    def _subject(self, term: Term) -> int:
+        first = len(self._subjects)
+        if term.name == "max_workload":
+            self._subjects += [
+                len(term.resources),
+                *map(self._resources.meter_of.__getitem__, term.resources),
+            ]
+            return first
+        if term.name == "work_in_progress":
+            self._subjects.append(len(self._instance.orders))
+            for order in self._instance.orders:
+                self._subjects += [order.weight, len(order.tasks), *order.tasks]
+            return first
+        subject = term.resource if term.task is None else term.task
+        if term.name == "peak_usage":
+            return self._resources.held_of[subject or 0]
+        return NONE if subject is None else subject
 
     def _joined(self, parts: Sequence[tuple[Ints, Ints]]) -> tuple[Ints, Ints]:
         variants, amounts = (np.concatenate([ints([]), *(p[n] for p in parts)]) for n in (0, 1))
@@ -147,7 +173,7 @@ class SumBuilder:
     @cached_property
     def strays(self) -> Ints:
         """By variant: 1 where it requires other resources than its task's baseline."""
-        baselines = [task.baseline_resources for task in self._instance.tasks]
+        baselines = [task.baseline_resources for task in self._instance.work]
         if baselines.count(None) == len(baselines):
             return np.zeros(len(self._variants), np.int64)
         rows = self._variants[["task", "shape"]].tolist()
@@ -161,14 +187,17 @@ class SumBuilder:
             return self.strays
         tasks, rows = self._instance.tasks, self._variants[["task", "mode"]].tolist()
         if name == "total_cost":
-            return ints([0 if mode == NONE else tasks[t].modes[mode].cost for t, mode in rows])
+            own = ints([0 if mode == NONE else tasks[t].modes[mode].cost for t, mode in rows])
+            costs: Ints = own + self._details["tallied_cost"]
+            return costs
         return ints([{"unscheduled": tasks[t].weight}[name] * (mode == NONE) for t, mode in rows])
 
-    def _attribute(self, term: Term, variant: Records) -> int:
+    def _attribute(self, term: Term, index: int) -> int:
+        variant = self._variants[index]
         if variant["mode"] == NONE:
             return 0
         if term.name == "duration":
-            return int(variant["duration"])
+            return int(self._details["total"][index])
         if term.name in ("present", "mode"):
             return int(term.name == "present" or variant["mode"] == term.mode)
         chosen = self._shapes[int(variant["shape"])].chosen()
@@ -221,15 +250,17 @@ class SumBuilder:
             records(np.column_stack([owners[firsts], firsts]), MEMBER),
             amounts,
             *_deliverables(instance, before, after, is_needed),
-            finals=np.flatnonzero(np.bincount(before, minlength=len(instance.tasks)) == 0),
+            finals=np.flatnonzero(np.bincount(before, minlength=len(instance.work)) == 0),
             baselined=np.flatnonzero((network.tasks["baseline"] != ABSENT) & counts_change),
+            metered=self._metered,
+            subjects=ints(self._subjects),
         )
 
 
 def _outlasted(instance: Instance, network: Network) -> tuple[Ints, Ints]:
     """Pairs of tasks of which the second is sure to be present and to end no sooner."""
     arcs, after = network.predecessors, expanded(network.tasks, "predecessors")[0]
-    certain = np.array([not task.optional for task in instance.tasks], bool)
+    certain = np.array([not task.optional for task in instance.work], bool)
     holds = (arcs["from_end"] == 1) & (arcs["lag"] >= 0) & certain[after]
     return arcs["task"][holds], after[holds]
 
@@ -242,7 +273,7 @@ def _deliverables(
     table = records(rows, DELIVERABLE)
     if not given:
         return table, ints([])
-    orders = np.array([NONE if task.order is None else task.order for task in instance.tasks])
+    orders = np.array([NONE if task.order is None else task.order for task in instance.work])
     outlasted = set(before[orders[before] == orders[after]].tolist())
     delivering = [
         [task for task in item.tasks if len(item.tasks) == 1 or task not in outlasted]

@@ -8,8 +8,8 @@ the rest of the schedule has adapted to it, which is less than it costs at once.
 import math
 
 from solver.kernels.jit import Record, Records, inner_kernel
-from solver.search.generation.fitting import linked_time
-from solver.search.generation.profiles import row_at
+from solver.search.generation.links import linked_time
+from solver.search.generation.profiles import row_at, run_of
 from solver.search.generation.scheme import Scheme
 from solver.search.generation.units import occupy, restore, set_up_by
 from solver.search.model import sums
@@ -41,8 +41,10 @@ def _note_waits(tables: Tables, scheme: Scheme, prices: Prices, plan: ActivityLi
                 index = hold.units_end - 1 - max(0, step.free - hold.amount)
             unit = scheme.units[index]
             prices.waits[noted] = set_up_by(tables, hold, unit.free, unit.family, brief.family)[0]
+            prices.waits[noted] *= slot.work > 0
             noted += 1
-        occupy(tables, scheme, brief, slot.start, slot.end)
+        if slot.work > 0:
+            occupy(tables, scheme, brief, run_of(slot))
     return noted
 
 
@@ -101,12 +103,12 @@ def _pass_back(
     known = max(links.release, slot.not_before)
     ready = known
     for row in range(links.predecessors, links.predecessors_end):
-        ready = max(ready, linked_time(slots, tables.predecessors[row], span))
+        ready = max(ready, linked_time(tables, slots, tables.predecessors[row], slot.variant, span))
     for index in range(brief.holds_end - first_hold):
         ready = max(ready, prices.waits[waits + index])
     latest = worked_at(tables.calendars, brief.calendar, ready)
     total = _tightness(tables, prices, brief, latest, known)[1]
-    started = slot.worked - brief.duration
+    started = slot.worked - (0 if links.parts_end else max(0, slot.work))
     if (
         started > latest
         and brief.max_span == NONE
@@ -115,7 +117,7 @@ def _pass_back(
         # Something without a price holds it up, such as a stock or a lag.
         latest, total = started, 1.0
     for row in range(links.predecessors, links.predecessors_end):
-        time = linked_time(slots, tables.predecessors[row], span)
+        time = linked_time(tables, slots, tables.predecessors[row], slot.variant, span)
         slack, share = _tightness(tables, prices, brief, latest, time)
         earlier = nodes[tables.predecessors[row].task]
         earlier.slack, prices.shares[row - links.predecessors] = min(earlier.slack, slack), share

@@ -47,7 +47,7 @@ def new_prices(model: Model, scheme: Scheme, charges: Charges) -> Prices:
     tasks, holds = model.tables.tasks, scheme.holds
     pools = np.zeros(len(scheme.units), _POOL)
     pools["first_unit"][holds["units"]] = holds["units"]
-    pools["first_unit"][-1] = len(pools) - 1
+    pools["first_unit"][scheme.stand_in] = scheme.stand_in
     pools["first_unit"] = np.maximum.accumulate(pools["first_unit"])
     gates = np.zeros(len(scheme.sides) * len(scheme.units), _GATE)
     gates["variant"] = NONE

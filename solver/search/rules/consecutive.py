@@ -25,10 +25,8 @@ def violation(tables: Tables, plan: ActivityList, scratch: Ints, first: int, sto
     total = 0
     for index in range(first + 2, stop):
         machine = tables.arguments[index]
-        if holds_resource(tables, before.variant, machine) and holds_resource(
-            tables, after.variant, machine
-        ):
+        if holds_resource(tables, before, machine) and holds_resource(tables, after, machine):
             total += after.position < before.position
             for position in range(low + 1, high):
-                total += holds_resource(tables, plan.slots[plan.order[position]].variant, machine)
+                total += holds_resource(tables, plan.slots[plan.order[position]], machine)
     return total

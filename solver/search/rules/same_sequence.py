@@ -13,7 +13,7 @@ CONSTRAINT = SameSequence
 def lower(rule: SameSequence, lowering: Lowering) -> None:
     """The arguments are the count of orders, each task's order, and each resource's place."""
     instance = lowering.instance
-    orders = [NONE if task.order is None else task.order for task in instance.tasks]
+    orders = [NONE if task.order is None else task.order for task in instance.work]
     users = {task for machine in rule.resources for task in instance.users[machine]}
     users = {task for task in users if orders[task] != NONE}
     for order in instance.orders:
@@ -38,6 +38,7 @@ def violation(tables: Tables, plan: ActivityList, scratch: Ints, first: int, sto
     for position in range(len(plan.order)):
         task = plan.order[position]
         order, variant = tables.arguments[orders + task], tables.variants[plan.slots[task].variant]
+        order = NONE if plan.slots[task].work == NONE else order
         for row in range(variant.holds, variant.holds if order == NONE else variant.holds_end):
             machine = tables.arguments[places + tables.holds[row].resource]
             if machine != NONE and scratch[machine] != order:

@@ -12,7 +12,7 @@ from openpyxl import load_workbook
 from app.exports import export, workbook
 from solver import InvalidInput, solve
 from solver.compile import compile_document
-from tests.cases import EDGES, TEXTBOOK
+from tests.cases import EDGES, FLOOR, RECIPES, TEXTBOOK
 
 SVG = "{http://www.w3.org/2000/svg}"
 # Clocks go forward on the Sunday. Task a pauses over the weekend.
@@ -183,3 +183,28 @@ def test_exports_and_the_client_load_no_server_and_no_search():
         "assert not {'fastapi', 'sqlalchemy', 'numba', 'ortools'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def work_list(case, resource):
+    book = load_workbook(io.BytesIO(exporter(RECIPES[case])("xlsx").content))
+    return [(row[2], *row[5:8]) for row in book[resource].iter_rows(min_row=2, values_only=True)]
+
+
+def test_work_lists_have_what_setters_and_loaders_do():
+    setups = work_list("setter-and-loader", "setter")
+    assert [(name[:6], ticks) for name, _, _, ticks in setups] == [("Set up", 3)] * 2
+    assert [ticks for *_, ticks in work_list("setter-and-loader", "loader")] == [1] * 4
+
+
+def test_each_part_is_on_the_list_of_whoever_does_it():
+    assert [(row[0], row[3]) for row in work_list("handover", "ben")] == [
+        ("overhaul (part 2 of 2)", 6)
+    ]
+
+
+@pytest.mark.parametrize("name", FLOOR)
+def test_every_rule_of_the_shop_floor_is_exported(name):
+    write = exporter(FLOOR[name]["problem"])
+    assert ElementTree.fromstring(write("svg").content).find(f".//{SVG}title") is not None
+    book = load_workbook(io.BytesIO(write("xlsx").content))
+    assert ("Loads" in book) == name.startswith("oven")

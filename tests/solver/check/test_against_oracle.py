@@ -13,8 +13,8 @@ from solver.schema.schedule import Statistics
 from solver.solution import Placement
 from tests.solver.oracle import terms
 from tests.solver.oracle.exhaustive import Oracle
-from tests.solver.oracle.schedules import plan_of
-from tests.solver.oracle.strategy import seeded_mix
+from tests.solver.oracle.schedules import plan_of, schedule_of
+from tests.solver.oracle.strategy import seeded_floor, seeded_mix
 
 SEEDS = range(int(os.environ.get("GANTTRY_TEST_PROBLEMS", "100")))
 
@@ -81,6 +81,22 @@ def test_a_reported_schedule_is_the_plan_and_passes_when_handed_back():
             assert_measures(oracle, plan, schedule.measures)
             result = check_schedule(instance.problem, GivenSchedule.model_validate(reported))
             assert (result.violations, result.measures) == ([], schedule.measures), seed
+
+
+def test_both_judge_given_schedules_on_the_shop_floor_alike():
+    verdicts = Counter()
+    for seed in SEEDS:
+        document, chance = seeded_floor(seed), random.Random(seed)
+        problem, oracle = compile_document(document).problem, Oracle(document)
+        for plan in some_plans(oracle, chance):
+            result = check_schedule(
+                problem, GivenSchedule.model_validate(schedule_of(oracle, plan))
+            )
+            assert oracle.is_valid(plan) == result.valid, (seed, plan, result.violations)
+            verdicts[result.valid] += 1
+            if result.valid:
+                assert result.objectives == oracle.values(plan), (seed, plan)
+    assert min(verdicts[True], verdicts[False]) > 2 * len(SEEDS)
 
 
 def assert_measures(oracle, plan, measures):

@@ -14,7 +14,7 @@ from solver.propagate import compute_windows
 from solver.schema.options import Rule, ValueOrder, Variable
 from tests.solver.directed.running import PROPAGATIONS, search, stretched, with_propagation
 from tests.solver.oracle.exhaustive import Oracle
-from tests.solver.oracle.strategy import FEATURES, seeded_mix, seeded_problem
+from tests.solver.oracle.strategy import FEATURES, seeded_floor, seeded_mix, seeded_problem
 
 SEEDS = range(int(os.environ.get("GANTTRY_TEST_PROBLEMS", "40")))
 LEFT_SHIFTING = {"crews", "idle_times", "capacity_changes", "setups", "milestones", "modes"} | {
@@ -60,6 +60,11 @@ def test_search_reaches_the_optimum(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", SEEDS[::2])
+def test_search_reaches_the_optimum_on_the_shop_floor(seed):
+    assert_reaches_the_optimum(seeded_floor(seed), seed)
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
 def test_postponing_loses_no_optimum(seed):
     documents = (seeded_problem(100 * seed + n, LEFT_SHIFTING) for n in range(100))
     document = next(d for d in documents if postponing(compile_document(d)) != Postponing.NEVER)
@@ -75,8 +80,9 @@ def test_the_grid_loses_no_optimum(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_no_window_excludes_a_feasible_start(seed):
-    document = seeded_mix(seed)
+@pytest.mark.parametrize("seeded", [seeded_mix, seeded_floor])
+def test_no_window_excludes_a_feasible_start(seeded, seed):
+    document = seeded(seed)
     starts = {}
     for plan in islice(Oracle(document).plans(), 1500):
         makespan = max((run.end for run in plan.values() if run), default=0)

@@ -18,10 +18,10 @@ TIMED = [("ID", "Duration (h)", "Machine"), ("a", 2, "Saw"), ("b", 1, "Mill")]
 START = [("Start", date(2027, 3, 1)), ("Time zone", "Europe/Berlin")]
 
 
-def test_the_template_reads_without_a_warning_and_is_the_sample():
+def test_the_template_reads_without_a_warning():
     found = read(workbook_template())
     assert not found.warnings
-    assert found.document == read(sample("shop.xlsx")).document
+    assert [routing["id"] for routing in found.document["routings"]] == ["Frame", "Bracket"]
     assert found.document["calendars"][1]["shifts"][1] == {
         "days": ["mon", "tue", "wed", "thu", "fri"],
         "from": "14:00",

@@ -5,7 +5,16 @@ from tests.solver.oracle.schedules import plan_of
 
 # By the number of tasks: as far as the oracle can look in about a second.
 _GENEROUS_HORIZONS = {1: 40, 2: 36, 3: 24, 4: 18}
-_LIMITS = ("horizon", "release", "deadline", "fixed_start", "max_span", "interruptible", "no_gaps")
+_LIMITS = (
+    "horizon",
+    "release",
+    "deadline",
+    "fixed_start",
+    "max_span",
+    "interruptible",
+    "no_gaps",
+    "transport",
+)
 _LISTS_OF_STATEMENTS = ("predecessors", "precedences", "constraints", "idle_times", "objectives")
 
 
@@ -74,8 +83,8 @@ def _assert_early(oracle, plan):
     """No task can start earlier, with the same choices, at no cost."""
     for name, run in plan.items():
         for other in filter(None, oracle.options[name] if run else []):
-            if other.start < run.start and _choices(other) == _choices(run):
-                moved = plan | {name: other}
+            if other.start < run.start and not other.parts[1:] and _choices(other) == _choices(run):
+                moved = plan | {name: other._replace(setups=run.setups)}
                 is_free = oracle.rank(moved) == oracle.rank(plan) and oracle.is_valid(moved)
                 assert not is_free, f"{name} could start at {other.start}"
 
@@ -88,4 +97,4 @@ def _assert_all_serve(oracle, plan):
 
 
 def _choices(run):
-    return run.mode, run.duration, run.amounts
+    return run.mode, run.duration, run.amounts, [_choices(part) for part in run.parts]

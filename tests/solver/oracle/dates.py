@@ -73,16 +73,28 @@ def in_ticks(document):
     rest = {k: v for k, v in document.items() if k not in ("time", "calendars", "resources")}
     found = _converted(axis, rest, None)
     ticks = range(max(found.get("horizon", 0), 20) + _TICKS_PAST_THE_HORIZON)
+    for link in found.get("precedences", []):
+        if "calendar" in link:
+            idle = _renewable(axis, {"calendar": link["calendar"]}, calendars, ticks)["idle_times"]
+            link["breaks"] = {window["start"] for window in idle}
     found["resources"] = [
-        _stock(axis, each) if each.get("kind") else _renewable(axis, each, calendars, ticks)
+        _stock(axis, each)
+        if each.get("kind") == "non_renewable"
+        else _renewable(axis, each, calendars, ticks)
         for each in document["resources"]
     ]
     return found
 
 
 def _converted(axis, value, key):
-    if key in ("duration", "work", "setup"):
+    if key in ("duration", "work", "setup", "first", "last", "min_part"):
         return _work(axis, value)
+    if isinstance(value, dict) and "calendar" in value:
+        value = value | {
+            k: _work(axis, value[k], k == "min_lag" or value[k] == value.get("min_lag"))
+            for k in ("min_lag", "max_lag")
+            if k in value
+        }
     if isinstance(value, dict):
         found = {name: _converted(axis, each, name) for name, each in value.items()}
         if isinstance(value.get("max_lag"), str) and value["max_lag"] == value.get("min_lag"):
@@ -101,6 +113,8 @@ def _converted(axis, value, key):
 
 
 def _work(axis, value, up=True):
+    if isinstance(value, list):
+        return value
     if isinstance(value, dict):
         is_range = value.get("max") != value.get("min")
         return {k: _work(axis, each, not (k == "max" and is_range)) for k, each in value.items()}
@@ -118,12 +132,12 @@ def _stock(axis, stock):
 
 
 def _renewable(axis, resource, calendars, ticks):
-    def windows(key):
+    def windows(key, field="capacity"):
         return [
             (
                 axis.minute_of(each["start"], "start"),
                 axis.minute_of(each["end"], "end") if "end" in each else math.inf,
-                each.get("capacity"),
+                each.get(field),
             )
             for each in resource.get(key, [])
         ]
@@ -143,6 +157,14 @@ def _renewable(axis, resource, calendars, ticks):
     def capacity(minute):
         return min(at(changes, minute) or [crews.capacity(minute) if crews else usual])
 
+    rates, extra = windows("rates", "cost_per_tick"), windows("overtime", "cost_per_tick")
+
+    def price(minute):
+        own = resource.get("cost_per_tick", 0)
+        shifts = crews.on_shift(minute, "cost_per_tick", own) if crews else []
+        paid = [each for each in at(extra, minute) if each is not None]
+        return max(at(rates, minute) or paid or shifts or [own])
+
     minutes = [range(tick * axis.per_tick, (tick + 1) * axis.per_tick) for tick in ticks]
     found = {k: v for k, v in resource.items() if k not in ("calendar", "overtime")}
     found["idle_times"] = [
@@ -152,6 +174,10 @@ def _renewable(axis, resource, calendars, ticks):
         {"start": tick, "end": tick + 1, "capacity": min(map(capacity, minutes[tick]))}
         for tick in ticks
     ]
+    if "cost_per_tick" in str([resource, calendar]):
+        found["rates"] = [
+            {"start": t, "end": t + 1, "cost_per_tick": max(map(price, minutes[t]))} for t in ticks
+        ]
     if lasting := [value for _, end, value in changes if end == math.inf]:
         found["capacity_changes"].append({"start": ticks.stop, "capacity": min(lasting)})
     return found | ({"setup": _work(axis, resource["setup"])} if "setup" in resource else {})
@@ -179,21 +205,21 @@ class _Crews:
             (
                 datetime.combine(day, begins),
                 datetime.combine(day + timedelta(ends <= begins), ends),
-                shift.get("capacity", self._usual),
+                shift,
             )
             for shift, begins, ends in self._shifts
             if self._name_of(day) in shift["days"] and day not in self._holidays
         ]
 
-    def on_shift(self, minute):
-        """The crews at work."""
-        axis = self._axis
+    def on_shift(self, minute, key="capacity", usual=None):
+        """The crews at work, or another key of their shifts."""
+        axis, usual = self._axis, self._usual if usual is None else usual
         if axis.counts_days:
             day = axis.shown(0).date() + timedelta(minute // axis.per_tick)
-            return [crew for _, _, crew in self._begun(day)]
+            return [shift.get(key, usual) for _, _, shift in self._begun(day)]
         shown = axis.shown(minute)
         shifts = self._begun(shown.date()) + self._begun(shown.date() - timedelta(1))
-        return [crew for begins, ends, crew in shifts if begins <= shown < ends]
+        return [shift.get(key, usual) for begins, ends, shift in shifts if begins <= shown < ends]
 
     def capacity(self, minute):
         if not any("capacity" in shift for shift, _, _ in self._shifts):

@@ -5,7 +5,7 @@ from datetime import timedelta
 from itertools import pairwise
 
 from tests.solver.oracle.dates import DAYS, Axis
-from tests.solver.oracle.strategy import seeded_mix
+from tests.solver.oracle.strategy import seeded_floor, seeded_mix
 
 # Each is shortly before its zone's clocks change, where they do.
 _ORIGINS = [
@@ -21,6 +21,11 @@ _POINTS = ("release", "fixed_start", "deadline", "due", "horizon", "start", "end
 
 def seeded_dated(seed):
     return _Dresser(random.Random(seed)).dressed(seeded_mix(seed))
+
+
+def seeded_dated_floor(seed):
+    dresser = _Dresser(random.Random(seed))
+    return dresser.with_paid_shifts(dresser.dressed(seeded_floor(seed)))
 
 
 class _Dresser:
@@ -50,12 +55,22 @@ class _Dresser:
     def dressed(self, document):
         found = self._dressed(document, None) | {"time": self._time, "calendars": []}
         for resource in found["resources"]:
-            if "kind" not in resource and self._happens(0.6):
+            if resource.get("kind") != "non_renewable" and self._happens(0.6):
                 self._add_calendar(found["calendars"], resource)
         return found
 
+    def with_paid_shifts(self, document):
+        """And with lags that count in them."""
+        for calendar in document["calendars"]:
+            resource = next(each for each in document["resources"] if each["id"] == calendar["id"])
+            for paid in (*calendar["shifts"], *resource["overtime"]):
+                paid |= {"cost_per_tick": self._chance.randint(0, 4)} if self._happens(0.5) else {}
+            for link in document["precedences"]:
+                link |= {"calendar": calendar["id"]} if self._happens(0.5) else {}
+        return document
+
     def _dressed(self, value, key):
-        if key in ("duration", "work", "setup"):
+        if key in ("duration", "work", "setup", "first", "last", "min_part"):
             return self._work(value)
         if isinstance(value, dict):
             return {name: self._dressed(each, name) for name, each in value.items()}
@@ -75,7 +90,7 @@ class _Dresser:
         return self._date(minute)[: 10 if is_bare else None]
 
     def _work(self, value):
-        if isinstance(value, dict):
+        if isinstance(value, dict) and "per_unit" not in value:
             return {
                 name: self._work(each) if name != "max" else each for name, each in value.items()
             }

@@ -46,7 +46,7 @@ class Draft:
             "orders": [{"id": name} | self._dates() for name in orders],
         }
 
-    def _window(self):
+    def window(self):
         start = self.number(0, 7)
         return {"start": start, "end": start + self.number(1, 2)}
 
@@ -57,7 +57,7 @@ class Draft:
                 self.pick([1, 0, 1, 2]) if name in self.provided else self.number(2, 3)
             )
         if self.has("idle_times", 70):
-            resource["idle_times"] = [self._window() for _ in range(self.number(1, 2))]
+            resource["idle_times"] = [self.window() for _ in range(self.number(1, 2))]
         if self.has("capacity_changes", 60):
             changes = [self._change(1 if is_machine else 4) for _ in range(self.number(1, 2))]
             resource["capacity_changes"] = changes
@@ -74,7 +74,7 @@ class Draft:
         return resource
 
     def _change(self, highest):
-        change = self._window() | {"capacity": self.number(0, highest)}
+        change = self.window() | {"capacity": self.number(0, highest)}
         if self.happens(15):
             change["start"] = change.pop("end") + 2
         return change

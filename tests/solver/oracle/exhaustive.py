@@ -11,9 +11,10 @@ import numpy as np
 
 from tests.solver.oracle import terms
 from tests.solver.oracle.dates import in_ticks
+from tests.solver.oracle.floor import completions, setup_options, setups_in
 from tests.solver.oracle.plant import Plant
 from tests.solver.oracle.routings import written_out
-from tests.solver.oracle.rules import go_together, keeps_whole_plan_rules
+from tests.solver.oracle.rules import go_together, keeps_rules_with_setups, keeps_whole_plan_rules
 
 _UNLIMITED = terms.exact(inf)
 
@@ -71,7 +72,8 @@ class Oracle:
         """Lower is better."""
         return [sign * terms.total(self.plant, plan, level) for sign, level in self.plant.levels]
 
-    def is_valid(self, plan):
+    def is_valid(self, whole):
+        plan = {name: run and run.bare() for name, run in whole.items()}
         if any(plan[name] not in runs for name, runs in self.options.items()):
             return False
         present = [(name, run) for name, run in plan.items() if run]
@@ -80,6 +82,9 @@ class Oracle:
             bool((margins >= 0).all())
             and all(go_together(self.plant, dict(pair)) for pair in combinations(present, 2))
             and keeps_whole_plan_rules(self.plant, plan)
+            and (options := setup_options(self.plant, plan)).keys() == setups_in(whole).keys()
+            and all(setup in options[key] for key, setup in setups_in(whole).items())
+            and keeps_rules_with_setups(self.plant, whole)
         )
 
     def _search(self, is_promising):
@@ -91,7 +96,11 @@ class Oracle:
             if not undecided:
                 plan = {name: self.options[name][only] for name, (only,) in domains.items()}
                 if keeps_whole_plan_rules(self.plant, plan):
-                    yield plan
+                    for whole in completions(self.plant, plan):
+                        if not is_promising(domains):
+                            return
+                        if keeps_rules_with_setups(self.plant, whole):
+                            yield whole
                 return
             name = min(undecided, key=lambda name: len(domains[name]))
             rest = [other for other in undecided if other != name]
@@ -133,9 +142,13 @@ class _Floor:
         self._plant, self._options = oracle.plant, oracle.options
         weighted = [(sign * terms.weight(term), term) for term in terms.spelled_out(given)]
         summed = [(factor, term) for factor, term in weighted if terms.is_sum_over_tasks(term)]
+        # Setups add to the costs, so a reward for those has no floor.
+        summed = [(f, t) for f, t in summed if f > 0 or "task" in t or not self._plant.with_setter]
         self._others = [pair for pair in weighted if pair not in summed and pair[0]]
         self._shares = {
-            name: [sum(f * terms.share(task, run, t) for f, t in summed) for run in runs]
+            name: [
+                sum(f * terms.share(self._plant, task, run, t) for f, t in summed) for run in runs
+            ]
             for (name, task), runs in zip(
                 self._plant.tasks.items(), self._options.values(), strict=True
             )

@@ -5,7 +5,7 @@ A plan is a dict from each task's id to its `Run`, or to None where it is absent
 
 from itertools import pairwise
 
-from tests.solver.oracle.runs import amounts_of, capacity, declared, runs_of
+from tests.solver.oracle.runs import amounts_of, capacity, declared, longest_duration, runs_of
 
 
 class Plant:
@@ -27,6 +27,11 @@ class Plant:
             (1, level["minimize"]) if "minimize" in level else (-1, level["maximize"])
             for level in document.get("objectives", [{"minimize": ["makespan"]}])
         ]
+        self.ovens = [n for n, r in self.resources.items() if r.get("kind") == "batch"]
+        self.stations = {*self.ovens, *filter(self._is_machine, self.renewables)}
+        self.with_setter = [
+            n for n, r in self.renewables.items() if r.get("setup", {}).get("requires")
+        ]
         self.sequenced = [name for name in self.renewables if self._is_sequenced(name)]
         changes = [c["time"] for stock in self.stocks.values() for c in stock.get("changes", [])]
         self.instants = range(max([horizon, *changes]) + 1)
@@ -34,7 +39,10 @@ class Plant:
     def options(self, name):
         """Every run of a task, and None where it may be absent."""
         task = self.tasks[name]
-        runs = runs_of(task, self.orders.get(task.get("order"), {}), self.resources, self.horizon)
+        stretched = max(map(longest_duration, self.tasks.values())) if self.ovens else 0
+        runs = runs_of(
+            task, self.orders.get(task.get("order"), {}), self.resources, self.horizon, stretched
+        )
         return [None] * task.get("optional", False) + sorted(runs, key=lambda run: run.end)
 
     def _is_machine(self, name):
@@ -42,12 +50,16 @@ class Plant:
         changes = resource.get("capacity_changes", [])
         edges = [0, *(change.get(key, 0) for change in changes for key in ("start", "end"))]
         provided = {u["resource"] for t in self.tasks.values() for u in declared(t, "provides")}
-        return name not in provided and all(capacity(resource, tick) <= 1 for tick in edges)
+        return name not in {*provided, *self.ovens} and all(
+            capacity(resource, tick) <= 1 for tick in edges
+        )
 
     def _is_sequenced(self, name):
         def could_hold(task):
             usages = declared(self.tasks[task], "requires")
-            return any(u["resource"] == name and max(amounts_of(u)) for u in usages)
+            whole = (u for u in usages if not u.keys() & {"first", "last"})
+            is_kept = self.renewables[name].get("hold_when_paused", True)
+            return is_kept and any(u["resource"] == name and max(amounts_of(u)) for u in whole)
 
         terms = [term for _, level in self.levels for term in level]
         terms += [term for rule in self.constraints for term in rule.get("terms", [])]
@@ -68,13 +80,32 @@ class Plant:
 
     def held(self, run, name, tick):
         """A task holds a machine with a sequence throughout, whatever its profile says."""
-        if name in self.sequenced and run.start <= tick < run.end and _holds(run, name):
+        within = (piece for piece in run.pieces if piece.start <= tick < piece.end)
+        if name in self.sequenced and any(_holds(piece, name) for piece in within):
             return max(1, run.level("requires", name, tick))
         return run.level("requires", name, tick)
 
     def sequence(self, plan, machine):
-        tasks = [name for name, run in plan.items() if run and _holds(run, machine)]
-        return sorted(tasks, key=lambda name: plan[name].start)
+        """The tasks by start, once for each part."""
+        return [load[0][0] for load in self.loads(plan, machine)]
+
+    def loads(self, plan, machine):
+        """By start, the (task, run) of all that start together on it. The run may be a part."""
+        pieces = [(name, piece) for name, run in plan.items() if run for piece in run.pieces]
+        pieces = [(name, piece) for name, piece in pieces if _holds(piece, machine)]
+        starts = sorted({piece.start for _, piece in pieces})
+        return [[pair for pair in pieces if pair[1].start == start] for start in starts]
+
+    def machines(self, piece):
+        """Those that it requires from start to end."""
+        usages = (u for u, steps in piece.steps("requires") if any(steps))
+        return {u["resource"] for u in usages if not u.keys() & {"first", "last"}} & self.stations
+
+    def released(self, plan, name, piece):
+        """When a run or part leaves its machines."""
+        links = (p for p in self.precedences if p.get("blocking") and p["before"] == name)
+        starts = [plan[link["after"]].start for link in links if plan[link["after"]]]
+        return max([piece.end, *starts]) if piece.end == plan[name].end else piece.end
 
     def setup(self, machine, before, after):
         """The ticks between two tasks; `before` is None for the machine's first."""
@@ -109,7 +140,7 @@ class Plant:
         added = []
         for name in self.renewables:
             row = [0] * len(self.instants)
-            if run and name in run.resources("requires") | run.resources("provides"):
+            if run and any(u["resource"] == name for p in run.pieces for _, u, _ in p.usages):
                 for tick in range(run.start, run.end):
                     row[tick] = run.level("provides", name, tick) - self.held(run, name, tick)
             added += row

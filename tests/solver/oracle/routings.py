@@ -26,7 +26,10 @@ def written_out(document):
         task.get("quantity") or orders.get(task.get("order"), {}).get("quantity", 1)
         for task in tasks
     ]
-    return document | {"tasks": list(map(_times, tasks, counts)), "precedences": links}
+    tasks = [
+        _times(task, count) | {"quantity": count} for task, count in zip(tasks, counts, strict=True)
+    ]
+    return document | {"tasks": tasks, "precedences": links}
 
 
 def _times(value, quantity):
@@ -40,7 +43,9 @@ def _times(value, quantity):
         return value | {"amount": value.get("amount", 1) * quantity}
     if "per_unit" in value:
         return math.ceil(value.get("fixed", 0) + Fraction(str(value["per_unit"])) * quantity)
-    return {key: _times(each, quantity) for key, each in value.items()}
+    is_rate = isinstance(value.get("duration"), dict) and "per_unit" in value["duration"]
+    found = {"fixed_part": value["duration"].get("fixed", 0)} if is_rate else {}
+    return found | {key: _times(each, quantity) for key, each in value.items()}
 
 
 def routed(document, seed):

@@ -44,22 +44,34 @@ def is_sum_over_tasks(term):
 def value(plant, plan, term):
     """Without the term's own weight."""
     if is_sum_over_tasks(term):
-        return sum(share(plant.tasks[name], run, term) for name, run in plan.items())
+        return sum(share(plant, plant.tasks[name], run, term) for name, run in plan.items())
     runs, resource = [run for run in plan.values() if run], term.get("resource")
     match term["measure"]:
         case "makespan":
             return max((run.end for run in runs), default=0)
         case "total_setup_time":
-            machines = [name for name in plant.sequenced if resource in (None, name)]
+            machines = [name for name in plant.sequenced + plant.ovens if resource in (None, name)]
             return sum(ticks for name in machines for _, _, ticks in plant.changeovers(plan, name))
         case "cycle_time":
-            if not (sequence := plant.sequence(plan, resource)):
+            if not (sequence := plant.loads(plan, resource)):
                 return 0
-            first, last = sequence[0], sequence[-1]
-            return plan[last].end - plan[first].start + plant.setup(resource, last, first)
+            (first, opens), (last, closes) = sequence[0][0], sequence[-1][0]
+            return closes.end - opens.start + plant.setup(resource, last, first)
+        case "max_workload":
+            work = [each for run in runs for each in run.work()]
+            return max(sum(n for name, _, n in work if name == own) for own in term["resources"])
+        case "work_in_progress":
+            members = [
+                (order, [r for t, r in plan.items() if r and plant.tasks[t].get("order") == name])
+                for name, order in plant.orders.items()
+            ]
+            return sum(
+                weight(order) * (max(r.end for r in own) - min(r.start for r in own))
+                for order, own in members
+                if own
+            )
         case "peak_usage":
-            runs = [run for run in runs if resource in run.resources("requires")]
-            ticks = {tick for run in runs for tick in range(run.start, run.end)}
+            ticks = range(max((run.end for run in runs), default=0))
             loads = (sum(run.level("requires", resource, tick) for run in runs) for tick in ticks)
             return max(loads, default=0)
     return _over_deliverables(term["measure"], list(_deliveries(plant, plan)))
@@ -96,7 +108,7 @@ def _over_deliverables(measure, deliveries):
     raise ValueError(f"unknown measure {measure}")
 
 
-def share(task, run, term):
+def share(plant, task, run, term):
     """What one task adds to a term that `is_sum_over_tasks`."""
     if "task" in term:
         return _attribute(task, run, term) if run and term["task"] == task["id"] else 0
@@ -104,7 +116,10 @@ def share(task, run, term):
     if measure == "unscheduled":
         return 0 if run else weight(task)
     if measure == "total_cost":
-        return exact(task.get("cost", 0)) + exact(mode_of(task, run).get("cost", 0)) if run else 0
+        if not run:
+            return 0
+        running = sum(n * _price(plant.resources[name], tick) for name, tick, n in run.work())
+        return exact(task.get("cost", 0)) + exact(mode_of(task, run).get("cost", 0)) + running
     if not baseline:
         return 0
     if measure == "moved_tasks":
@@ -116,12 +131,18 @@ def share(task, run, term):
     return int("resources" in baseline and set(baseline["resources"]) != run.resources("requires"))
 
 
+def _price(resource, tick):
+    rates = [r["cost_per_tick"] for r in resource.get("rates", []) if r["start"] <= tick < r["end"]]
+    return exact(max(rates, default=resource.get("cost_per_tick", 0)))
+
+
 def mode_of(task, run):
     return (task.get("modes") or [{}])[run.mode]
 
 
 def _attribute(task, run, term):
-    amounts = [n for _, usage, n in run.usages if usage["resource"] == term.get("resource")]
+    usages = run.usages + (run.parts[0].usages if run.parts else ())
+    amounts = [n for _, usage, n in usages if usage["resource"] == term.get("resource")]
     match term["attribute"]:
         case "present":
             return 1

@@ -1,6 +1,7 @@
 """Generated problems, re-planned after random events."""
 
 import copy
+import os
 import random
 
 import pytest
@@ -12,9 +13,10 @@ from solver.formats import read_document
 from solver.replan import Plan, compare, derive
 from solver.schema import GivenSchedule
 from tests.cases import ROOT
-from tests.solver.oracle.strategy import FEATURES, seeded_problem
+from tests.solver.oracle.drafting_floor import FLOOR
+from tests.solver.oracle.strategy import FEATURES, seeded_floor, seeded_problem
 
-SEEDS = range(50)
+SEEDS = range(int(os.environ.get("GANTTRY_TEST_PROBLEMS", "50")))
 OPTIONS = {"threads": 1, "time_limit": 120, "max_solutions": 1}
 FOUND = ("optimal", "feasible")
 # These limit work that has yet to start, so a late past can rightly make them infeasible.
@@ -28,11 +30,12 @@ def solved(problem, warm_start=None):
     return Plan(problem, solve(problem, OPTIONS | {"warm_start": warm_start}))
 
 
-def plans(features):
+def plans(features, floor=FLOOR):
     for seed in SEEDS:
-        plan = solved(seeded_problem(seed, features, most_tasks=5))
-        if plan.schedule.status in FOUND:
-            yield random.Random(seed), plan
+        plain = seeded_problem(seed, features, most_tasks=5)
+        for plan in map(solved, (plain, seeded_floor(seed, floor, features))):
+            if plan.schedule.status in FOUND:
+                yield random.Random(seed), plan
 
 
 def present(plan):
@@ -80,9 +83,12 @@ def replanned(chance, problem, plan, now, may_wait, frozen_until=None):
                 if "end" in actual
                 else task.end > now or not task.duration
             )
-            assert {u.resource for u in task.requires} == {u.resource for u in old[name].requires}
+            taken = (task.parts[0] if task.parts else task).requires
+            required, planned = ({u.resource for u in us} for us in (taken, old[name].requires))
+            assert required <= planned if task.parts else required == planned
         elif task.start < now:
-            assert not actual and task.start == old[name].start
+            mates = (new[n].start for load in plan.schedule.loads for n in load.tasks if n in told)
+            assert not actual and task.start in (old[name].start, *mates)
     assert all(actual["task"] in new for actual in actuals if "start" in actual)
     return replan, later
 
@@ -106,9 +112,11 @@ def test_whatever_happened_to_all_the_tasks_is_a_schedule():
 
 def test_the_rest_can_always_be_planned_and_planned_again():
     count = 0
-    for chance, plan in plans(FEATURES - LIMITS_ON_THE_FUTURE):
+    for chance, plan in plans(
+        FEATURES - LIMITS_ON_THE_FUTURE, [f for f in FLOOR if f != "blocking"]
+    ):
         problem = {key: value for key, value in plan.problem.items() if key != "horizon"}
-        problem["objectives"] = [{"minimize": ["makespan"]}]
+        problem |= {"objectives": [{"minimize": ["makespan"]}], "constraints": []}
         lasting = (c for r in problem["resources"] for c in r.get("capacity_changes", ()))
         if any("end" not in change for change in lasting):
             continue

@@ -32,7 +32,7 @@ def test_a_negative_index_is_caught():
 def test_no_kernel_leaves_its_arrays():
     files = [
         str(HERE / f"test_{name}.py")
-        for name in ("exhaustive", "team", "tabu", "lines", "blocking")
+        for name in ("exhaustive", "team", "tabu", "lines", "blocking", "packing")
     ]
     done = with_checks("-m", "pytest", "-x", "-q", "-p", "no:cacheprovider", *files)
     assert done.returncode == 0, done.stdout[-4000:]

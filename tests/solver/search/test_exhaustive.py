@@ -17,7 +17,7 @@ from solver.search.model.solutions import solution_of
 from solver.search.parameters import WINDOWED
 from solver.search.team import Team
 from tests.solver.oracle.exhaustive import Oracle
-from tests.solver.oracle.strategy import THEMES, seeded_mix, seeded_problem
+from tests.solver.oracle.strategy import THEMES, seeded_floor, seeded_mix, seeded_problem
 from tests.solver.search.running import annealed, searched, shown
 
 PROBLEMS = max(400, int(os.environ.get("GANTTRY_TEST_PROBLEMS", "0")))
@@ -32,9 +32,12 @@ def modelled(documents):
             assert optimum is None, document
 
 
-def test_it_reaches_nearly_every_optimum_and_the_checker_rejects_nothing():
+@pytest.mark.parametrize(
+    ("seeded", "count"), [(seeded_mix, PROBLEMS), (seeded_floor, PROBLEMS // 2)]
+)
+def test_it_reaches_nearly_every_optimum_and_the_checker_rejects_nothing(seeded, count):
     reached = []
-    for document, instance, model, optimum in modelled(map(seeded_mix, range(PROBLEMS))):
+    for document, instance, model, optimum in modelled(map(seeded, range(count))):
         try:
             first, is_valid = Team(model).construct()
             assert is_valid == (verify(instance, first).violations == [])
@@ -47,7 +50,7 @@ def test_it_reaches_nearly_every_optimum_and_the_checker_rejects_nothing():
             error.add_note(str(document))
             raise
     print(f"\nthe search alone reached {sum(reached)} of {len(reached)} optima")
-    assert len(reached) > PROBLEMS / 2
+    assert len(reached) > count / 2
     assert sum(reached) >= 0.985 * len(reached)
 
 

@@ -31,6 +31,14 @@ const FIELDS = {
   optional: "Optional",
   interruptible: "May pause",
   max_span: "Longest span",
+  quantity: "Quantity",
+  per_unit: "Time per unit",
+  max_parts: "Most parts",
+  min_part: "Shortest part",
+  transfer_batch: "Transfer batch",
+  blocking: "No buffer before it",
+  max_lag: "Longest wait before it",
+  lag_calendar: "Calendar of its lags",
 };
 // What the reader may find, but no setting can ask for.
 const FOUND = { route: "Machines with their durations" };

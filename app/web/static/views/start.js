@@ -8,6 +8,7 @@ import { solve, timeLimit } from "./solving.js";
 
 const EXAMPLES = [
   ["workshop", "A small workshop", "Shifts, changeovers, a shared crew, a stop and due dates"],
+  ["plant", "A plant with routings", "Orders by quantity, overlapping lots, a setter, an oven and a thin late shift"],
   ["building", "A building project", "Crews, a delivery of material, and faster but dearer modes"],
   ["impossible", "A plan that cannot work", "Shows how a conflict is explained"],
 ];

@@ -1,0 +1,120 @@
+"""The rules of precedences, and when they let a task start."""
+
+from solver.check.picture import Picture
+from solver.check.task_rules import Violations
+from solver.check.worktime import ALWAYS, WorkTime
+from solver.instance import Handover, Precedence
+from solver.schema.schedule import Violation
+from solver.transfers import work_until
+
+
+def precedences(picture: Picture) -> Violations:
+    for link in picture.instance.precedences:
+        if message := link_fault(picture, link):
+            names = picture.names(link.before, link.after)
+            yield Violation(rule="precedence", path=link.path, message=message, tasks=names)
+
+
+def link_fault(picture: Picture, link: Precedence) -> str | None:
+    before, after, from_end, to_end, min_lag, max_lag, _, handover = link
+    first, second = picture.solution[before], picture.solution[after]
+    if first is None or second is None:
+        return None
+    if handover:
+        return handover_fault(picture, link, handover)
+    lag = (second.end if to_end else second.start) - (first.end if from_end else first.start)
+    is_kept = min_lag <= lag and (max_lag is None or lag <= max_lag)
+    return None if is_kept else _lag_fault(picture, link, lag, min_lag, max_lag)
+
+
+def _lag_fault(picture: Picture, link: Precedence, lag: int, low: int, high: int | None) -> str:
+    names, points = picture.names(*link[:2]), ["end" if end else "start" for end in link.points]
+    limit = f"at least {low}" if high is None or lag <= high else f"at most {high}"
+    unit = " working ticks" if link.handover and link.handover.calendar is not None else ""
+    return (
+        f"from the {points[0]} of {names[0]} to the {points[1]} of {names[1]} "
+        f"is {lag}{unit}, but must be {limit}"
+    )
+
+
+def handover_fault(picture: Picture, link: Precedence, stated: Handover) -> str | None:
+    first, second = picture.placed[link.before], picture.placed[link.after]
+    since = first.end if link.points[0] else first.start
+    until = second.end if link.to_end else second.start
+    time, low = clock_of(picture, stated), _min_lag(picture, link, stated)
+    lag, names = time.before(until) - time.before(since), picture.names(*link[:2])
+    if stated.max_lag is not None and lag > stated.max_lag:
+        return _lag_fault(picture, link, lag, low, stated.max_lag)
+    if not stated.transfer_batch:
+        if until >= _lagged(time, since, low):
+            return None
+        return _lag_fault(picture, link, lag if lag < low else until - since, low, None)
+    units = stated.transfer_batch
+    if until < (earliest := allowed(picture, link)):
+        return (
+            f"{names[1]} starts at {until}, but has {units} units of {names[0]} only at {earliest}"
+        )
+    work = _work_until(picture, link.after, picture.instance.tasks[link.after].quantity - units)
+    begun = second.end if work >= second.duration else _done(picture, link.after, work + 1) - 1
+    if begun < (earliest := _lagged(time, first.end, low)):
+        return (
+            f"{names[1]} begins its last {units} units at {begun}, "
+            f"but has them from {names[0]} only at {earliest}"
+        )
+    return None
+
+
+def allowed(picture: Picture, link: Precedence) -> int:
+    """The first time that the minimum lag allows the point of `after`."""
+    first, stated = picture.placed[link.before], link.handover
+    since = first.end if link.from_end else first.start
+    if stated is None:
+        return since + link.min_lag
+    if stated.transfer_batch:
+        work = _work_until(picture, link.before, stated.transfer_batch, up=True)
+        since = _done(picture, link.before, work)
+    return _lagged(clock_of(picture, stated), since, _min_lag(picture, link, stated))
+
+
+def arrival(picture: Picture, task: int) -> int:
+    """When its release and links would let a task start. A later part follows the one before."""
+    instance = picture.instance
+    stated = instance.stated_task(task)
+    if earlier := [part for part in picture.pieces(stated) if part < task]:
+        return picture.placed[earlier[-1]].end
+    links = instance.links_to_start.get(stated, ()) if stated in picture.placed else ()
+    times = (allowed(picture, link) for link in links if link.before in picture.placed)
+    return max([instance.tasks[stated].arrival, *times])
+
+
+def clock_of(picture: Picture, stated: Handover) -> WorkTime:
+    return ALWAYS if stated.calendar is None else picture.times.of_lags[stated.calendar]
+
+
+def _lagged(time: WorkTime, since: int, lag: int) -> int:
+    if lag >= 0 or time is ALWAYS:
+        return time.done(since, lag)
+    return time.done(0, max(0, time.before(since) + lag))
+
+
+def _min_lag(picture: Picture, link: Precedence, stated: Handover) -> int:
+    if not (stated.has_transport and (transport := picture.instance.transport)):
+        return stated.min_lag
+    origins = [m for last in picture.pieces(link.before)[-1:] for m in picture.machines(last)]
+    targets = [m for first in picture.pieces(link.after)[:1] for m in picture.machines(first)]
+    trips = (transport.between(origin, target) for origin in origins for target in targets)
+    return stated.min_lag + max(trips, default=0)
+
+
+def _work_until(picture: Picture, task: int, units: int, up: bool = False) -> int:
+    quantity, duration = picture.instance.tasks[task].quantity, picture.placed[task].duration
+    return work_until(picture.mode(task).fixed, duration, quantity, units, up)
+
+
+def _done(picture: Picture, task: int, work: int) -> int:
+    for piece in picture.pieces(task):
+        placed = picture.placed[piece]
+        if work <= placed.duration:
+            return picture.work_time.get(piece, ALWAYS).done(placed.start, work)
+        work -= placed.duration
+    return picture.placed[task].end

@@ -1,0 +1,1 @@
+"""Starts tasks as late as they can, where that costs no objective value."""
