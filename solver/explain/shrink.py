@@ -7,7 +7,7 @@ from solver.compile import compile_problem
 from solver.cpsat.model import Model
 from solver.cpsat.run import Run, solve_model
 from solver.cpsat.scope import is_exhaustive, whole_scope
-from solver.cpsat.size import is_affordable, model_parts
+from solver.cpsat.size import is_affordable, model_parts, short_horizon
 from solver.errors import Fault, InvalidInput
 from solver.explain.plain import plain_clash
 from solver.explain.reduce import reduced
@@ -17,6 +17,7 @@ from solver.instance import Instance
 _MOST_LISTED = 200
 _FIRST_SECONDS = 0.2
 _PATIENCE_GROWTH = 4
+_SHORT_TRIES, _HORIZON_GROWTH = 3, 8
 
 
 class _Judge:
@@ -44,20 +45,31 @@ class _Judge:
             return None  # Without its horizon, a sum may be too large to count.
         if (clash := plain_clash(instance)) and clash.is_proved:
             return True
-        seconds = min(self.seconds, self._deadline - time.monotonic())
-        parts, left = model_parts(instance), self._deadline - time.monotonic()
+        # Without its horizon, a problem has years of breaks. Most have a schedule well before.
+        horizon = short_horizon(instance, self._instance.given_horizon or 0)
+        for _ in range(_SHORT_TRIES if horizon < instance.horizon else 0):
+            if (verdict := self._verdict_within(instance, horizon)) is not None:
+                return verdict
+            horizon *= _HORIZON_GROWTH
+        if horizon < instance.horizon and not is_exhaustive(
+            instance, whole_scope(instance), instance.horizon
+        ):
+            return None
+        return self._verdict_within(instance, instance.horizon)
+
+    def _verdict_within(self, instance: Instance, horizon: int) -> bool | None:
+        parts, left = model_parts(instance, horizon), self._deadline - time.monotonic()
+        seconds = min(self.seconds, left)
         if self.should_stop() or not is_affordable(parts, seconds):
             self.was_hurried |= is_affordable(parts, left)
             return None
-        scope = whole_scope(instance)
+        scope = whole_scope(instance, horizon=horizon)
         run = Run(seconds, self.should_stop, relaxation=True, quick=True)
         outcome = solve_model(Model(instance, scope), run)
         if outcome.value_of:
             return False
         self.was_hurried |= not (outcome.is_proved or outcome.is_refused)
-        return (
-            True if outcome.is_proved and is_exhaustive(instance, scope, instance.horizon) else None
-        )
+        return True if outcome.is_proved and is_exhaustive(instance, scope, horizon) else None
 
 
 def conflicts(

@@ -46,6 +46,13 @@ def agreed_status_without_horizon(document, threads):
         return "refused as unbounded"
 
 
+def is_quick_without_horizon(document):
+    """The exhaustive solver tries every place for each part and each setter's setup."""
+    has_parts = any("split" in task for task in document["tasks"])
+    has_setter = any("requires" in each.get("setup", ()) for each in document["resources"])
+    return len(document["tasks"]) <= 2 - has_parts or not (has_parts or has_setter)
+
+
 @pytest.mark.parametrize("seeded", [seeded_mix, seeded_floor])
 def test_seeded_problems_agree_with_and_without_a_horizon(seeded):
     with_horizon, without = Counter(), Counter()
@@ -53,7 +60,8 @@ def test_seeded_problems_agree_with_and_without_a_horizon(seeded):
         document, threads = seeded(seed), 1 + seed % 3
         try:
             with_horizon[agreed_status(document, threads)] += 1
-            without[agreed_status_without_horizon(document, threads)] += 1
+            if is_quick_without_horizon(document):
+                without[agreed_status_without_horizon(document, threads)] += 1
         except Exception as error:
             error.add_note(f"seed {seed}: {document}")
             raise

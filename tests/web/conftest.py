@@ -5,7 +5,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.services import running_service
 
-PATIENCE_MILLISECONDS = 120_000
+PATIENCE_MILLISECONDS = 60_000
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 expect.set_options(timeout=PATIENCE_MILLISECONDS)
 

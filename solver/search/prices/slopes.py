@@ -13,7 +13,7 @@ from solver.search.generation.profiles import row_at, run_of
 from solver.search.generation.scheme import Scheme
 from solver.search.generation.units import occupy, restore, set_up_by
 from solver.search.model import sums
-from solver.search.model.activity_list import ActivityList
+from solver.search.model.activity_list import ActivityList, changeovers_of
 from solver.search.model.calendars import worked_at
 from solver.search.model.records import NEVER, NONE
 from solver.search.model.tables import ABSENT, Tables
@@ -23,6 +23,17 @@ from solver.search.prices.state import Prices
 
 _NEGLIGIBLE = 1e-12
 """Keeps fading prices from becoming denormal numbers, which are slow."""
+
+
+@inner_kernel
+def _real_wait(tables: Tables, plan: ActivityList, slot: Record, resource: int, wait: int) -> int:
+    """A task in a load waits for its start, and a setup may have waited for a setter."""
+    first, stop = changeovers_of(tables, plan, slot.variant)
+    for row in range(first, stop):
+        setup = plan.changeovers[row]
+        if setup.machine == resource and setup.way != NONE:
+            wait = setup.end
+    return int(min(wait, slot.start)) if slot.work > 0 else 0
 
 
 @inner_kernel
@@ -40,8 +51,8 @@ def _note_waits(tables: Tables, scheme: Scheme, prices: Prices, plan: ActivityLi
                 step = scheme.rows[row_at(scheme.rows, scheme.profiles[hold.resource], slot.start)]
                 index = hold.units_end - 1 - max(0, step.free - hold.amount)
             unit = scheme.units[index]
-            prices.waits[noted] = set_up_by(tables, hold, unit.free, unit.family, brief.family)[0]
-            prices.waits[noted] *= slot.work > 0
+            wait = set_up_by(tables, hold, unit.free, unit.family, brief.family)[0]
+            prices.waits[noted] = _real_wait(tables, plan, slot, hold.resource, wait)
             noted += 1
         if slot.work > 0:
             occupy(tables, scheme, brief, run_of(slot))

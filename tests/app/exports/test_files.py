@@ -186,7 +186,7 @@ def test_exports_and_the_client_load_no_server_and_no_search():
 
 
 def work_list(case, resource):
-    book = load_workbook(io.BytesIO(exporter(RECIPES[case])("xlsx").content))
+    book = load_workbook(io.BytesIO(exporter(RECIPES[case])("xlsx")))
     return [(row[2], *row[5:8]) for row in book[resource].iter_rows(min_row=2, values_only=True)]
 
 
@@ -205,6 +205,6 @@ def test_each_part_is_on_the_list_of_whoever_does_it():
 @pytest.mark.parametrize("name", FLOOR)
 def test_every_rule_of_the_shop_floor_is_exported(name):
     write = exporter(FLOOR[name]["problem"])
-    assert ElementTree.fromstring(write("svg").content).find(f".//{SVG}title") is not None
-    book = load_workbook(io.BytesIO(write("xlsx").content))
+    assert ElementTree.fromstring(write("svg")).find(f".//{SVG}title") is not None
+    book = load_workbook(io.BytesIO(write("xlsx")))
     assert ("Loads" in book) == name.startswith("oven")
