@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field
 
 from solver.errors import Fault
 from solver.schema import Options, Problem
-from solver.schema.fields import Id, Input
+from solver.schema.fields import Id, Input, Name
 from solver.schema.options import JobKind
 from solver.schema.preview import ColumnReading
 from solver.schema.problem import EXAMPLE
@@ -72,8 +72,18 @@ class JobRequest(Input):
     kind: JobKind = "solve"
     """`windows` does no search, and tells when each task can start."""
     options: Options | None = None
+    name: Name | None = None
+    """By default the problem's."""
     webhook_url: Annotated[str, Field(max_length=2000)] | None = None
     """Is sent a signed POST when the job ends. The operator must have allowed its host."""
+
+
+class JobChange(Input):
+    """What is left out stays."""
+
+    name: Name | None = None
+    adopt: Literal[True] | None = None
+    """Takes the job as the current one of its plan. It needs a schedule."""
 
 
 class Job(Output):
@@ -92,9 +102,13 @@ class Job(Output):
     problem_id: str
     revision: int
     name: str | None
-    """The problem's name."""
+    """Its own, or else the problem's."""
     parent_id: str | None
     """The job that this one re-plans."""
+    root_id: str | None = None
+    """Of a re-plan: the first job of its plan."""
+    adopted_at: datetime | None = None
+    """The current plan is the job that was adopted last, or else the first job."""
     options: dict[str, Any]
     """`time_limit` and the other options that were given, but for `warm_start` and `search`."""
     cancel_requested: bool
@@ -118,6 +132,12 @@ class AcceptedJob(Job):
 
     warnings: list[Fault]
     """Input of its problem that was rounded, not understood or had no effect."""
+
+
+class Warnings(Output):
+    """What a job was accepted with."""
+
+    warnings: list[Fault]
 
 
 class JobPage(Output):

@@ -58,6 +58,8 @@ class Settings(BaseSettings):
     job_memory_mb: PositiveInt = 8_192
 
     worker_concurrency: PositiveInt = 1
+    worker_jobs: Literal["all", "short"] = "all"
+    short_job_seconds: PositiveFloat = 30
     lease_seconds: Annotated[float, Field(ge=1)] = 15
     max_attempts: PositiveInt = 3
     retention_days: PositiveFloat | None = None

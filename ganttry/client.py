@@ -16,8 +16,9 @@ from app.exports import Format
 from app.models import AcceptedJob, Job, SavedProblem, StoredProblem, UploadedProblem
 from ganttry.client_errors import JobFailed
 from ganttry.client_session import Session
-from solver.schema import Options, Problem, Schedule, Windows
+from solver.schema import Analysis, Options, Problem, Schedule, Windows
 from solver.schema.options import JobKind
+from solver.schema.problem import Pin
 from solver.schema.replan import Actual, Change, Comparison, PatchOperation
 
 Document = Mapping[str, Any]
@@ -71,9 +72,10 @@ class Client:
         options: Options | Document | None = None,
         *,
         kind: JobKind = "solve",
+        name: str | None = None,
     ) -> AcceptedJob:
         """Queues a job for a document, a file or a stored problem."""
-        request = {"kind": kind, "options": options, **self._naming(problem)}
+        request = {"kind": kind, "options": options, **_given(name=name), **self._naming(problem)}
         reply = self._session.send("POST", "/v1/jobs", body=_encoded(request))
         return AcceptedJob.model_validate_json(reply)
 
@@ -115,6 +117,15 @@ class Client:
     def windows(self, job: Job | str) -> Windows:
         return Windows.model_validate_json(self._session.send("GET", f"{_path(job)}/windows"))
 
+    def analysis(self, job: Job | str) -> Analysis:
+        """What each order waited for, and which resources held the orders up."""
+        return Analysis.model_validate_json(self._session.send("GET", f"{_path(job)}/analysis"))
+
+    def adopt(self, job: Job | str) -> Job:
+        """Takes it as the current one of its plan."""
+        reply = self._session.send("PATCH", _path(job), body=_encoded({"adopt": True}))
+        return Job.model_validate_json(reply)
+
     def export(self, job: Job | str, format: Format, resource: str | None = None) -> bytes:
         query = {"format": format, "resource": resource}
         return self._session.send("GET", f"{_path(job)}/export", query)
@@ -130,6 +141,10 @@ class Client:
         frozen_until: Time | None = None,
         change: Change | Document | None = None,
         options: Options | Document | None = None,
+        pins: Sequence[Pin | Document] = (),
+        unpin: Sequence[str] = (),
+        promise: str | None = None,
+        name: str | None = None,
     ) -> AcceptedJob:
         """Queues a job that keeps what has started. `problem` is by default the job's own."""
         request = {
@@ -139,6 +154,7 @@ class Client:
             "frozen_until": frozen_until,
             "change": change,
             "options": options,
+            **_given(pins=list(pins), unpin=list(unpin), promise=promise, name=name),
             **({} if problem is None else self._naming(problem)),
         }
         reply = self._session.send("POST", f"{_path(job)}/replan", body=_encoded(request))
@@ -163,6 +179,11 @@ class Client:
 
 def _path(job: Job | str) -> str:
     return f"/v1/jobs/{quote(job.id if isinstance(job, Job) else job, safe='')}"
+
+
+def _given(**keys: object) -> dict[str, object]:
+    """An older service refuses the keys that it does not know."""
+    return {key: value for key, value in keys.items() if value}
 
 
 def _encoded(document: object) -> bytes:

@@ -6,13 +6,22 @@ from solver.errors import InvalidInput
 from solver.schema import Options, Problem, Schedule, Windows
 
 if TYPE_CHECKING:
-    from solver.library import solve, windows
+    from solver.library import analyse, solve, windows
 
-__all__ = ["InvalidInput", "Options", "Problem", "Schedule", "Windows", "solve", "windows"]
+__all__ = [
+    "InvalidInput",
+    "Options",
+    "Problem",
+    "Schedule",
+    "Windows",
+    "analyse",
+    "solve",
+    "windows",
+]
 
 
 def __getattr__(name: str) -> object:
-    if name not in ("solve", "windows"):
+    if name not in ("analyse", "solve", "windows"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from solver import library
 

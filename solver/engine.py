@@ -11,6 +11,7 @@ from solver.instance import Instance
 from solver.kernels.warm import cold_warning, compile_in_background, is_cached
 from solver.memory import rare_full_collections
 from solver.portfolio.board import Board, Incumbent
+from solver.portfolio.rounds import Rounds
 from solver.portfolio.stages import run_stages
 from solver.report import build_schedule
 from solver.schema import Options, Schedule, Windows
@@ -45,24 +46,24 @@ class _Reporter:
 
     def __init__(
         self,
-        board: Board,
+        rounds: Rounds,
         on_schedule: Callable[[Schedule], None] | None,
         on_progress: Callable[[list[ObjectiveValue]], None] | None,
     ) -> None:
-        self._board, self._on_schedule, self._on_progress = board, on_schedule, on_progress
+        self._rounds, self._on_schedule, self._on_progress = rounds, on_schedule, on_progress
         self._objectives: list[ObjectiveValue] = []
         self._reported: Incumbent | None = None
         self._next_schedule = 0.0
 
     def report(self) -> None:
-        board = self._board
-        if self._on_progress and (objectives := board.objectives()) != self._objectives:
+        rounds = self._rounds
+        if self._on_progress and (objectives := rounds.objectives()) != self._objectives:
             self._objectives = objectives
             self._on_progress(objectives)
-        is_due = time.monotonic() >= self._next_schedule and not board.should_stop()
-        if self._on_schedule and board.best is not self._reported and is_due:
-            self._reported, began = board.best, time.thread_time()
-            self._on_schedule(_schedule(board))
+        is_due = time.monotonic() >= self._next_schedule and not rounds.board.should_stop()
+        if self._on_schedule and is_due and (best := rounds.best) is not self._reported:
+            self._reported, began = best, time.thread_time()
+            self._on_schedule(_schedule(rounds))
             self._next_schedule = (
                 time.monotonic() + (time.thread_time() - began) / _SHARE_OF_REPORTING
             )
@@ -70,7 +71,7 @@ class _Reporter:
     def finish(self, schedule: Schedule) -> None:
         if self._on_progress and schedule.objectives != self._objectives:
             self._on_progress(schedule.objectives)
-        if self._on_schedule and self._board.best is not self._reported:
+        if self._on_schedule and self._rounds.best is not self._reported:
             self._on_schedule(schedule)
 
 
@@ -86,18 +87,24 @@ def solve_instance(
     selector: TaskSelector | None = None,
 ) -> Schedule:
     """The time limit counts from `started`, a reading of `time.monotonic`."""
-    board = Board(instance, options, time.monotonic() if started is None else started)
-    search, reporter = _Search(board, selector), _Reporter(board, on_schedule, on_progress)
-    search.start()
-    try:
-        _supervise(board, search, reporter, should_stop or (lambda: False))
-    finally:
-        board.stop()
-    if search.error:
-        raise search.error
-    schedule = _schedule(board)
-    schedule.warnings = [*schedule.warnings, *search.warnings]
-    if board.lacked_kernels:
+    rounds = Rounds(instance, options, time.monotonic() if started is None else started)
+    reporter, warnings = _Reporter(rounds, on_schedule, on_progress), list[Fault]()
+    should_stop = should_stop or (lambda: False)
+    for board in rounds.boards():
+        search = _Search(board, selector)
+        search.start()
+        try:
+            _supervise(board, search, reporter, should_stop)
+        finally:
+            board.stop()
+        if search.error:
+            raise search.error
+        warnings += search.warnings
+        if should_stop():
+            break
+    schedule = _schedule(rounds)
+    schedule.warnings = [*schedule.warnings, *dict.fromkeys(warnings + rounds.warnings)]
+    if rounds.lacked_kernels:
         schedule.warnings.append(cold_warning())
     reporter.finish(schedule)
     return schedule
@@ -122,12 +129,12 @@ def _supervise(
         search.join(_POLL_SECONDS)
 
 
-def _schedule(board: Board) -> Schedule:
-    best, status, bounds = board.snapshot()
+def _schedule(rounds: Rounds) -> Schedule:
+    (best, status, bounds), board = rounds.snapshot(), rounds.board
     if best:
-        return build_schedule(board.instance, best.solution, status, bounds, board.statistics())
+        return build_schedule(rounds.instance, best.solution, status, bounds, rounds.statistics())
     schedule = Schedule(
-        status=status, warnings=list(board.instance.warnings), statistics=board.statistics()
+        status=status, warnings=list(rounds.instance.warnings), statistics=rounds.statistics()
     )
     if status == "unknown":
         schedule.message = _advice(board)

@@ -452,6 +452,10 @@ class Instance:
         return {task.id: index for index, task in enumerate(self.stated)}
 
     @cached_property
+    def order_index(self) -> Mapping[str, int]:
+        return {order.id: index for index, order in enumerate(self.orders)}
+
+    @cached_property
     def resource_index(self) -> Mapping[str, int]:
         return {resource.id: index for index, resource in enumerate(self.resources)}
 

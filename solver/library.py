@@ -4,12 +4,13 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from solver.check import read_solution, verify
 from solver.compile import check_options, compile_document, compile_problem
 from solver.directed.selector import TaskSelector
 from solver.engine import solve_instance, windows_of_instance
-from solver.errors import InvalidInput
+from solver.errors import Fault, InvalidInput
 from solver.instance import Instance
-from solver.schema import Options, Problem, Schedule, Windows
+from solver.schema import Analysis, GivenSchedule, Options, Problem, Schedule, Windows
 from solver.schema.options import JobKind
 from solver.schema.parse import parse
 
@@ -48,12 +49,29 @@ def windows(
     return windows_of_instance(*_prepared(problem, options, "windows"), should_stop)
 
 
+def analyse(problem: Problem | Document, schedule: Schedule | GivenSchedule | Document) -> Analysis:
+    """Why each order completes when it does. Raises `InvalidInput`, also for a broken rule."""
+    from solver.analysis import analyse_solution
+
+    instance = _compiled(problem)
+    try:
+        given = schedule.model_dump() if isinstance(schedule, Schedule) else schedule
+        solution = read_solution(instance, parse(GivenSchedule, given))
+    except InvalidInput as error:
+        raise error.under("/schedule") from None
+    if broken := verify(instance, solution).violations:
+        raise InvalidInput(Fault(path=each.path, message=each.message) for each in broken)
+    return analyse_solution(instance, solution)
+
+
+def _compiled(problem: Problem | Document) -> Instance:
+    return compile_problem(problem) if isinstance(problem, Problem) else compile_document(problem)
+
+
 def _prepared(
     problem: Problem | Document, options: Options | Document | None, kind: JobKind
 ) -> tuple[Instance, Options]:
-    instance = (
-        compile_problem(problem) if isinstance(problem, Problem) else compile_document(problem)
-    )
+    instance = _compiled(problem)
     try:
         parsed = parse(Options, options or {})
         check_options(instance, parsed, kind)

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from datetime import datetime
+from datetime import date
 
 from app.exports import tables
 from app.exports.view import View, one_line
@@ -20,7 +20,7 @@ def write(view: View) -> bytes:
 
 
 def _field(cell: tables.Cell) -> str | int | None:
-    if isinstance(cell, datetime):
+    if isinstance(cell, date):
         return cell.isoformat()
     if not isinstance(cell, str):
         return cell

@@ -1,13 +1,17 @@
 """The rows that the CSV file and the workbook share."""
 
+import json
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from datetime import datetime
-from typing import NamedTuple
+from datetime import date, datetime, time, timedelta
+from typing import Any, NamedTuple
 
 from app.exports.view import View, resources_of
 from solver.schema.schedule import AbsentTask, ScheduledTask
+from solver.spans import FOREVER, Span
 
-Cell = str | int | datetime | None
+Cell = str | int | date | None
+_MOST_OWN_COLUMNS = 100
 
 
 class Table(NamedTuple):
@@ -44,20 +48,54 @@ def _task_row(view: View, task: ScheduledTask | AbsentTask) -> list[Cell]:
 
 
 def work_list(view: View, resources: list[str]) -> Table:
+    """The user's own columns come last: those of the tasks, and then those of their orders."""
+    tasks = [stint.task for resource in resources for stint in view.work_lists[resource]]
+    orders = [view.orders[task.order] for task in tasks if task.order is not None]
+    own = _keys(task.metadata for task in tasks), _keys(order.metadata for order in orders)
     headings = ["Resource", "Task", "Name", "Order", "Setup from", "Start", "End"]
-    headings += [_length(view, "Duration"), "Amount"]
-    return Table(headings, (row for resource in resources for row in _work_rows(view, resource)))
+    headings += [_length(view, "Duration"), "Amount", "Shift", "Order name", "Due", "Family"]
+    headings += [*own[0], *own[1]]
+    return Table(headings, (row for name in resources for row in _work_rows(view, name, own)))
 
 
-def _work_rows(view: View, resource: str) -> Iterator[list[Cell]]:
+def _keys(records: Iterable[dict[str, Any] | None]) -> list[str]:
+    return list(dict.fromkeys(key for record in records for key in record or ()))[
+        :_MOST_OWN_COLUMNS
+    ]
+
+
+def _own(record: dict[str, Any] | None, keys: list[str]) -> list[Cell]:
+    values = ((record or {}).get(key) for key in keys)
+    return [v if v is None or type(v) in (str, int) else json.dumps(v) for v in values]
+
+
+def _due_date(view: View, tick: int | None) -> Cell:
+    """One at midnight is shown as the day that ends then."""
+    due = _time(view, tick)
+    is_day = isinstance(due, datetime) and due.time() == time() and due.date() > date.min
+    return due.date() - timedelta(days=1) if isinstance(due, datetime) and is_day else due
+
+
+def _shift(view: View, shifts: list[Span], tick: int) -> str | None:
+    place = bisect_right(shifts, (tick, FOREVER)) - 1
+    start, end = map(view.moment, shifts[place]) if place >= 0 else (None, None)
+    return f"{start:%a %Y-%m-%d %H:%M}-{end:%H:%M}" if start and end else None
+
+
+def _work_rows(view: View, resource: str, own: tuple[list[str], ...]) -> Iterator[list[Cell]]:
+    shifts = view.shifts(resource)
     for stint in view.work_lists[resource]:
-        task, is_whole = stint.task, not (stint.note or stint.machine)
+        task, order = stint.task, view.orders.get(stint.task.order)
+        name = view.label(stint) if stint.note or stint.machine else task.name
         ticks = stint.setup.start if stint.setup else None, stint.start, stint.end
-        times, name = (
-            [_time(view, tick) for tick in ticks],
-            task.name if is_whole else view.label(stint),
-        )
-        yield [resource, task.id, name, task.order, *times, stint.duration, stint.amount]
+        yield [
+            *(resource, task.id, name, task.order),
+            *(_time(view, tick) for tick in ticks),
+            *(stint.duration, stint.amount, _shift(view, shifts, stint.start)),
+            *(order.name if order else None, _due_date(view, view.due(task)), view.family(task)),
+            *_own(task.metadata, own[0]),
+            *_own(order.metadata if order else None, own[1]),
+        ]
 
 
 def loads(view: View) -> Table:

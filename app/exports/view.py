@@ -4,11 +4,13 @@ import re
 from datetime import datetime
 from functools import cached_property
 
+from app.exports.shifts import Shifts
 from app.exports.stints import Stint, stints_by_resource
 from solver.errors import InvalidInput, suggestion
 from solver.instance import Instance
 from solver.schema import Schedule
-from solver.schema.schedule import ScheduledTask
+from solver.schema.schedule import ScheduledOrder, ScheduledTask
+from solver.spans import Span
 
 _BREAKS = re.compile("[\t\n\r\x85\u2028\u2029]+")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -43,6 +45,21 @@ class View:
         machines = {each.id for each in self.instance.renewables.values() if each.is_station}
         lists = stints_by_resource(self.present, self.schedule.setups, machines)
         return {resource: lists.get(resource, []) for resource in self.resources}
+
+    @cached_property
+    def _shifts(self) -> Shifts:
+        return Shifts(self.instance, self.schedule.makespan or 0)
+
+    def shifts(self, resource: str) -> list[Span]:
+        stints = self.work_lists[resource]
+        return self._shifts.of(resource, [span for stint in stints for span in stint.segments])
+
+    def family(self, task: ScheduledTask) -> str | None:
+        return self.instance.problem.tasks[self.instance.task_index[task.id]].family
+
+    @cached_property
+    def orders(self) -> dict[str | None, ScheduledOrder]:
+        return {order.id: order for order in self.schedule.orders}
 
     def label(self, stint: Stint) -> str:
         name = stint.task.name or stint.task.id

@@ -11,6 +11,7 @@ from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.properties import PageSetupProperties
 
 from app.exports import tables
 from app.exports.tables import Cell, Table
@@ -22,6 +23,7 @@ _ROWS_MEASURED = 500
 _LONGEST_NAME = 31
 _WIDEST_COLUMN = 50
 _FIRST_YEAR = 1901
+_LIKE_AN_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 _DATE_FORMATS = {"second": "yyyy-mm-dd hh:mm:ss", "day": "yyyy-mm-dd", "week": "yyyy-mm-dd"}
 
 
@@ -68,7 +70,10 @@ class _Book:
         sheet = self._workbook.create_sheet(self._free_name(name))
         for column, width in enumerate(widths, 1):
             sheet.column_dimensions[get_column_letter(column)].width = width
-        sheet.freeze_panes = "A2"
+        sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+        sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.oddHeader.center.text = "&A"
         sheet.append([_heading(sheet, text) for text in headings])
         last = 1
         for row in rows:
@@ -79,6 +84,7 @@ class _Book:
 
     def _free_name(self, wanted: str) -> str:
         legal = re.sub(r"[\[\]:*?/\\']", "_", one_line(wanted)).strip() or "_"
+        legal = _LIKE_AN_ESCAPE.sub("-", legal)
         endings = chain([""], (f" ({number})" for number in count(2)))
         names = (_cut(legal, _LONGEST_NAME - len(ending)) + ending for ending in endings)
         name = next(name for name in names if name.casefold() not in self._taken)
@@ -96,14 +102,22 @@ class _Book:
             cell = WriteOnlyCell(sheet, value.replace(tzinfo=None))
             cell.number_format = self._date_format
             return cell
-        if not isinstance(value, str):
-            return value
-        if not (text := one_line(value)).startswith(("=", "#")):
-            return text or None
-        # openpyxl would make a formula or an error value of it.
-        cell = WriteOnlyCell(sheet, text)
-        cell.data_type, cell.quotePrefix = "s", True
-        return cell
+        if isinstance(value, str):
+            is_plain = not value.startswith(("=", "#"))
+            return (_escaped(value) or None) if is_plain else _text(sheet, value)
+        return value
+
+
+def _escaped(text: str) -> str:
+    """Excel would read `_x0041_` as the letter A."""
+    return _LIKE_AN_ESCAPE.sub("_x005F_", one_line(text))
+
+
+def _text(sheet: Any, text: str) -> Any:
+    """openpyxl would make a formula or an error value of some."""
+    cell = WriteOnlyCell(sheet, _escaped(text))
+    cell.data_type, cell.quotePrefix = "s", text.startswith(("=", "#"))
+    return cell
 
 
 def _cut(text: str, length: int) -> str:
@@ -112,6 +126,6 @@ def _cut(text: str, length: int) -> str:
 
 
 def _heading(sheet: Any, text: str) -> object:
-    cell = WriteOnlyCell(sheet, text)
+    cell = _text(sheet, text)
     cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="E8ECF1")
     return cell

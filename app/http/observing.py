@@ -13,7 +13,7 @@ from app.http.replies import error_reply
 from app.logs import log, log_bug, request_id
 
 _USABLE_ID = re.compile(r"[\w.-]{1,64}", re.ASCII)
-_METHODS = ("GET", "HEAD", "POST", "PUT", "DELETE", "OPTIONS")
+_METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS")
 
 REQUEST_SECONDS = Histogram(
     "ganttry_request_seconds",

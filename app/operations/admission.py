@@ -48,6 +48,7 @@ class Submission(NamedTuple):
     webhook_url: str | None = None
     original: Document | None = None
     """Without `problem_id`: the problem to store, from which `document` is derived."""
+    name: str | None = None
 
 
 class Faults:
@@ -149,6 +150,7 @@ def admit_job(
         request.problem_id,
         document=document,
         webhook_url=request.webhook_url,
+        name=request.name,
     )
 
 

@@ -4,16 +4,17 @@ from collections.abc import Callable
 
 from sqlalchemy import Connection
 
-from app.errors import TooManyRequests
+from app.errors import Conflict, TooManyRequests
 from app.isolation import effort, run_sized
 from app.logs import log
-from app.models import AcceptedJob, Job
+from app.models import AcceptedJob, Job, JobChange
 from app.operations import problems as problem_operations
-from app.operations.admission import ProblemNeeded, Submission, admit_job
+from app.operations.admission import ProblemNeeded, Submission, admit_job, decode
 from app.service import Caller
-from app.settings import variable
+from app.settings import Settings, variable
 from app.storage import documents, jobs, problems, webhooks
 from app.storage.idempotency import Idempotency, create_once, created_before
+from solver.schema.parse import parse
 
 
 def admit(caller: Caller, body: bytes) -> Submission:
@@ -55,6 +56,7 @@ def _add(connection: Connection, caller: Caller, submission: Submission) -> str:
             "wait for some, or cancel some."
         )
     source = _source(connection, caller.tenant, submission)
+    source = source._replace(name=submission.name or source.name)
     job_id = jobs.add(
         connection, caller.tenant, source, submission.kind, submission.options, submission.parent_id
     )
@@ -76,6 +78,20 @@ def _source(connection: Connection, tenant: str, submission: Submission) -> prob
         return problems.add(connection, tenant, document, is_inline=True)
     assert revision is not None, "a derived document names the revision that it came from"
     return problems.Source(problem_id, revision, documents.add(connection, document), document.name)
+
+
+def change(caller: Caller, job_id: str, body: bytes) -> Job:
+    wanted = run_sized(caller.settings, len(body), _wanted_change, body, caller.settings)
+    with caller.writing() as connection:
+        job = jobs.get(connection, caller.tenant, job_id)
+        if wanted.adopt and job.status not in ("optimal", "feasible"):
+            raise Conflict("The job has no schedule, so it cannot be the current plan.")
+        jobs.change(connection, job_id, wanted.name, bool(wanted.adopt))
+        return jobs.get(connection, caller.tenant, job_id)
+
+
+def _wanted_change(body: bytes, settings: Settings) -> JobChange:
+    return parse(JobChange, decode(body, settings))
 
 
 def cancel(caller: Caller, job_id: str) -> Job:

@@ -16,7 +16,7 @@ from app.webhooks import check_url
 from solver.errors import InvalidInput
 from solver.replan import Plan, apply_patch, compare, derive
 from solver.schema import Options, Problem, Schedule
-from solver.schema.fields import Count, Id
+from solver.schema.fields import Count, Id, Name
 from solver.schema.parse import parse
 from solver.schema.replan import PatchOperation, Situation
 
@@ -44,6 +44,8 @@ class ReplanRequest(Situation):
     """As for any job, but the earlier schedule is the `warm_start`."""
     webhook_url: Annotated[str, Field(max_length=2000)] | None = None
     """As for any job."""
+    name: Name | None = None
+    """By default the problem's."""
 
 
 class _Stored(NamedTuple):
@@ -117,6 +119,7 @@ def _admit(body: bytes, parent: Solved, base: Packed | None, settings: Settings)
         options,
         document=document._replace(warnings=replan.warnings),
         parent_id=parent.job.id,
+        name=request.name,
         webhook_url=request.webhook_url,
         original=document._replace(packed=Packed.of(problem), warnings=[]) if is_new else None,
     )

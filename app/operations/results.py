@@ -5,19 +5,24 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from app.errors import Conflict
+from app.exports.view import View
+from app.exports.work_lists import work_lists_of
 from app.isolation import run_sized
-from app.models import Job
+from app.models import Job, Warnings
 from app.packing import Packed
 from app.service import Caller
 from app.storage import jobs
+from solver.analysis import analyse_solution
 from solver.check import read_solution
 from solver.compile import compile_document
 from solver.directed.account import readable_account
+from solver.instance import Instance
 from solver.report import usage_report
-from solver.schema import GivenSchedule
+from solver.schema import GivenSchedule, Schedule
 from solver.schema.options import JobKind
 from solver.schema.parse import parse
 from solver.schema.schedule import Statistics
+from solver.solution import Solution
 
 _RESULT_OF = {"solve": "schedule", "windows": "windows"}
 
@@ -71,10 +76,40 @@ def usage(caller: Caller, job_id: str) -> Packed:
     return run_sized(caller.settings, found.size, _usage, found)
 
 
-def _usage(found: Solved) -> Packed:
+def _read(found: Solved) -> tuple[Instance, Solution]:
     instance = compile_document(found.problem.decoded())
-    solution = read_solution(instance, parse(GivenSchedule, found.schedule.decoded()))
-    return Packed.of_text(usage_report(instance, solution).model_dump_json())
+    return instance, read_solution(instance, parse(GivenSchedule, found.schedule.decoded()))
+
+
+def _usage(found: Solved) -> Packed:
+    return Packed.of_text(usage_report(*_read(found)).model_dump_json())
+
+
+def analysis(caller: Caller, job_id: str) -> Packed:
+    """An `Analysis`."""
+    found = solved(caller, job_id)
+    return run_sized(caller.settings, found.size, _analysis, found)
+
+
+def _analysis(found: Solved) -> Packed:
+    return Packed.of_text(analyse_solution(*_read(found)).model_dump_json())
+
+
+def work_lists(caller: Caller, job_id: str) -> Packed:
+    """`WorkLists`."""
+    found = solved(caller, job_id)
+    return run_sized(caller.settings, found.size, _work_lists, found)
+
+
+def _work_lists(found: Solved) -> Packed:
+    schedule = Schedule.model_validate_json(found.schedule.text())
+    view = View(compile_document(found.problem.decoded()), schedule, None)
+    return Packed.of_text(work_lists_of(view).model_dump_json())
+
+
+def warnings(caller: Caller, job_id: str) -> Warnings:
+    with caller.reading() as connection:
+        return Warnings(warnings=jobs.get_with_warnings(connection, caller.tenant, job_id).warnings)
 
 
 def account(caller: Caller, job_id: str) -> str:

@@ -7,12 +7,12 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 
-from app.errors import NotFound
+from app.errors import Conflict, NotFound
 from app.http.access import CallerDep
 from app.http.bodies import BodyDep, IdempotencyDep
 from app.http.openapi import BODY_REFUSALS, json_body, refusals
 from app.http.parameters import JobId, PagingDep
-from app.models import AcceptedJob, Job, JobPage, JobRequest, JobState
+from app.models import AcceptedJob, Job, JobChange, JobPage, JobRequest, JobState
 from app.operations import jobs as operations
 from app.operations.watching import JobWatcher
 from app.storage import jobs
@@ -57,10 +57,11 @@ async def list_jobs(
     kind: JobKind | None = None,
     problem_id: _IdFilter = None,
     parent_id: _IdFilter = None,
+    root_id: _IdFilter = None,
 ) -> JobPage:
     """Your jobs that match all the filters given, the newest first."""
     filters: dict[str, str | None] = {"state": state, "status": status, "kind": kind}
-    filters |= {"problem_id": problem_id, "parent_id": parent_id}
+    filters |= {"problem_id": problem_id, "parent_id": parent_id, "root_id": root_id}
     return await caller.service.database.read(jobs.find, caller.tenant, filters, paging)
 
 
@@ -106,6 +107,16 @@ async def _events(watcher: JobWatcher, job: Job) -> AsyncIterator[str]:
         except NotFound:
             return
         yield ": unchanged\n\n" if job is before else _event(job)
+
+
+@router.patch(
+    "/v1/jobs/{job_id}",
+    responses=refusals(NotFound, Conflict, *BODY_REFUSALS),
+    openapi_extra=json_body(JobChange),
+)
+def change_job(caller: CallerDep, job_id: JobId, body: BodyDep) -> Job:
+    """Names the job, or takes it as the current plan."""
+    return operations.change(caller, job_id, body)
 
 
 @router.post("/v1/jobs/{job_id}/cancel", responses=refusals(NotFound))

@@ -10,9 +10,11 @@ from app.http.access import CallerDep
 from app.http.openapi import refusals
 from app.http.parameters import JobId
 from app.http.replies import packed_reply
+from app.models import Warnings
 from app.operations import results
-from solver.schema import Schedule, Windows
+from solver.schema import Analysis, Schedule, Windows
 from solver.schema.usage import UsageReport
+from solver.schema.work_lists import WorkLists
 
 router = APIRouter(tags=["results"], responses=refusals(NotFound))
 
@@ -37,6 +39,32 @@ def get_windows(request: Request, caller: CallerDep, job_id: JobId) -> Response:
 def get_usage(request: Request, caller: CallerDep, job_id: JobId) -> Response:
     """Load against capacity, and stock levels, over time in the best schedule so far."""
     return packed_reply(request, results.usage(caller, job_id))
+
+
+@router.get(
+    "/v1/jobs/{job_id}/analysis",
+    response_model=Analysis,
+    responses=refusals(Conflict, ContentTooLarge),
+)
+def get_analysis(request: Request, caller: CallerDep, job_id: JobId) -> Response:
+    """What each order waited for, and which resources held the orders up."""
+    return packed_reply(request, results.analysis(caller, job_id))
+
+
+@router.get(
+    "/v1/jobs/{job_id}/work-lists",
+    response_model=WorkLists,
+    responses=refusals(Conflict, ContentTooLarge),
+)
+def get_work_lists(request: Request, caller: CallerDep, job_id: JobId) -> Response:
+    """What each renewable resource has to do, and its shifts."""
+    return packed_reply(request, results.work_lists(caller, job_id))
+
+
+@router.get("/v1/jobs/{job_id}/warnings")
+def get_warnings(caller: CallerDep, job_id: JobId) -> Warnings:
+    """Input that was rounded or had no effect, and the rules that gave way in a re-plan."""
+    return results.warnings(caller, job_id)
 
 
 @router.get(

@@ -39,6 +39,7 @@ def add(
     parent_id: str | None,
 ) -> str:
     job_id = new_id()
+    root_id = parent_id and connection.scalar(select(jobs.c.root_id).where(jobs.c.id == parent_id))
     connection.execute(
         upsert(connection, tenants).values(name=tenant, served_at=0).on_conflict_do_nothing()
     )
@@ -51,6 +52,7 @@ def add(
             "objectives": [],
             "options": options.shown,
             "parent_id": parent_id,
+            "root_id": root_id or parent_id,
             **source._asdict(),
         },
     )
@@ -94,6 +96,13 @@ def find(
     wanted = [jobs.c[name] == value for name, value in filters.items() if value is not None]
     rows, cursor = page(connection, _SHOWN.where(jobs.c.tenant == tenant, *wanted), paging)
     return JobPage(items=[Job.model_validate(dict(row)) for row in rows], next_cursor=cursor)
+
+
+def change(connection: Connection, job_id: str, name: str | None, adopts: bool) -> None:
+    values = ({} if name is None else {"name": name}) | ({"adopted_at": Now()} if adopts else {})
+    connection.execute(
+        update(jobs).where(jobs.c.id == job_id).values(version=jobs.c.version + 1, **values)
+    )
 
 
 def versions(connection: Connection, job_ids: Collection[str]) -> dict[str, int]:

@@ -122,6 +122,9 @@ jobs = Table(
     Column("created_at", Double, nullable=False),
     Column("started_at", Double),
     Column("finished_at", Double, index=True),
+    Column("root_id", String),
+    Column("adopted_at", Double),
+    Index(None, "tenant", "root_id", "id"),
     Index(None, "tenant", "id"),
     Index(None, "state", "tenant", "id"),
     Index(None, "tenant", "status", "id"),
@@ -155,6 +158,14 @@ webhooks = Table(
     Column("url", Text, nullable=False),
     Column("attempts", Integer, nullable=False, default=0),
     Column("due_at", Double, index=True),
+)
+
+webhook_secrets = Table(
+    "webhook_secrets",
+    metadata,
+    Column("tenant", String, primary_key=True),
+    Column("secret", String, nullable=False),
+    Column("created_at", Double, nullable=False),
 )
 
 idempotency_keys = Table(

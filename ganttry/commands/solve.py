@@ -33,10 +33,18 @@ if TYPE_CHECKING:
     help=f"Write the schedule as {', '.join(outputs.EXTENSIONS)}. May be repeated.",
 )
 @click.option("--resource", metavar="ID", help="Write only this resource's work; needed for .ics.")
+@click.option(
+    "--analysis", is_flag=True, help="Tell what each order waited for, in place of the tasks."
+)
 @click.option("-v", "--verbose", is_flag=True, help="Tell how the search went, on standard error.")
 @rare_full_collections()
 def solve(
-    paths: tuple[Path, ...], resource: str | None, as_json: bool, verbose: bool, **given: Any
+    paths: tuple[Path, ...],
+    resource: str | None,
+    as_json: bool,
+    analysis: bool,
+    verbose: bool,
+    **given: Any,
 ) -> None:
     """Schedule the problem in FILE (- for standard input): JSON, a workbook, CSV, Microsoft
     Project XML or a benchmark format.
@@ -52,7 +60,7 @@ def solve(
     schedule = _search(job, started)
     code = 0 if schedule.status in ("optimal", "feasible") else 1
     try:
-        _deliver(job, schedule, paths, resource, as_json, verbose)
+        _deliver(job, schedule, paths, resource, as_json, analysis, verbose)
     except click.ClickException as error:
         error.show()
         code = error.exit_code
@@ -76,8 +84,10 @@ def _deliver(
     paths: tuple[Path, ...],
     resource: str | None,
     as_json: bool,
+    analysis: bool,
     verbose: bool,
 ) -> None:
+    from ganttry.commands.analysis import analysis_lines, analysis_of
     from ganttry.commands.summary import schedule_tables, schedule_verdict
     from solver.directed.account import readable_account
 
@@ -88,10 +98,12 @@ def _deliver(
             click.echo(printable(line), err=True)
     # A reader that has seen enough, such as `head`, is no reason to lose the files.
     with suppress(BrokenPipeError):
+        found = analysis_of(job.instance, schedule) if analysis and schedule.tasks else None
         if as_json:
-            click.echo(schedule.model_dump_json().encode())
+            click.echo((found or schedule).model_dump_json().encode())
         else:
             tables = () if paths else schedule_tables(job.instance, schedule)
+            tables = analysis_lines(job.instance, found) if found else tables
             show([*tables, *schedule_verdict(job.instance, schedule, job.read.locate)])
     for path in paths:
         if schedule.makespan is not None or path.suffix.lower() == ".json":

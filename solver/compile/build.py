@@ -59,6 +59,8 @@ def compile_problem(problem: Problem, reach: int = 0) -> Instance:
         instance = replace(instance, transport=compile_transport(context, instance))
         links = compile_precedences(context, instance, calendar_index)
         instance = _with_rules(context, replace(instance, precedences=links), modes)
+        if problem.replanned and (promised := problem.replanned.promise) is not None:
+            context.find(instance.order_index, promised, "order", "/replanned/promise")
         context.raise_faults()
         warn_of_work_days(context, instance)
 

@@ -21,12 +21,12 @@ class Clash(NamedTuple):
 
 
 def plain_clash(instance: Instance) -> Clash | None:
-    chains = _Chains(instance)
+    chains = Chains(instance)
     found = (chains.clash(task) for task in range(len(instance.stated)))
     return next(filter(None, found), None) or _overload(instance, chains)
 
 
-class _Chains:
+class Chains:
     """Earliest times by the minimum lags from tasks that must be present."""
 
     def __init__(self, instance: Instance) -> None:
@@ -75,7 +75,7 @@ class _Chains:
         return chain
 
 
-def _overload(instance: Instance, chains: _Chains) -> Clash | None:
+def _overload(instance: Instance, chains: Chains) -> Clash | None:
     events: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
     for number, task in enumerate(instance.stated):
         mode = task.modes[0]

@@ -102,6 +102,7 @@ def _past(instance: Instance, names: set[str]) -> Replanned | None:
     parts = {name: own for name, own in past.parts.items() if name in names}
     return past.model_copy(
         update={"parts": parts, "setups": [s for s in past.setups if s.after in names]}
+        | {"promise": None}
     )
 
 
@@ -126,7 +127,8 @@ def _renewable(
     update: dict[str, Any] = {
         "propagation": "auto",
         "idle_times": _kept(resource.idle_times, f"{path}/idle_times", paths),
-        "setup": resource.setup if f"{path}/setup" in paths else None,
+        # What is no gap depends on the setups, so that rule brings them along.
+        "setup": resource.setup if paths & {f"{path}/setup", f"{path}/no_gaps"} else None,
         "no_gaps": f"{path}/no_gaps" in paths,
     }
     is_batch = resource.kind != "renewable" and (
@@ -134,16 +136,19 @@ def _renewable(
     )
     is_limited = is_machine or update["setup"] or update["no_gaps"]
     is_limited = is_limited or path + capacity_key(resource) in paths
+    calendar = next((c for c in instance.problem.calendars if c.id == resource.calendar), None)
+    shifts = calendar.shifts if calendar else []
+    shifted = [shift.capacity for shift in shifts if shift.capacity is not None]
     # A change that raises the capacity is a part of the capacity, not a limit of its own.
     update["capacity_changes"] = [
         change
         for number, change in enumerate(resource.capacity_changes)
         if f"{path}/capacity_changes/{number}" in paths
         or (is_limited and change.capacity >= resource.capacity)
+        or (f"{path}/calendar" in paths and change.capacity > min(shifted, default=_PLENTY))
     ]
     if resource.calendar is not None and f"{path}/calendar" not in paths:
-        calendar = next(c for c in instance.problem.calendars if c.id == resource.calendar)
-        largest = max(resource.capacity, *(shift.capacity or 0 for shift in calendar.shifts))
+        largest = max([resource.capacity, *shifted])
         update |= {"calendar": None, "overtime": [], "capacity": largest}
     if not is_limited:
         update["capacity"] = _PLENTY

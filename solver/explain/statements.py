@@ -204,6 +204,12 @@ def _term(term: objectives.Term) -> str:
 
 def _constraint(rule: constraints.Constraint) -> str:
     if isinstance(rule, constraints.Linear):
+        term, *others = rule.terms
+        if isinstance(term, objectives.TaskTerm) and not others and rule.min == term.weight > 0:
+            if term.attribute == "uses":
+                return f"{term.task} must use {term.resource}"
+            if term.attribute == "mode":
+                return f"{term.task} must be done in the mode {term.mode}"
         return (
             f"the sum of {_names([*map(_term, rule.terms)])} must be {_between(rule.min, rule.max)}"
         )

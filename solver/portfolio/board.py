@@ -214,14 +214,7 @@ class Board:
 
     def objectives(self) -> list[ObjectiveValue]:
         best, _, bounds = self.snapshot()
-        return [
-            ObjectiveValue(
-                value=level.shown(value), bound=None if bound is None else level.shown(bound)
-            )
-            for level, value, bound in zip(
-                self.instance.levels, best.values if best else (), bounds, strict=False
-            )
-        ]
+        return shown(self.instance, best, bounds)
 
     def phase(self, name: str) -> Phase:
         with self._lock:
@@ -252,6 +245,19 @@ class Board:
                 phases=phases,
                 history=list(self._history),
             )
+
+
+def shown(
+    instance: Instance, best: Incumbent | None, bounds: list[int | None]
+) -> list[ObjectiveValue]:
+    return [
+        ObjectiveValue(
+            value=level.shown(value), bound=None if bound is None else level.shown(bound)
+        )
+        for level, value, bound in zip(
+            instance.levels, best.values if best else (), bounds, strict=False
+        )
+    ]
 
 
 def _holds(bound: _Bound, values: Values | None, level: int) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from solver.errors import InvalidInput
 from solver.replan.draft import Draft
 from solver.replan.earlier import required_by
 from solver.schema.replan import Change
@@ -31,8 +32,21 @@ def rank_change(draft: Draft, change: Change | None) -> None:
         for name in _MEASURES
         if (weight := getattr(change, name))
     ]
+    if change.tolerance is not None:
+        _check_tolerance(change, bool(terms))
+        draft.record["tolerance"] = change.tolerance
     if is_joined:
         key = "minimize" if sign > 0 else "maximize"
         levels[0][key] = [*levels[0][key], *terms]
     elif terms:
         levels.insert(0 if change.rank == "first" else len(levels), {"minimize": terms})
+
+
+def _check_tolerance(change: Change, is_measured: bool) -> None:
+    if change.rank != "last":
+        raise InvalidInput.at("/change/rank", "does not go with `tolerance`; remove one of them")
+    if not is_measured:
+        message = (
+            f"buys nothing while no change counts; give one of {', '.join(_MEASURES)} a weight"
+        )
+        raise InvalidInput.at("/change/tolerance", message)

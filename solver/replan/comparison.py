@@ -1,9 +1,19 @@
 """How one schedule differs from another."""
 
+import math
+from fractions import Fraction
+
 from solver.compile.context import exact
 from solver.instance import as_number
-from solver.replan.earlier import Plan, required_by
-from solver.schema.replan import ChangeKind, Comparison, MeasureChange, Position, TaskChange
+from solver.replan.earlier import Plan, completions, required_by
+from solver.schema.replan import (
+    ChangeKind,
+    Comparison,
+    MeasureChange,
+    OrderChange,
+    Position,
+    TaskChange,
+)
 from solver.schema.schedule import Measures, Number, ScheduledTask
 
 
@@ -24,7 +34,28 @@ def compare(before: Plan, after: Plan) -> Comparison:
         if (changes := _changes(first, second))
     ]
     measures = _measures(_flat(before.schedule.measures), _flat(after.schedule.measures))
-    return Comparison(tasks=changed, unchanged=len(pairs) - len(changed), measures=measures)
+    orders = _orders(before, completions(old.values()), after, completions(new.values()))
+    unchanged = len(pairs) - len(changed)
+    return Comparison(tasks=changed, unchanged=unchanged, measures=measures, orders=orders)
+
+
+def _orders(
+    before: Plan, old: dict[str, int], after: Plan, new: dict[str, int]
+) -> list[OrderChange]:
+    scale = Fraction(before.clock().seconds_per_tick, after.clock().seconds_per_tick)
+    scale = scale if before.clock().is_dated and after.clock().is_dated else Fraction(1)
+    was_late = {order.id: math.ceil(order.tardiness * scale) for order in before.schedule.orders}
+    is_late = {order.id: order.tardiness for order in after.schedule.orders}
+    return [
+        OrderChange(
+            id=name,
+            before=old.get(name),
+            after=new.get(name),
+            tardiness_before=was_late.get(name),
+            tardiness_after=is_late.get(name),
+        )
+        for name in is_late | was_late
+    ]
 
 
 def _changes(before: ScheduledTask | None, after: ScheduledTask | None) -> list[ChangeKind]:

@@ -17,11 +17,13 @@ from solver.replan.constraints import relax_constraints
 from solver.replan.draft import Draft
 from solver.replan.earlier import Document, Plan
 from solver.replan.frozen import freeze
+from solver.replan.history import write_runs
 from solver.replan.hours import fit_hours
 from solver.replan.limits import Limits
 from solver.replan.outlook import Outlook, past_picture
 from solver.replan.past import started_tasks
-from solver.replan.pinning import pin_runs
+from solver.replan.pins import Pins
+from solver.replan.promise import make_room
 from solver.replan.runs import Run
 from solver.replan.sequences import close_gaps, excuse_setups
 from solver.replan.setups import PlannedSetups, keep_begun
@@ -74,7 +76,10 @@ def derive(
         just_started = earlier.just_started()
         begun = {task for task, e in plan.items() if e.start < now or e.id in just_started}
         runs = started_tasks(draft, context, plan, begun, earlier.settled(), situation.actuals)
-        warm_start = _rewrite(draft, runs, plan, until, earlier)
+        pins = Pins(draft, context, situation, earlier, runs.keys())
+        warm_start = _rewrite(draft, runs, plan, pins, until, earlier)
+        if situation.promise is not None:
+            make_room(draft, context, situation.promise, known.values(), runs)
         at_now = [instance.tasks[task].id for task, run in runs.items() if run.start == now]
         draft.record["just_started"] = at_now
         rank_change(draft, situation.change)
@@ -95,6 +100,7 @@ def _rewrite(
     draft: Draft,
     runs: Mapping[int, Run],
     plan: Mapping[int, ScheduledTask],
+    pins: Pins,
     until: int | None,
     earlier: Plan,
 ) -> Document:
@@ -105,7 +111,7 @@ def _rewrite(
     setups = PlannedSetups(earlier.setups_on(draft.instance.clock))
     first_deviation = len(draft.warnings)
     pieces = [piece for run in runs.values() for piece in run.pieces]
-    pin_runs(draft, runs.values(), fit_hours(draft, pieces))
+    write_runs(draft, runs.values(), fit_hours(draft, pieces))
     set_baselines(draft, waiting)
 
     def picture_of_past() -> Picture:
@@ -125,8 +131,10 @@ def _rewrite(
     Limits(draft, past, plan.keys(), open_ends).relax()
     relax_constraints(draft, past, open_ends.keys())
     _warn_once(draft, first_deviation, set(earlier.warned()))
+    pins.write()
+    ahead = pins.applied_to(ahead)
     if until is not None and any(entry.start < until for entry in ahead.values()):
-        freeze(draft, picture_of_past(), ahead, setups, until)
+        freeze(draft, picture_of_past(), ahead, setups, until, pins.by_task.keys())
     return outlook.warm_start(starts)
 
 

@@ -1,7 +1,7 @@
 """An earlier schedule, on the time axis of a later problem."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
@@ -9,6 +9,7 @@ from solver.clock import Clock
 from solver.errors import InvalidInput
 from solver.schema import Schedule
 from solver.schema.dates import TimeAxis
+from solver.schema.problem import Pin
 from solver.schema.schedule import ScheduledPart, ScheduledSetup, ScheduledTask
 
 Document = dict[str, Any]
@@ -76,6 +77,10 @@ class Plan(NamedTuple):
         """The tasks that were reported to start at that very `now`."""
         return set((self.problem.get("replanned") or {}).get("just_started", ()))
 
+    def pins(self) -> list[Pin]:
+        """Their starts are dates where the problem has any."""
+        return [Pin(**pin) for pin in (self.problem.get("replanned") or {}).get("pins", ())]
+
     def warned(self) -> list[str]:
         return list((self.problem.get("replanned") or {}).get("warned", ()))
 
@@ -107,3 +112,9 @@ def _converted(work: _Work, old: Clock, new: Clock) -> _Work:
 
 def required_by(task: ScheduledTask | ScheduledPart) -> list[str]:
     return list(dict.fromkeys(usage.resource for usage in task.requires))
+
+
+def completions(tasks: Iterable[ScheduledTask]) -> dict[str, int]:
+    """By order."""
+    ends = sorted((task.end, task.order) for task in tasks if task.order is not None)
+    return {order: end for end, order in ends}

@@ -1,7 +1,7 @@
 """Pins the tasks before the frozen time, but for those that can no longer stay."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from itertools import chain
 
 from solver.check import links, resource_rules, side_rules, task_rules
@@ -36,9 +36,13 @@ def freeze(
     plan: Mapping[int, ScheduledTask],
     setups: PlannedSetups,
     until: int,
+    pinned: Set[int],
 ) -> None:
-    """`past` is of the draft as it stands, and `plan` has the tasks planned from now on."""
-    instance, zone = past.instance, _Zone(draft, past, plan, setups, until)
+    """`past` is of the draft as it stands, and `plan` has the tasks planned from now on.
+
+    The others make way for those that a planner has `pinned`.
+    """
+    instance, zone = past.instance, _Zone(draft, past, plan, setups, until, pinned)
     zone.thaw_what_cannot_stay()
 
     def facts(task: int, placed: Placement) -> tuple[int, int, Usages]:
@@ -59,10 +63,11 @@ class _Zone:
         plan: Mapping[int, ScheduledTask],
         setups: PlannedSetups,
         until: int,
+        pinned: Set[int],
     ) -> None:
         instance = self._instance = past.instance
         self._draft, self._past, self._setups = draft, past.solution, setups
-        self._plan, self._until = plan, until
+        self._plan, self._until, self._pinned = plan, until, pinned
         self._links: dict[int, list[Precedence]] = defaultdict(list)
         for link in instance.precedences:
             self._links[link.before].append(link)
@@ -93,7 +98,8 @@ class _Zone:
             clashes = []
 
     def _warn(self, task: int, reason: str) -> None:
-        self._draft.warn_of(task, "", f"cannot stay frozen: {reason}")
+        if task not in self._pinned:
+            self._draft.warn_of(task, "", f"cannot stay frozen: {reason}")
 
     def _thaw_successors(self, first: int) -> None:
         thawed = [first]
@@ -128,7 +134,8 @@ class _Zone:
         for violation in chain.from_iterable(rule(picture) for rule in _RULES):
             tasks = [index[name] for name in violation.tasks if index[name] in self.frozen]
             if tasks and not self._others_may_mend(violation.rule, violation.path):
-                yield max(tasks, key=lambda task: self.frozen[task].start), violation.message
+                last = max(tasks, key=lambda t: (t not in self._pinned, self.frozen[t].start))
+                yield last, violation.message
         for number in self._instance.stocks:
             yield from self._stock_clash(picture, number)
 

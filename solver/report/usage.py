@@ -42,11 +42,6 @@ def _stock(picture: Picture, number: int) -> StockUsage:
 
 def _renewable(picture: Picture, number: int, makespan: int) -> RenewableUsage:
     resource, steps = picture.instance.renewables[number], _load_steps(picture, number, makespan)
-    free = picture.times.of_task((number,))
-    worked = available = 0
-    for step, until in zip(steps, [*(step.time for step in steps[1:]), makespan], strict=True):
-        worked += step.working * (until - step.time)
-        available += (step.capacity + step.provided) * (free.before(until) - free.before(step.time))
     limits = pairwise([*resource.capacity, (FOREVER, 0)])
     stops = [(start, end) for (start, capacity), (end, _) in limits if capacity == 0]
     return RenewableUsage(
@@ -57,8 +52,19 @@ def _renewable(picture: Picture, number: int, makespan: int) -> RenewableUsage:
         if resource.max_capacity
         else [],
         peak=max(step.held for step in steps),
-        utilisation=round(worked / available, 6) if available else 0,
+        utilisation=utilisation(picture, number, makespan),
     )
+
+
+def utilisation(picture: Picture, number: int, makespan: int) -> float:
+    """Working use over what is available outside idle times."""
+    free = picture.times.of_task((number,))
+    steps = pairwise([*picture.instance.renewables[number].capacity, (FOREVER, 0)])
+    supply = [(start, end, amount) for (start, amount), (end, _) in steps if start < makespan]
+    supply += [each[:3] for each in picture.provided.get(number, ())]
+    available = sum(n * (free.before(min(b, makespan)) - free.before(a)) for a, b, n in supply)
+    worked = sum(amount * (end - start) for start, end, amount, _ in picture.working(number))
+    return round(worked / available, 6) if available else 0
 
 
 def _up_to(spans: tuple[Span, ...], last: int) -> list[Stretch]:

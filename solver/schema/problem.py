@@ -6,10 +6,11 @@ from pydantic import ConfigDict, Field
 
 from solver.schema.constraints import Constraint, Precedence
 from solver.schema.dates import Calendar, TimeAxis
-from solver.schema.fields import Count, Id, Input, Labelled, Point
+from solver.schema.fields import Count, Id, Input, Labelled, Point, Weight
 from solver.schema.objectives import Objective
 from solver.schema.resources import Resource, Transport
 from solver.schema.routings import Routing
+from solver.schema.schedule import AnyGivenUsage
 from solver.schema.tasks import AnyUsage, Order, Task
 
 EXAMPLE: dict[str, Any] = {
@@ -49,8 +50,18 @@ class KeptSetup(Input):
     requires: list[AnyUsage] = []
 
 
+class Pin(Input):
+    """What a planner has decided about a task. What is left out stays free."""
+
+    task: Id
+    start: Point | None = None
+    mode: Id | None = None
+    requires: list[AnyGivenUsage] | None = None
+    """Renewable resources that it takes, each with its `amount` if that is to hold too."""
+
+
 class Replanned(Input):
-    """What a re-plan notes of the past."""
+    """What a re-plan notes of the past, and of how to plan the rest."""
 
     now: Point
     """No part and no setup that requires something begins earlier, unless it is listed here."""
@@ -63,6 +74,12 @@ class Replanned(Input):
     """A digest of each deviation that a re-plan has warned of."""
     just_started: list[Id] = []
     """The tasks that had started at `now` itself."""
+    pins: list[Pin] = []
+    """For the next re-plan. This problem states them as fixed starts and constraints."""
+    promise: Id | None = None
+    """The order whose completion ranks before all objectives."""
+    tolerance: Weight | None = None
+    """The share by which each level may exceed the best found, for the sake of the last one."""
 
 
 class Problem(Labelled):

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from solver.schema.fields import Flag, Id, Input, Length, Point, Weight
+from solver.schema.problem import Pin
 from solver.schema.schedule import SPARSE, AnyGivenUsage, Number, Output
 
 
@@ -36,6 +37,9 @@ class Change(Input):
     """The weight of each task that requires other resources."""
     total_shift: Weight = 0
     """The weight of each tick by which a start moves."""
+    tolerance: Weight | None = None
+    """A share, such as 0.05: the least change among the schedules whose levels are each within
+    that share of the best found."""
 
 
 class Situation(Input):
@@ -49,6 +53,13 @@ class Situation(Input):
     """Tasks that were planned to start before this stay as they are."""
     change: Change | None = None
     """By default change ranks last, unless the problem's objectives measure it themselves."""
+    pins: list[Pin] = []
+    """They hold in later re-plans too. Each replaces an earlier pin of its task."""
+    unpin: list[Id] = []
+    """Tasks whose pins are lifted."""
+    promise: Id | None = None
+    """This order completes as early as it can, while no other ends after the later of its due date
+    and its completion in the earlier plan."""
 
 
 class PatchOperation(Input, serialize_by_alias=True):
@@ -97,6 +108,17 @@ class MeasureChange(Output):
     difference: Number | None
 
 
+class OrderChange(Output):
+    """An order in both schedules, in the ticks of the later one; null where one lacks it."""
+
+    id: str
+    before: int | None
+    """Its completion."""
+    after: int | None
+    tardiness_before: int | None
+    tardiness_after: int | None
+
+
 class Comparison(Output):
     """How a later schedule differs from an earlier one."""
 
@@ -105,3 +127,5 @@ class Comparison(Output):
     unchanged: int
     """How many tasks are present in both, and the same."""
     measures: list[MeasureChange]
+    orders: list[OrderChange] = []
+    """All of either schedule."""

@@ -157,6 +157,8 @@ class Moves(NamedTuple):
     nearby: int = 8
     tariffs: int = 3
     """How many changes of price a wait can pass."""
+    rewait_odds: int = 3
+    """A task that is moved also takes up or drops the wait for its baseline once in so often."""
     second_move_odds: int = 3
     """Moves in a row get a small plan over its ridges. The odds lengthen with the size."""
     blind_odds: int = 100
@@ -217,8 +219,10 @@ class Windowed(NamedTuple):
     fewest_tasks: int = 60
     many_tasks: int = 180
     """Below the first, exact annealing gets further; between the two, either may."""
+    fewest_with_baselines: int = 400
+    """Prices tell little of which tasks keep their starts, so exact values pay for longer there."""
     shares: Pair = (0.6, 0.95)
-    """Of a level's time, for these two sizes; the first for setups alone. The rest is exact."""
+    """Of a level's time, below and from `many_tasks`; the first for setups alone."""
     moves_per_task: int = 100_000
     """In a first run."""
     in_stages: Course = Course(heat=(0.34, 0.09), corners=(2.2, 0.2), haste=0.065)

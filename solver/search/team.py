@@ -199,6 +199,9 @@ class Member:
             if not (opening.is_done and opening.start):
                 return work
             start = opening.start
+        elif self._team.model.cares_for_baselines(0) and not first_open:
+            # From a plan that has been reshuffled, hardly any way leads back.
+            start = self._team.builder.first_plan
         self._annealer = Annealer(
             self._team.builder, start, self._best, self._seed, self._is_settled
         )

@@ -32,7 +32,7 @@ def test_migrations_equal_the_declared_schema(tmp_path, setup):
         with service.database.reading() as connection:
             context = MigrationContext.configure(connection, opts={"compare_server_default": True})
             assert compare_metadata(context, metadata) == []
-            assert context.get_current_revision() == DUMPS[-1].stem
+            assert not migrations.is_behind(connection)
 
 
 def copy_to_postgresql(file, revision, target):

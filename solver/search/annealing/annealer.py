@@ -43,7 +43,10 @@ def can_window(model: Model, level: int) -> bool:
 
 def _is_priced(model: Model, level: int) -> bool:
     is_large_shop = model.size >= WINDOWED.fewest_tasks and model.is_shop
-    return level != NONE and is_large_shop and not model.lists_groups and has_slopes(model, level)
+    if level == NONE or not is_large_shop or model.lists_groups:
+        return False
+    is_jumpy = model.cares_for_baselines(level) and model.size < WINDOWED.fewest_with_baselines
+    return has_slopes(model, level) and not is_jumpy
 
 
 class Annealer:

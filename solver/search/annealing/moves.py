@@ -161,6 +161,19 @@ def _wait(tables: Tables, state: State, task: int, neighbour: int) -> None:
 
 
 @inner_kernel
+def _rewait(tables: Tables, state: State, task: int, with_group: bool) -> None:
+    """Takes up the wait for the baseline, or drops it."""
+    slots, links = state.plan.slots, tables.tasks[task]
+    waits = slots[task].not_before != links.baseline
+    for index in range(links.group, links.group_end):
+        member = tables.order[index]
+        baseline = tables.tasks[member].baseline
+        if baseline != ABSENT and (with_group or member == task):
+            slots[member].not_before = baseline * waits
+            touch(state, slots[member].position)
+
+
+@inner_kernel
 def _edge_of_group(tables: Tables, plan: ActivityList, task: int, step: int) -> int:
     """Its last position, or with a negative step its first."""
     edge: int = plan.slots[task].position
@@ -195,6 +208,8 @@ def move(tables: Tables, state: State, kind: int, task: int) -> None:
     may_reassign = kind in (JOIN_FAMILY, ANYWHERE, SHIFT_GROUP)
     if kind in (REASSIGN, TRADE) or (may_reassign and below(random, 2)):
         _reassign(tables, state, task)
+    if len(tables.sums.baselined) and kind != WAIT and below(random, MOVES.rewait_odds) == 0:
+        _rewait(tables, state, task, kind >= SHIFT_GROUP)
     resource = _some_resource(tables, state, task)
     steps = direction(random) * (few(random) - (kind == REASSIGN))
     other = _rival(tables, plan, task, resource, steps)

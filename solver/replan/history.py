@@ -10,7 +10,7 @@ from solver.replan.overlaps import resolve_overlaps
 from solver.replan.runs import Hours, Run, peak
 
 
-def pin_runs(draft: Draft, runs: Collection[Run], hours: Hours) -> None:
+def write_runs(draft: Draft, runs: Collection[Run], hours: Hours) -> None:
     pieces = [piece for run in runs for piece in run.pieces]
     durations = {piece: _duration(piece, hours) for piece in pieces}
     for run in runs:
