@@ -80,7 +80,11 @@ class Settings(BaseSettings):
         scheme, _, rest = url.partition("://")
         if scheme not in ("postgres", "postgresql", "postgresql+psycopg"):
             raise ValueError("must look like postgresql://user:password@host/database")
-        return f"postgresql+psycopg://{rest}"
+        from app.storage.postgresql_url import parameters_of
+
+        url = f"postgresql+psycopg://{rest}"
+        parameters_of(url)
+        return url
 
     @field_validator("broker_url")
     @classmethod

@@ -9,7 +9,18 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, Double, Engine, Table, create_engine, event, exc, func, select
+from sqlalchemy import (
+    URL,
+    Connection,
+    Double,
+    Engine,
+    Table,
+    create_engine,
+    event,
+    exc,
+    func,
+    select,
+)
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.expression import FunctionElement
@@ -27,17 +38,13 @@ OUTAGES = (
     exc.TimeoutError,
     sqlite3.OperationalError,
 )
-"""What a database raises that is down, full, read-only or not migrated yet."""
+"""What a database raises that is down, frozen, full, read-only or not migrated yet."""
 
 _QUICK_THREADS = 4
 _WAIT_SECONDS = 15
-_POSTGRESQL_ARGUMENTS = {
-    "connect_timeout": 3,
-    "tcp_user_timeout": _WAIT_SECONDS * 1000,
-    "keepalives_idle": _WAIT_SECONDS,
-    # A prepared plan would not know that few of all the jobs are queued.
-    "prepare_threshold": None,
-}
+# A process that freezes inside a transaction must not keep its locks. It is set for each
+# transaction, as a pooler may give each another session.
+_LIMIT_IDLING = func.set_config("idle_in_transaction_session_timeout", f"{_WAIT_SECONDS}s", True)
 
 
 class Now(FunctionElement[float]):
@@ -65,9 +72,8 @@ def upsert(connection: Connection, table: Table) -> postgresql.Insert | sqlite.I
 
 class Database:
     def __init__(self, settings: Settings) -> None:
-        url = settings.database_url or f"sqlite:///{settings.data_dir.resolve() / 'ganttry.db'}"
-        self._is_sqlite = url.startswith("sqlite")
-        self._engine = _sqlite_engine(url) if self._is_sqlite else _postgresql_engine(url)
+        self._engine = _engine(settings)
+        self._is_sqlite = self._engine.dialect.name == "sqlite"
         self._sqlite_writer = threading.Lock()
         self._quick_threads = ThreadPoolExecutor(_QUICK_THREADS, "database")
 
@@ -96,10 +102,8 @@ class Database:
         with self._engine.connect() as connection:
             connection.execution_options(isolation_level="READ COMMITTED")
             with connection.begin():
-                if lock:
-                    connection.execute(
-                        select(func.pg_advisory_xact_lock(zlib.crc32(lock.encode())))
-                    )
+                turn = [func.pg_advisory_xact_lock(zlib.crc32(lock.encode()))] if lock else []
+                connection.execute(select(_LIMIT_IDLING, *turn))
                 yield connection
 
     def migrate(self) -> None:
@@ -111,7 +115,19 @@ class Database:
         self._engine.dispose()
 
 
-def _sqlite_engine(url: str) -> Engine:
+def _engine(settings: Settings) -> Engine:
+    if (url := settings.database_url) is None:
+        file = settings.data_dir.resolve() / "ganttry.db"
+        return _sqlite_engine(URL.create("sqlite", database=str(file)))
+    if url.startswith("sqlite"):
+        return _sqlite_engine(url)
+    # Imported on demand, as psycopg would slow the embedded service's start.
+    from app.storage.postgresql import postgresql_engine
+
+    return postgresql_engine(url, _WAIT_SECONDS)
+
+
+def _sqlite_engine(url: str | URL) -> Engine:
     engine = create_engine(
         url,
         connect_args={"isolation_level": None, "timeout": _WAIT_SECONDS},
@@ -124,25 +140,5 @@ def _sqlite_engine(url: str) -> Engine:
     def configure(connection: sqlite3.Connection, _: object) -> None:
         for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
             connection.execute(f"PRAGMA {pragma}")
-
-    return engine
-
-
-def _postgresql_engine(url: str) -> Engine:
-    engine = create_engine(
-        url,
-        connect_args=_POSTGRESQL_ARGUMENTS,
-        isolation_level="AUTOCOMMIT",
-        pool_size=8,
-        max_overflow=8,
-        pool_timeout=_WAIT_SECONDS,
-        pool_pre_ping=True,
-        hide_parameters=True,
-    )
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: Any, _: object) -> None:
-        # A process that freezes inside a transaction must not keep its locks.
-        connection.execute(f"SET idle_in_transaction_session_timeout = '{_WAIT_SECONDS}s'")
 
     return engine
