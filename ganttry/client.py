@@ -7,19 +7,38 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, timedelta
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import quote
 
 from pydantic import BaseModel
 
-from app.exports import Format
-from app.models import AcceptedJob, Job, SavedProblem, StoredProblem, UploadedProblem
 from ganttry.client_errors import JobFailed
 from ganttry.client_session import Session
-from solver.schema import Analysis, Options, Problem, Schedule, Windows
-from solver.schema.options import JobKind
-from solver.schema.problem import Pin
-from solver.schema.replan import Actual, Change, Comparison, PatchOperation
+from ganttry.models import (
+    AcceptedJob,
+    Actual,
+    Analysis,
+    Change,
+    Comparison,
+    Fault,
+    Job,
+    JobKind,
+    Options,
+    PatchOperation,
+    Pin,
+    Problem,
+    SavedProblem,
+    Schedule,
+    StoredProblem,
+    UploadedProblem,
+    Warnings,
+    Windows,
+    WorkLists,
+)
+
+if TYPE_CHECKING:
+    # Its module loads the engine.
+    from app.exports import Format
 
 Document = Mapping[str, Any]
 File = str | os.PathLike[str]
@@ -73,9 +92,15 @@ class Client:
         *,
         kind: JobKind = "solve",
         name: str | None = None,
+        priority: int = 0,
     ) -> AcceptedJob:
         """Queues a job for a document, a file or a stored problem."""
-        request = {"kind": kind, "options": options, **_given(name=name), **self._naming(problem)}
+        request = {
+            "kind": kind,
+            "options": options,
+            **_given(name=name, priority=priority or None),
+            **self._naming(problem),
+        }
         reply = self._session.send("POST", "/v1/jobs", body=_encoded(request))
         return AcceptedJob.model_validate_json(reply)
 
@@ -121,12 +146,23 @@ class Client:
         """What each order waited for, and which resources held the orders up."""
         return Analysis.model_validate_json(self._session.send("GET", f"{_path(job)}/analysis"))
 
+    def work_lists(self, job: Job | str) -> WorkLists:
+        """What each renewable resource has to do, and its shifts."""
+        return WorkLists.model_validate_json(self._session.send("GET", f"{_path(job)}/work-lists"))
+
+    def warnings(self, job: Job | str) -> list[Fault]:
+        """What the job was accepted with."""
+        reply = self._session.send("GET", f"{_path(job)}/warnings")
+        return Warnings.model_validate_json(reply).warnings
+
     def adopt(self, job: Job | str) -> Job:
         """Takes it as the current one of its plan."""
-        reply = self._session.send("PATCH", _path(job), body=_encoded({"adopt": True}))
-        return Job.model_validate_json(reply)
+        return self._change(job, adopt=True)
 
-    def export(self, job: Job | str, format: Format, resource: str | None = None) -> bytes:
+    def rename(self, job: Job | str, name: str) -> Job:
+        return self._change(job, name=name)
+
+    def export(self, job: Job | str, format: "Format", resource: str | None = None) -> bytes:
         query = {"format": format, "resource": resource}
         return self._session.send("GET", f"{_path(job)}/export", query)
 
@@ -145,6 +181,7 @@ class Client:
         unpin: Sequence[str] = (),
         promise: str | None = None,
         name: str | None = None,
+        priority: int = 0,
     ) -> AcceptedJob:
         """Queues a job that keeps what has started. `problem` is by default the job's own."""
         request = {
@@ -154,7 +191,8 @@ class Client:
             "frozen_until": frozen_until,
             "change": change,
             "options": options,
-            **_given(pins=list(pins), unpin=list(unpin), promise=promise, name=name),
+            **_given(pins=list(pins) or None, unpin=unpin or None, promise=promise),
+            **_given(name=name, priority=priority or None),
             **({} if problem is None else self._naming(problem)),
         }
         reply = self._session.send("POST", f"{_path(job)}/replan", body=_encoded(request))
@@ -173,6 +211,10 @@ class Client:
             return {"problem_id": problem.id}
         return {"problem": problem}
 
+    def _change(self, job: Job | str, **change: object) -> Job:
+        reply = self._session.send("PATCH", _path(job), body=_encoded(change))
+        return Job.model_validate_json(reply)
+
     def _poll(self, job: Job | str, seconds: float) -> Job:
         return Job.model_validate_json(self._session.send("GET", _path(job), {"wait": seconds}))
 
@@ -183,7 +225,7 @@ def _path(job: Job | str) -> str:
 
 def _given(**keys: object) -> dict[str, object]:
     """An older service refuses the keys that it does not know."""
-    return {key: value for key, value in keys.items() if value}
+    return {key: value for key, value in keys.items() if value is not None}
 
 
 def _encoded(document: object) -> bytes:

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from app.models import Job
-from solver.errors import Fault
+from ganttry.models import Fault, Job
 
 
 class GanttryError(Exception):

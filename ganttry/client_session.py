@@ -9,8 +9,8 @@ from time import sleep
 import httpx
 from pydantic import ValidationError
 
-from app.models import ErrorReply
 from ganttry.client_errors import ApiError, InvalidRequest, Unreachable
+from ganttry.models import ErrorReply
 
 _PASSING = (429, 502, 503, 504)
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.25, 60

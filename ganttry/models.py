@@ -1,0 +1,3 @@
+"""The documents that the client takes and returns, under a name that no project has taken."""
+
+from ganttry._shared.models import *  # noqa: F403
