@@ -10,6 +10,7 @@ from solver.directed.selector import TaskSelector
 from solver.engine import solve_instance, windows_of_instance
 from solver.errors import Fault, InvalidInput
 from solver.instance import Instance
+from solver.memory import paused_collector
 from solver.schema import Analysis, GivenSchedule, Options, Problem, Schedule, Windows
 from solver.schema.options import JobKind
 from solver.schema.parse import parse
@@ -49,6 +50,7 @@ def windows(
     return windows_of_instance(*_prepared(problem, options, "windows"), should_stop)
 
 
+@paused_collector()
 def analyse(problem: Problem | Document, schedule: Schedule | GivenSchedule | Document) -> Analysis:
     """Why each order completes when it does. Raises `InvalidInput`, also for a broken rule."""
     from solver.analysis import analyse_solution

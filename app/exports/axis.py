@@ -8,7 +8,7 @@ from app.exports.view import View
 from solver.clock import SECONDS
 from solver.spans import Span
 
-_MOST_MARKS = 14
+_MARK_PIXELS = 83
 _DAY = SECONDS["day"]
 _CLOCK_STEPS = (1, 5, 15, 60, 300, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, _DAY, 2 * _DAY)
 
@@ -17,14 +17,14 @@ def _round_numbers() -> Iterator[int]:
     return (digit * 10**power for power in count() for digit in (1, 2, 5))
 
 
-def marks(view: View, span: Span) -> list[tuple[float, str]]:
-    start, end = span
+def marks(view: View, span: Span, room: int) -> list[tuple[float, str]]:
+    (start, end), most = span, room // _MARK_PIXELS
     first, last = view.moment(start), view.moment(end)
     if first is None or last is None:
-        step = next(step for step in _round_numbers() if step * _MOST_MARKS >= end - start)
+        step = next(step for step in _round_numbers() if step * most >= end - start)
         return [(tick, f"{tick:,}") for tick in range(-(-start // step) * step, end + 1, step)]
     tick = view.clock.seconds_per_tick
-    least = max(tick, (end - start) * tick / _MOST_MARKS)
+    least = max(tick, (end - start) * tick / most)
     weeks = (number * SECONDS["week"] for number in _round_numbers())
     step = next(step for steps in (_CLOCK_STEPS, weeks) for step in steps if step >= least)
     found = {

@@ -6,7 +6,7 @@ from xml.sax.saxutils import escape
 from app.exports.view import one_line
 from solver.spans import Span
 
-WIDTH, LEFT, RIGHT = 1400, 170, 1340
+LEFT, LEAST_ROOM, _RIGHT_MARGIN = 170, 1170, 60
 LETTER_WIDTH = 6.6
 _STYLE = """
 text{font:11px system-ui,sans-serif;fill:#1f2933}
@@ -36,17 +36,23 @@ def _escaped(text: str) -> str:
 class Canvas:
     """Drawn from the top down; `y` is where the next part goes."""
 
-    def __init__(self, span: Span) -> None:
+    def __init__(self, span: Span, room: int) -> None:
+        self.right = LEFT + room
         self.start, self.end = span
         self.y = 0.0
         self._parts: list[str] = []
 
     def x(self, tick: float) -> float:
         share = (tick - self.start) / (self.end - self.start)
-        return LEFT + (RIGHT - LEFT) * min(1, max(0, share))
+        return LEFT + (self.right - LEFT) * min(1, max(0, share))
 
     def text(self, x: float, y: float, text: str, style: str = "") -> None:
         self._parts.append(f'<text x="{x:.1f}" y="{y:.1f}" class="{style}">{_escaped(text)}</text>')
+
+    def upright(self, x: float, y: float, text: str) -> None:
+        """Centred there, and read from below."""
+        turned = f'transform="translate({x + 3.5:.1f} {y:.1f}) rotate(-90)"'
+        self._parts.append(f'<text {turned} class="middle">{_escaped(text)}</text>')
 
     def box(
         self, x: float, y: float, width: float, height: float, style: str, fill: str = ""
@@ -74,7 +80,7 @@ class Canvas:
     def steps(self, points: Iterable[tuple[int, float]], style: str, floor: float | None) -> None:
         """A line through (from tick, y) steps; with `floor`, the area down to it."""
         moves = [(f"H{self.x(tick):.1f}", f"{y:.1f}") for tick, y in points]
-        line = "".join(f"{across}V{y}" for across, y in moves) + f"H{RIGHT}"
+        line = "".join(f"{across}V{y}" for across, y in moves) + f"H{self.right}"
         outline = f"{moves[0][1]}{line}" if floor is None else f"{floor:.1f}{line}V{floor:.1f}z"
         self._parts.append(f'<path d="M{LEFT} {outline}" class="{style}"/>')
 
@@ -85,10 +91,10 @@ class Canvas:
         self._parts.append("</g>")
 
     def document(self, title: str) -> bytes:
-        height = round(self.y)
+        width, height = self.right + _RIGHT_MARGIN, round(self.y)
         head = (
             '<?xml version="1.0" encoding="UTF-8"?>\n<svg xmlns="http://www.w3.org/2000/svg" '
-            f'width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" role="img">'
+            f'width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img">'
             f"<title>{_escaped(title)}</title><style>{_STYLE}</style><defs>{_HATCHING}</defs>"
             '<rect width="100%" height="100%" fill="#fff"/>'
         )

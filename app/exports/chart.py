@@ -1,10 +1,11 @@
 """A standalone SVG Gantt chart, with the load of each shared resource under it."""
 
 import heapq
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 
 from app.exports import axis
-from app.exports.canvas import LEFT, LETTER_WIDTH, RIGHT, Canvas, shortened
+from app.exports.canvas import LEAST_ROOM, LEFT, LETTER_WIDTH, Canvas, shortened
 from app.exports.stints import Stint, whole
 from app.exports.view import View
 from solver.check import read_solution
@@ -21,6 +22,7 @@ _COLOURS = (
 _MARGIN, _LANE, _PADDING, _LOAD_HEIGHT = 16, 22, 3, 56
 _TALLEST_ROW = 8 * _LANE
 _MOST_OWN_ROWS = 100
+_TALL_LANE, _NARROWEST, _MOST_ROOM = 66, 11, 4 * LEAST_ROOM
 _Steps = Sequence[tuple[int, int]]
 
 
@@ -57,25 +59,58 @@ def _spans(stretches: Iterable[Stretch]) -> list[Span]:
     return [(stretch.start, stretch.end) for stretch in stretches]
 
 
+def _setup_of(task: Stint, idle: Sequence[Span]) -> Sequence[Span]:
+    """Without the breaks that lie wholly inside it."""
+    if task.setup is None:
+        return ()
+    if task.setup.segments:
+        return task.setup.segments
+    start, end = task.setup.start, task.setup.end
+    inside = idle[bisect_left(idle, (start + 1,)) : bisect_left(idle, (end,))]
+    edges = [start, *(edge for span in inside if span[1] < end for edge in span), end]
+    return [*zip(edges[::2], edges[1::2], strict=True)]
+
+
+def _longest(segments: Sequence[Span]) -> Span:
+    return max(segments, key=lambda span: span[1] - span[0])
+
+
+def _room(view: View, span: Span) -> int:
+    """Pixels for the time axis: within reason, enough for a label on nine bars in ten."""
+    longest = (_longest(task.segments) for task in view.present if task.segments)
+    lengths = sorted(end - start for start, end in longest) or [span[1] - span[0]]
+    wanted = (_NARROWEST + 1) * (span[1] - span[0]) // lengths[len(lengths) // 10]
+    return max(LEAST_ROOM, min(wanted, _MOST_ROOM))
+
+
+def _needed(text: str) -> float:
+    return len(text) * LETTER_WIDTH + 2
+
+
+def _short_name(task: Stint) -> str:
+    return task.task.order or task.task.name or task.task.id
+
+
 class _Chart:
     def __init__(self, view: View) -> None:
         self._view = view
         starts = [task.start for task in view.present] + [s.start for s in view.schedule.setups]
         first = min(starts, default=0) if view.clock.is_dated else 0
         span = first, max(first + 1, view.schedule.makespan or 0)
-        self.canvas, self._marks = Canvas(span), axis.marks(view, span)
+        room = _room(view, span)
+        self.canvas, self._marks = Canvas(span, room), axis.marks(view, span, room)
         self._machines = {each.id for each in view.instance.renewables.values() if each.is_machine}
 
     def heading(self) -> None:
         canvas, view = self.canvas, self._view
-        canvas.text(_MARGIN, 30, shortened(view.title, RIGHT / 2), "title")
+        canvas.text(_MARGIN, 30, shortened(view.title, canvas.right / 2), "title")
         since, until = (axis.time_text(view, tick) for tick in (canvas.start, canvas.end))
         zone = f" ({view.clock.zone.key})" if view.clock.is_dated else ""
         summary = f"{len(view.present):,} tasks, {since} to {until}{zone}, {view.schedule.status}"
         canvas.text(_MARGIN, 50, summary, "note")
         keys = (("work", 10), ("setup", 10), ("pause", 3), ("idle", 10), ("stop", 10), ("late", 3))
         for place, (style, height) in enumerate(keys):
-            x = RIGHT - 76 * (len(keys) - place)
+            x = canvas.right - 76 * (len(keys) - place)
             canvas.box(x, 46 - height / 2, 20, height, style, _COLOURS[0])
             canvas.text(x + 25, 50, style.capitalize(), "note")
         canvas.y = 60
@@ -83,7 +118,7 @@ class _Chart:
     def work(self, usages: list[RenewableUsage]) -> None:
         self._axis("Work")
         if usages:
-            self.canvas.text(RIGHT + 22, self.canvas.y - 7, "Used", "heading")
+            self.canvas.text(self.canvas.right + 22, self.canvas.y - 7, "Used", "heading")
         for usage in usages:
             self._row(self._view.labels[usage.id], self._view.work_lists[usage.id], usage)
         if self._view.resource is not None:
@@ -130,33 +165,32 @@ class _Chart:
         canvas.text(_MARGIN, canvas.y - 7, heading, "heading")
         for time, label in self._marks:
             canvas.text(canvas.x(time), canvas.y - 7, label, "note middle")
-        canvas.box(_MARGIN, canvas.y, RIGHT - _MARGIN, 1, "rule")
+        canvas.box(_MARGIN, canvas.y, canvas.right - _MARGIN, 1, "rule")
 
     def _frame(self, label: str, height: float, note: str) -> None:
         canvas = self.canvas
         for time, _ in self._marks:
             canvas.box(canvas.x(time), canvas.y, 1, height, "grid")
-        canvas.box(_MARGIN, canvas.y + height, RIGHT - _MARGIN, 1, "rule")
+        canvas.box(_MARGIN, canvas.y + height, canvas.right - _MARGIN, 1, "rule")
         middle = canvas.y + height / 2 + 4
         canvas.text(_MARGIN, middle, shortened(label, LEFT - _MARGIN - 8))
         if note:
-            canvas.text(RIGHT + 22, middle, note, "note")
+            canvas.text(canvas.right + 22, middle, note, "note")
 
     def _row(self, label: str, tasks: Sequence[Stint], usage: RenewableUsage | None = None) -> None:
         canvas, lanes = self.canvas, _lanes(tasks, bool(usage and usage.id in self._machines))
         count = max(lanes, default=0) + 1
-        pitch = min(_LANE, _TALLEST_ROW / count)
+        is_tight = any(_NARROWEST <= self._width(t) < _needed(_short_name(t)) for t in tasks)
+        pitch = min(_TALL_LANE if is_tight else _LANE, _TALLEST_ROW / count)
         height = count * pitch + 2 * _PADDING
         self._frame(label, height, f"{usage.utilisation:.0%}" if usage else "")
+        idle = _spans(usage.idle_times) if usage else []
         if usage:
-            canvas.shade(_spans(usage.idle_times), height, "idle")
+            canvas.shade(idle, height, "idle")
             canvas.shade(_spans(usage.stops), height, "stop")
         for task, lane in zip(tasks, lanes, strict=True):
             top = canvas.y + _PADDING + (lane + 0.05) * pitch
-            setups = (
-                task.setup.segments or [(task.setup.start, task.setup.end)] if task.setup else ()
-            )
-            for span in task.segments if task.machine else setups:
+            for span in task.segments if task.machine else _setup_of(task, idle):
                 canvas.bar(span, top + 0.25 * pitch, 0.4 * pitch, "setup")
             if not task.machine:
                 self._task(task, top, 0.9 * pitch)
@@ -181,18 +215,24 @@ class _Chart:
             if due is not None and end > due:
                 canvas.bar((max(start, due), end), top + 0.85 * height, 0.15 * height, "late")
         if task.segments and height >= 12:
-            self._caption(task, middle + 4)
+            self._caption(task, middle, height)
         canvas.close_group()
 
-    def _caption(self, task: Stint, y: float) -> None:
-        """On its longest stretch: the name, or else the id, where there is room."""
-        left, right = map(self.canvas.x, max(task.segments, key=lambda span: span[1] - span[0]))
-        room = right - left - 2
-        texts = [task.task.name or task.task.id, task.task.id]
-        if room >= 10 * LETTER_WIDTH:
-            texts.append(shortened(texts[0], room))
-        if text := next((text for text in texts if len(text) * LETTER_WIDTH <= room), None):
-            self.canvas.text((left + right) / 2, y, text, "middle")
+    def _width(self, task: Stint) -> float:
+        left, right = map(self.canvas.x, _longest(task.segments or [(0, 0)]))
+        return right - left
+
+    def _caption(self, task: Stint, middle: float, height: float) -> None:
+        """On its longest stretch: as much of its order and name as there is room for."""
+        room, x = self._width(task), sum(map(self.canvas.x, _longest(task.segments))) / 2
+        short, name = _short_name(task), task.task.name or task.task.id
+        texts = [name if short in name else f"{short} {name}", short]
+        if text := next((text for text in texts if _needed(text) <= room), None):
+            self.canvas.text(x, middle + 4, text, "middle")
+        elif room >= max(height, _needed("four")):
+            self.canvas.text(x, middle + 4, shortened(short, room - 2), "middle")
+        elif room >= _NARROWEST and height >= _needed("four"):
+            self.canvas.upright(x, middle, shortened(short, height - 2))
 
     def _load(self, label: str, used: _Steps, limit: _Steps) -> None:
         canvas = self.canvas
@@ -202,5 +242,5 @@ class _Chart:
         canvas.steps(((time, floor - amount * scale) for time, amount in used), "load", floor)
         if limit:
             canvas.steps(((time, floor - amount * scale) for time, amount in limit), "limit", None)
-        canvas.text(RIGHT + 6, floor - most * scale + 4, f"{most:,.6g}", "note")
+        canvas.text(canvas.right + 6, floor - most * scale + 4, f"{most:,.6g}", "note")
         canvas.y = floor

@@ -17,6 +17,7 @@ from solver.check import read_solution
 from solver.compile import compile_document
 from solver.directed.account import readable_account
 from solver.instance import Instance
+from solver.memory import paused_collector
 from solver.report import usage_report
 from solver.schema import GivenSchedule, Schedule
 from solver.schema.options import JobKind
@@ -91,6 +92,7 @@ def analysis(caller: Caller, job_id: str) -> Packed:
     return run_sized(caller.settings, found.size, _analysis, found)
 
 
+@paused_collector()
 def _analysis(found: Solved) -> Packed:
     return Packed.of_text(analyse_solution(*_read(found)).model_dump_json())
 

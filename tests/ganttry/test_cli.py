@@ -147,3 +147,12 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best(tmp_path):
         schedule = json.loads(process.communicate(timeout=120)[0])
     os.close(screen)
     assert (process.returncode, schedule["status"]) == (0, "feasible")
+
+
+def test_the_analysis_says_why_an_order_is_late():
+    tasks = [{"id": name, "order": name, "duration": 3, "requires": ["press"]} for name in "AB"]
+    orders = [{"id": "A", "deadline": 3}, {"id": "B", "due": 4}]
+    problem = json.dumps({"resources": [{"id": "press"}], "orders": orders, "tasks": tasks})
+    assert "for press, behind A" in run("solve", "-", "--analysis", *PATIENT, stdin=problem).stdout
+    found = json.loads(run("solve", "-", "--analysis", "--json", *PATIENT, stdin=problem).stdout)
+    assert found["bottlenecks"][0]["ticks"] == 3

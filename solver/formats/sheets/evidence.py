@@ -236,6 +236,9 @@ def tell_of_spare_columns(table: Table) -> None:
 
 def _doubt(table: Table, column: Column) -> str | None:
     titles = {name: key for key, own in table.layout.columns.items() for name in names(own)}
+    if table.layout is not TASKS and titles.get(folded(column.title)) in ("quantity", "product"):
+        # Without routings or times per unit these are the user's own notes.
+        return None
     hint = suggestion(
         column.title,
         (name for name, key in titles.items() if not table.has(key) and key != "cost"),

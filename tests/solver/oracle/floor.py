@@ -59,7 +59,7 @@ def keeps_sequence(plant, plan, machine):
         is_gap = any(not is_down(resource, tick) for tick in counted[ticks:])
         if is_gap and free is not None and resource.get("no_gaps"):
             return False
-        if duration > max(piece.own for _, piece in load):
+        if machine in plant.ovens and duration > max(piece.own for _, piece in load):
             return False
     return True
 

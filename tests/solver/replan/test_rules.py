@@ -2,23 +2,12 @@
 
 import pytest
 
-from solver import InvalidInput, solve
-from solver.replan import Plan, apply_patch, compare, derive
+from solver import InvalidInput
+from solver.replan import apply_patch, compare
+from tests.solver.replan.outcome import PRESS, Outcome, line, task
 
-OPTIONS = {"threads": 1, "time_limit": 120}
-PRESS = {"id": "press"}
 DATED = {"origin": "2027-03-22T06:00", "timezone": "Europe/Berlin", "unit": "hour"}
 SHIFTS = [{"id": "day", "shifts": [{"days": ["mon", "tue"], "from": "06:00", "to": "14:00"}]}]
-
-
-def task(name, duration, **more):
-    return {"id": name, "duration": duration, "requires": ["press"], **more}
-
-
-def line(resource=PRESS, **more):
-    """a, b and c take 3 each on one press, and their releases make that the only best order."""
-    tasks = [task(name, 3, release=3 * place) for place, name in enumerate("abc")]
-    return {"resources": [resource], "tasks": tasks, **more}
 
 
 def done(name, start, end):
@@ -27,19 +16,6 @@ def done(name, start, end):
 
 def waits(name):
     return {"task": name, "started": False}
-
-
-class Outcome:
-    def __init__(self, earlier, problem=None, **situation):
-        self.earlier = (
-            earlier if isinstance(earlier, Plan) else Plan(earlier, solve(earlier, OPTIONS))
-        )
-        replan = derive(problem or earlier, self.earlier, situation)
-        self.schedule = solve(replan.problem, OPTIONS | {"warm_start": replan.warm_start})
-        self.plan = Plan(replan.problem, self.schedule)
-        self.tasks = {each.id: each for each in self.schedule.tasks if each.present}
-        self.spans = {name: (each.start, each.end) for name, each in self.tasks.items()}
-        self.warnings = "\n".join(map(str, replan.warnings))
 
 
 def stopped(start, end=None):
