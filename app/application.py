@@ -10,10 +10,11 @@ from app import errors, web
 from app.http import openapi
 from app.http.access import RateLimiter, authenticate
 from app.http.bodies import BodyBudget
+from app.http.head import AnswerHead, HeadAwareWatcher
 from app.http.observing import ObserveRequests
 from app.http.parameters import refuse_unknown_parameters
+from app.http.proxy import BehindProxy
 from app.http.replies import answer_errors
-from app.operations.watching import JobWatcher
 from app.routes import exports, health, jobs, problems, replans, results
 from app.service import Service
 
@@ -51,13 +52,13 @@ def create_application(service: Service) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
     )
     application.state.service = service
-    application.state.watcher = JobWatcher(service.database)
+    application.state.watcher = HeadAwareWatcher(service.database)
     application.state.rate_limiter = RateLimiter(settings.max_requests_per_second)
     application.state.body_budget = BodyBudget(settings.max_body_bytes)
     for router in _GUARDED:
         _include_guarded(application, router)
     application.include_router(health.probes)
-    web.mount(application)
+    web.mount(application, settings.root_path)
     openapi.complete(application)
     answer_errors(application)
     if settings.cors_origins:
@@ -74,6 +75,8 @@ def create_application(service: Service) -> FastAPI:
                 "X-Request-Id",
             ],
         )
+    application.add_middleware(AnswerHead)
+    application.add_middleware(BehindProxy, root_path=settings.root_path)
     application.add_middleware(ObserveRequests)
     return application
 

@@ -2,6 +2,8 @@
 
 import base64
 import binascii
+import re
+import ssl
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -19,6 +21,9 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 PREFIX = "GANTTRY_"
 MEGABYTE = 2**20
 _SHORTEST_SECRET = 24
+_OWN_PATHS = re.compile(
+    r"/v1|/(v1/jobs|v1/problems|docs|static|static-offline-docs|healthz|readyz|metrics)(/.*)?"
+)
 
 
 def _split(value: object) -> object:
@@ -29,7 +34,7 @@ _Names = Annotated[tuple[str, ...], NoDecode, BeforeValidator(_split)]
 
 
 class Settings(BaseSettings):
-    """docs/operations.md describes each."""
+    """docs/operations.md and docs/integration.md describe each."""
 
     model_config = SettingsConfigDict(
         env_prefix=PREFIX, env_ignore_empty=True, frozen=True, hide_input_in_errors=True
@@ -43,6 +48,7 @@ class Settings(BaseSettings):
 
     access: Literal["auto", "keys", "anyone"] = "auto"
     cors_origins: _Names = ()
+    root_path: str = ""
 
     max_body_bytes: PositiveInt = 256 * MEGABYTE
     max_nesting: Annotated[int, Field(ge=16, le=200)] = 64
@@ -66,6 +72,7 @@ class Settings(BaseSettings):
 
     webhook_hosts: _Names = ()
     webhook_secret: SecretStr | None = None
+    webhook_ca_file: Path | None = None
     webhook_retry_seconds: PositiveFloat = 5
 
     @property
@@ -92,6 +99,26 @@ class Settings(BaseSettings):
         if url and not url.startswith(("redis://", "rediss://", "redis+socket://")):
             raise ValueError("must look like redis://host:6379/0")
         return url
+
+    @field_validator("root_path")
+    @classmethod
+    def _is_sub_path(cls, given: str) -> str:
+        path = given.rstrip("/")
+        if not re.fullmatch(r"(/[\w~-][\w.~-]*)*", path, re.ASCII):
+            raise ValueError("must be a path like /ganttry, of letters, digits and . _ ~ -")
+        if _OWN_PATHS.fullmatch(path):
+            raise ValueError("is a path of the service itself; choose another")
+        return path
+
+    @field_validator("webhook_ca_file")
+    @classmethod
+    def _holds_certificates(cls, file: Path | None) -> Path | None:
+        if file:
+            try:
+                ssl.create_default_context(cafile=file)
+            except OSError as error:
+                raise ValueError(f"must be a file of PEM certificates: {error.strerror}") from None
+        return file
 
     @field_validator("webhook_secret")
     @classmethod

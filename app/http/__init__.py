@@ -1,1 +1,1 @@
-"""What all routes share: access, bodies, errors, the OpenAPI document and measurements."""
+"""What all routes share: access, bodies, errors, HEAD, proxies, OpenAPI and measurements."""

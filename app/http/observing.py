@@ -60,7 +60,7 @@ def _record(scope: Scope, status: int, seconds: float) -> None:
     method = scope["method"] if scope["method"] in _METHODS else "other"
     route = getattr(scope.get("route"), "path_format", "other")
     REQUEST_SECONDS.labels(method, route, status).observe(seconds)
-    is_routine = method == "GET" and (status < 400 or status == 409)
+    is_routine = method in ("GET", "HEAD") and (status < 400 or status == 409)
     log(
         "request",
         logging.DEBUG if is_routine or status == 429 else logging.INFO,
