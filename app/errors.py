@@ -77,3 +77,7 @@ class Unavailable(Refusal):
 
     status = 503
     headers = {"Retry-After": "2"}
+
+
+class UnfitDatabase(Unavailable):
+    """The database answers, but cannot hold the service's data."""

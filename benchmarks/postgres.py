@@ -10,10 +10,21 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.stack import Process, free_port, until
+from benchmarks.stack import Process, free_port, is_listening, until
 
 UNPRIVILEGED = "nobody" if os.geteuid() == 0 else None
 """Who runs the server, as PostgreSQL refuses to run as root."""
+_POOLER = """
+[databases]
+* = host=127.0.0.1 port={server} user=postgres
+[pgbouncer]
+listen_addr = 127.0.0.1
+listen_port = {port}
+unix_socket_dir =
+auth_type = any
+pool_mode = transaction
+server_round_robin = 1
+"""
 
 
 def find_program(name: str) -> str | None:
@@ -86,4 +97,25 @@ class OwnPostgres:
 
     def close(self) -> None:
         self.crash()
+        shutil.rmtree(self._folder)
+
+
+class OwnPgBouncer:
+    """A pooler before that server, which hands each transaction to the next of its sessions."""
+
+    def __init__(self, server: OwnPostgres) -> None:
+        self._folder, port = Path(tempfile.mkdtemp(prefix="ganttry-pgbouncer-")), free_port()
+        self.url = f"postgresql://postgres@127.0.0.1:{port}/postgres"
+        (self._folder / "pgbouncer.ini").write_text(_POOLER.format(server=server.port, port=port))
+        self._folder.chmod(0o755)
+        command = [find_program("pgbouncer") or "pgbouncer", "--quiet", "pgbouncer.ini"]
+        self._process = subprocess.Popen(command, user=UNPRIVILEGED, cwd=self._folder)
+        until(lambda: self._process.poll() is not None or is_listening(port))
+        if self._process.returncode is not None:
+            self.close()
+            raise RuntimeError(f"pgbouncer has exited with status {self._process.returncode}")
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.wait()
         shutil.rmtree(self._folder)

@@ -8,7 +8,7 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from app.errors import Refusal, Unavailable
+from app.errors import Refusal, Unavailable, UnfitDatabase
 from app.logs import log_outage
 from app.models import ErrorReply
 from app.packing import Packed
@@ -62,15 +62,16 @@ def answer_errors(application: FastAPI) -> None:
         return _invalid(list(dict.fromkeys(faults)))
 
     @application.exception_handler(HTTPException)
-    async def no_route(_: Request, error: HTTPException) -> Response:
-        return error_reply(
-            error.status_code, f"{error.detail}. /docs lists the routes.", error.headers
-        )
+    async def no_route(request: Request, error: HTTPException) -> Response:
+        docs = f"{request.app.state.service.settings.root_path}/docs"
+        detail = f"{error.detail}. {docs} lists the routes."
+        return error_reply(error.status_code, detail, error.headers)
 
     async def database_is_down(request: Request, error: Exception) -> Response:
         log_outage("database.unreachable", error)
         detail = "The database is unreachable, full or not migrated. Try again shortly."
-        return await refused(request, Unavailable(detail))
+        refusal = error if isinstance(error, UnfitDatabase) else Unavailable(detail)
+        return await refused(request, refusal)
 
     for outage in OUTAGES:
         application.add_exception_handler(outage, database_is_down)

@@ -19,10 +19,13 @@ from app.storage.database import Database
 from app.storage.endings import DURATION_BUCKETS, Outcome
 
 
-def check_ready(service: Service) -> None:
+def check_database(service: Service) -> None:
     with service.database.reading() as connection:
         if migrations.is_behind(connection):
             raise Unavailable("The database's schema is out of date; run `ganttry migrate`.")
+
+
+def check_broker(service: Service) -> None:
     if not service.broker.answers():
         raise Unavailable("The broker does not answer. Jobs are still taken, and start later.")
 

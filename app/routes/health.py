@@ -24,7 +24,22 @@ async def is_alive() -> Health:
 @probes.get("/readyz", responses=refusals(Unavailable))
 def is_ready(request: Request) -> Health:
     """The database is migrated and answers, and so does the broker."""
-    health.check_ready(request.app.state.service)
+    health.check_database(request.app.state.service)
+    health.check_broker(request.app.state.service)
+    return Health()
+
+
+@probes.get("/readyz/database", responses=refusals(Unavailable))
+def is_database_ready(request: Request) -> Health:
+    """The database is migrated and answers, which is all that jobs need. For a load balancer."""
+    health.check_database(request.app.state.service)
+    return Health()
+
+
+@probes.get("/readyz/broker", responses=refusals(Unavailable))
+def is_broker_ready(request: Request) -> Health:
+    """The broker answers. While it does not, jobs still run but start later. For an alert."""
+    health.check_broker(request.app.state.service)
     return Health()
 
 

@@ -26,6 +26,7 @@ from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.expression import FunctionElement
 
 import migrations
+from app.errors import UnfitDatabase
 from app.settings import Settings
 
 Result = TypeVar("Result")
@@ -37,8 +38,9 @@ OUTAGES = (
     exc.ProgrammingError,
     exc.TimeoutError,
     sqlite3.OperationalError,
+    UnfitDatabase,
 )
-"""What a database raises that is down, frozen, full, read-only or not migrated yet."""
+"""What a database raises that is down, frozen, full, read-only, unfit or not migrated yet."""
 
 _QUICK_THREADS = 4
 _WAIT_SECONDS = 15

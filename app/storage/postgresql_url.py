@@ -32,6 +32,12 @@ def parameters_of(url: str) -> dict[str, Any]:
         raise ValueError("must give connect_timeout once, in seconds")
     if not re.fullmatch(r"[\d,]*", str(parameters.get("port", ""))):
         raise ValueError(_MALFORMED)
+    try:
+        for host in str(parameters.get("host", "")).split(","):
+            if not host.startswith(("/", "@")):
+                host.encode("idna")
+    except UnicodeError:
+        raise ValueError("has a host name with a part that is empty or too long") from None
     return parameters
 
 

@@ -1,10 +1,11 @@
 """What the commands that run and manage the service share."""
 
 import os
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -17,6 +18,19 @@ data_dir_option = click.option(
     type=click.Path(file_okay=False, path_type=Path),
     help="Where the embedded service keeps its data.  [default: ./ganttry-data]",
 )
+
+
+def tenant_option(purpose: str) -> Callable[[Any], Any]:
+    text = f"{purpose}  [default: the owner of all made without a key]"
+    return click.option("--tenant", help=text, callback=_tenant)
+
+
+def _tenant(_: click.Context, __: click.Parameter, name: str | None) -> str:
+    from app.storage.keys import DEFAULT_TENANT
+
+    if name is not None and not re.fullmatch(r"[\w.@-]{1,64}", name):
+        raise click.BadParameter("use 1 to 64 letters, digits and . _ @ -")
+    return name or DEFAULT_TENANT
 
 
 def _settings(data_dir: Path | None) -> "Settings":
@@ -49,6 +63,7 @@ def opened_service(data_dir: Path | None) -> Iterator["Service"]:
     from alembic.util import CommandError
     from sqlalchemy.exc import DatabaseError
 
+    from app.errors import UnfitDatabase
     from app.logs import configure_logging
     from app.service import Service
     from app.storage.database import OUTAGES
@@ -62,6 +77,8 @@ def opened_service(data_dir: Path | None) -> Iterator["Service"]:
             yield service
     except CommandError as error:
         raise click.ClickException(f"A later release has migrated the database: {error}") from None
+    except UnfitDatabase as error:
+        raise click.ClickException(str(error)) from None
     except (*OUTAGES, DatabaseError, OSError) as error:
         reason = str(error).partition("\n")[0]
         hint = "" if settings.is_embedded else "\nIs it up, and has `ganttry migrate` been run?"

@@ -22,7 +22,7 @@ def test_every_route_but_the_probes_needs_a_key(make_api):
     open_paths = {
         path for method, path, _ in operations(api) if api.request(method, path).status_code != 401
     }
-    assert open_paths == {"/healthz", "/readyz"}
+    assert open_paths == {"/healthz", "/readyz", "/readyz/database", "/readyz/broker"}
 
 
 @pytest.mark.parametrize("setup", SETUPS)
@@ -42,6 +42,7 @@ def test_a_tenant_sees_nothing_of_another_on_any_route(make_api, setup):
         url = path.format(job_id=job["id"], problem_id=job["problem_id"])
         query = {"format": "csv"} if path.endswith("export") else {}
         body = {"now": 0} if path.endswith("replan") else TINY
+        body = {"name": "mine"} if method == "patch" else body
         assert api.request(method, url, params=query, json=body).status_code == 404, (method, path)
     assert api.get(f"/v1/jobs/{job['id']}", headers=owner).json()["state"] == "queued"
 
