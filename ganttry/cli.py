@@ -4,7 +4,17 @@ from importlib import import_module
 
 import click
 
-_COMMANDS = ("solve", "preview", "windows", "template", "serve", "worker", "migrate", "keys")
+_COMMANDS = (
+    "solve",
+    "preview",
+    "windows",
+    "template",
+    "serve",
+    "worker",
+    "migrate",
+    "keys",
+    "webhook-secrets",
+)
 
 
 class _LazyGroup(click.Group):
@@ -16,7 +26,8 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        command: click.Command = getattr(import_module(f"ganttry.commands.{cmd_name}"), cmd_name)
+        name = cmd_name.replace("-", "_")
+        command: click.Command = getattr(import_module(f"ganttry.commands.{name}"), name)
         return command
 
 

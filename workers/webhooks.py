@@ -2,7 +2,10 @@
 
 import json
 import logging
+import os
+import ssl
 from datetime import UTC, datetime
+from pathlib import Path
 
 import httpx
 from standardwebhooks import Webhook
@@ -10,7 +13,7 @@ from standardwebhooks import Webhook
 from app.logs import log
 from app.models import Job
 from app.service import Service
-from app.settings import Settings
+from app.settings import Settings, variable
 from app.storage import jobs, webhooks
 from app.storage.webhooks import Delivery
 from app.webhooks import check_url
@@ -29,7 +32,8 @@ def deliver_due(service: Service) -> None:
             if not (delivery := webhooks.take_due(connection, _HIDDEN_SECONDS)):
                 return
             job = jobs.of_any_tenant(connection, [delivery.job_id])[delivery.job_id]
-        failure = _send(delivery, job, settings)
+            own_secret = webhooks.own_secret(connection, delivery)
+        failure = _send(delivery, job, own_secret, settings)
         is_last = failure is None or delivery.attempt >= _MOST_ATTEMPTS
         with database.writing() as connection:
             if is_last:
@@ -44,12 +48,14 @@ def deliver_due(service: Service) -> None:
             log(action, logging.WARNING, job_id=job.id, attempt=delivery.attempt, reason=failure)
 
 
-def _send(delivery: Delivery, job: Job, settings: Settings) -> str | None:
+def _send(delivery: Delivery, job: Job, own_secret: str | None, settings: Settings) -> str | None:
     """Why it failed, without the URL, which may hold a secret."""
     try:
         check_url(delivery.url, settings)
     except InvalidInput:
         return "its host is no longer allowed"
+    assert settings.webhook_secret, "allowed hosts come with a secret"
+    secret = own_secret or settings.webhook_secret.get_secret_value()
     data = job.model_dump(mode="json")
     body = json.dumps({"type": f"job.{job.state}", "timestamp": data["finished_at"], "data": data})
     try:
@@ -58,23 +64,38 @@ def _send(delivery: Delivery, job: Job, settings: Settings) -> str | None:
             "POST",
             delivery.url,
             content=body,
-            headers=_signed_headers(f"msg_{job.id}", body, settings),
+            headers=_signed_headers(f"msg_{job.id}", body, secret),
             timeout=_TIMEOUT_SECONDS,
             follow_redirects=False,
+            verify=_trust(settings.webhook_ca_file),
+            # The environment may name a proxy, which would see the URL.
             trust_env=False,
         ) as reply:
             return None if reply.is_success else f"status {reply.status_code}"
     except httpx.HTTPError as error:
+        if "CERTIFICATE_VERIFY_FAILED" in str(error):
+            return f"its certificate is not trusted; see {variable('webhook_ca_file')}"
         return type(error).__name__
 
 
-def _signed_headers(message_id: str, body: str, settings: Settings) -> dict[str, str]:
-    assert settings.webhook_secret, "allowed hosts come with a secret"
+def _trust(ca_file: Path | None) -> ssl.SSLContext:
+    """The public authorities, and the company's beside them. A renewed file is read at once."""
+    context = httpx.create_ssl_context(trust_env=False)
+    for file in filter(None, [ca_file, os.environ.get("SSL_CERT_FILE")]):
+        try:
+            context.load_verify_locations(file)
+        except OSError as error:
+            log("webhook.ca_unreadable", logging.WARNING, file=file, error=error.strerror)
+    if folder := os.environ.get("SSL_CERT_DIR"):
+        context.load_verify_locations(capath=folder)
+    return context
+
+
+def _signed_headers(message_id: str, body: str, secret: str) -> dict[str, str]:
     now = datetime.now(UTC)
-    signer = Webhook(settings.webhook_secret.get_secret_value())
     return {
         "content-type": "application/json",
         "webhook-id": message_id,
         "webhook-timestamp": str(int(now.timestamp())),
-        "webhook-signature": signer.sign(message_id, now, body),
+        "webhook-signature": Webhook(secret).sign(message_id, now, body),
     }

@@ -1,11 +1,14 @@
-"""The outbox of webhooks."""
+"""The outbox of webhooks, and the secrets that tenants have of their own to sign them."""
 
+import base64
+import secrets
+from datetime import UTC, datetime
 from typing import NamedTuple
 
 from sqlalchemy import Connection, delete, insert, select, update
 
 from app.storage.database import Now
-from app.storage.tables import webhooks
+from app.storage.tables import jobs, webhook_secrets, webhooks
 
 
 class Delivery(NamedTuple):
@@ -44,3 +47,32 @@ def postpone(connection: Connection, delivery: Delivery, seconds: float) -> None
 
 def remove(connection: Connection, delivery: Delivery) -> None:
     connection.execute(delete(webhooks).where(webhooks.c.job_id == delivery.job_id))
+
+
+def create_secret(connection: Connection, tenant: str) -> str:
+    """Unlike a key it is stored as it is, since signing needs it."""
+    secret = f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}"
+    connection.execute(
+        insert(webhook_secrets).values(tenant=tenant, secret=secret, created_at=Now())
+    )
+    return secret
+
+
+def remove_secret(connection: Connection, tenant: str) -> bool:
+    """Whether it had one."""
+    removal = delete(webhook_secrets).where(webhook_secrets.c.tenant == tenant)
+    return connection.execute(removal).rowcount > 0
+
+
+def secret_dates(connection: Connection) -> dict[str, datetime]:
+    query = select(*webhook_secrets.c["tenant", "created_at"]).order_by(webhook_secrets.c.tenant)
+    return {tenant: datetime.fromtimestamp(at, UTC) for tenant, at in connection.execute(query)}
+
+
+def own_secret(connection: Connection, delivery: Delivery) -> str | None:
+    """That of the job's tenant."""
+    owner = select(jobs.c.tenant).where(jobs.c.id == delivery.job_id).scalar_subquery()
+    secret: str | None = connection.scalar(
+        select(webhook_secrets.c.secret).where(webhook_secrets.c.tenant == owner)
+    )
+    return secret

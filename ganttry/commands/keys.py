@@ -1,11 +1,10 @@
 """ganttry keys"""
 
-import re
 from pathlib import Path
 
 import click
 
-from ganttry.commands.operating import data_dir_option, opened_service
+from ganttry.commands.operating import data_dir_option, opened_service, tenant_option
 
 
 @click.group()
@@ -14,19 +13,13 @@ def keys() -> None:
 
 
 @keys.command()
-@click.option(
-    "--tenant",
-    help="Whose problems and jobs it opens.  [default: the owner of all made without a key]",
-)
+@tenant_option("Whose problems and jobs it opens.")
 @click.option("--name", help="A note on what it is for.")
 @data_dir_option
-def create(tenant: str | None, name: str | None, data_dir: Path | None) -> None:
+def create(tenant: str, name: str | None, data_dir: Path | None) -> None:
     """Print a new key. It cannot be shown again."""
     from app.storage import keys as stored
 
-    if tenant is not None and not re.fullmatch(r"[\w.@-]{1,64}", tenant):
-        raise click.BadParameter("use 1 to 64 letters, digits and . _ @ -", param_hint="--tenant")
-    tenant = tenant or stored.DEFAULT_TENANT
     with opened_service(data_dir) as service, service.database.writing() as connection:
         key_id, key = stored.create(connection, tenant, name)
     if service.settings.is_embedded:

@@ -1,15 +1,19 @@
 """Webhooks, against receivers that the test starts on loopback."""
 
 import base64
+import ssl
+import subprocess
 import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 from sqlalchemy import select
-from standardwebhooks import Webhook
+from standardwebhooks import Webhook, WebhookVerificationError
 
+from app.storage import keys
 from app.storage.tables import webhooks
+from app.storage.webhooks import create_secret
 from benchmarks.stack import until
 from tests.services import (
     SETUPS,
@@ -41,8 +45,11 @@ class Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def receiving():
+def receiving(tls=None):
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        server.scheme = "https" if tls else "http"
         server.received, server.statuses, server.redirect = [], [], ""
         server.host = f"127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
@@ -67,9 +74,10 @@ def allowing(receiver):
     return {"webhook_hosts": receiver.host, "webhook_secret": SECRET, "webhook_retry_seconds": 1e-6}
 
 
-def cancelled_job(service, receiver):
+def cancelled_job(service, receiver, key=None):
     api = client_of(service)
-    job_id = submit(api, TINY, webhook_url=f"http://{receiver.host}/")
+    api.headers.update({"Authorization": f"Bearer {key}"} if key else {})
+    job_id = submit(api, TINY, webhook_url=f"{receiver.scheme}://{receiver.host}/")
     deliver_due(service)
     assert receiver.received == []
     api.post(f"/v1/jobs/{job_id}/cancel")
@@ -102,6 +110,56 @@ def test_host_that_is_no_longer_listed_gets_nothing(tmp_path, listed, unlisted):
     with migrated_service(tmp_path, **allowing(listed)) as service:
         until(lambda: deliver_due(service) or is_outbox_empty(service))
     assert unlisted.received == []
+
+
+@pytest.mark.parametrize("setup", SETUPS)
+def test_a_tenant_with_its_own_secret_does_not_use_the_shared_one(tmp_path, listed, setup):
+    with migrated_service(tmp_path, setup, **allowing(listed)) as service:
+        with service.database.writing() as connection:
+            own = create_secret(connection, "a")
+            made = [keys.create(connection, tenant)[1] for tenant in "ab"]
+        for key, right, wrong in zip(made, [own, SECRET], [SECRET, own], strict=True):
+            cancelled_job(service, listed, key)
+            until(lambda: deliver_due(service) or is_outbox_empty(service))
+            message = listed.received.pop()
+            assert Webhook(right).verify(*message)["type"] == "job.cancelled"
+            with pytest.raises(WebhookVerificationError):
+                Webhook(wrong).verify(*message)
+
+
+@pytest.fixture
+def company(tmp_path):
+    """A receiver whose certificate comes from the authority in `ca.pem`."""
+    new = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes"
+    for rest in (
+        "-keyout ca.key -out ca.pem -subj /CN=company -addext keyUsage=keyCertSign",
+        "-keyout own.key -out own.pem -subj /CN=receiver -CA ca.pem -CAkey ca.key "
+        "-addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE",
+    ):
+        subprocess.run(f"{new} {rest}".split(), cwd=tmp_path, check=True, capture_output=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(tmp_path / "own.pem", tmp_path / "own.key")
+    with receiving(tls) as server:
+        yield server
+
+
+@pytest.mark.parametrize("variable", ["GANTTRY_WEBHOOK_CA_FILE", "SSL_CERT_FILE"])
+def test_a_companys_authority_is_trusted_once_it_is_named(
+    tmp_path, company, unlisted, monkeypatch, caplog, variable
+):
+    monkeypatch.setenv("HTTPS_PROXY", f"http://{unlisted.host}")
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "missing.pem"))
+    with migrated_service(tmp_path, **allowing(company)) as service:
+        cancelled_job(service, company)
+        until(lambda: deliver_due(service) or is_outbox_empty(service))
+    assert company.received == []
+    assert "webhook.ca_unreadable" in caplog.messages
+    assert "GANTTRY_WEBHOOK_CA_FILE" in caplog.records[-1].fields["reason"]
+    monkeypatch.setenv(variable, str(tmp_path / "ca.pem"))
+    with migrated_service(tmp_path, **allowing(company)) as service:
+        cancelled_job(service, company)
+        until(lambda: deliver_due(service) or is_outbox_empty(service))
+    assert len(company.received) == 1
 
 
 def is_outbox_empty(service):
