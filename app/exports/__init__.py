@@ -19,9 +19,16 @@ _WRITERS = {"csv": "delimited", "xlsx": "workbook", "ics": "icalendar_file", "sv
 
 
 def export(
-    instance: Instance, schedule: Schedule, format: Format, resource: str | None = None
+    instance: Instance,
+    schedule: Schedule,
+    format: Format,
+    resource: str | None = None,
+    issued_at: int | None = None,
 ) -> bytes:
-    """With `resource`, only its work. Raises `InvalidInput`, at `format` or `resource`."""
+    """With `resource`, only its work. Raises `InvalidInput`, at `format` or `resource`.
+
+    A calendar replaces one with an earlier `issued_at`: seconds since 1970, by default now.
+    """
     from app.exports.view import View
 
     if format not in MEDIA_TYPES:
@@ -31,5 +38,5 @@ def export(
     # Each writer loads its own library, and only when it is wanted.
     writer = import_module(f"{__name__}.{_WRITERS[format]}")
     with paused_collector():
-        data: bytes = writer.write(View(instance, schedule, resource))
+        data: bytes = writer.write(View(instance, schedule, resource, issued_at))
     return data

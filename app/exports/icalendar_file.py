@@ -3,15 +3,18 @@
 import uuid
 from collections import Counter
 from collections.abc import Iterator
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 
-from icalendar import Calendar, Event
+from icalendar import Calendar, Event, Timezone, TimezoneStandard
 
 from app.exports.stints import Stint
 from app.exports.view import View, one_line, resources_of
 from solver.errors import InvalidInput
 from solver.schema.schedule import ScheduledTask
 from solver.spans import Span
+
+# SEQUENCE has 31 bits, which seconds since 1970 outgrow in 2038.
+_SEQUENCE_ZERO = int(datetime(2020, 1, 1, tzinfo=UTC).timestamp())
 
 
 def write(view: View) -> bytes:
@@ -23,6 +26,7 @@ def write(view: View) -> bytes:
     calendar.add("prodid", "-//Ganttry//Schedule//EN")
     calendar.add("version", "2.0")
     calendar.add("name", one_line(f"{view.title}: {view.labels[view.resource]}"))
+    sequence = max(0, (view.issued_at or int(stamp.timestamp())) - _SEQUENCE_ZERO)
     earlier: Counter[str] = Counter()
     for stint in view.work_lists[view.resource]:
         task = stint.task
@@ -33,6 +37,7 @@ def write(view: View) -> bytes:
             # The same after a re-plan, so that a calendar moves the event and does not double it.
             identity = repr((view.title, view.resource, task.id, part))
             event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, identity)))
+            event.add("sequence", sequence)
             event.add("dtstamp", stamp)
             event.add("dtstart", _when(view, start))
             if end > start:
@@ -40,7 +45,20 @@ def write(view: View) -> bytes:
             event.add("summary", one_line(summary))
             event.add("description", _description(task))
             calendar.add_component(event)
+    if not calendar.subcomponents:
+        calendar.add_component(_utc_zone())
     return bytes(calendar.to_ical())
+
+
+def _utc_zone() -> Timezone:
+    """RFC 5545 wants at least one component, and this one shows as nothing."""
+    zone, rule = Timezone(), TimezoneStandard()
+    zone.add("tzid", "UTC")
+    rule.add("dtstart", datetime(1970, 1, 1))
+    rule.add("tzoffsetfrom", timedelta())
+    rule.add("tzoffsetto", timedelta())
+    zone.add_component(rule)
+    return zone
 
 
 def _entries(view: View, stint: Stint) -> Iterator[tuple[int, str, Span]]:

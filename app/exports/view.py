@@ -26,10 +26,16 @@ def resources_of(task: ScheduledTask) -> list[str]:
 
 
 class View:
-    def __init__(self, instance: Instance, schedule: Schedule, resource: str | None) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        schedule: Schedule,
+        resource: str | None,
+        issued_at: int | None = None,
+    ) -> None:
         self.instance, self.schedule, self.clock = instance, schedule, instance.clock
         self.title = instance.problem.name or "Schedule"
-        self.resource = resource
+        self.resource, self.issued_at = resource, issued_at
         self.labels = {each.id: each.name or each.id for each in instance.problem.resources}
         renewables = [found.id for found in instance.renewables.values()]
         if resource is not None and resource not in renewables:

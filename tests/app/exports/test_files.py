@@ -4,14 +4,17 @@ import subprocess
 import sys
 from datetime import UTC, datetime
 from xml.etree import ElementTree
+from zipfile import ZipFile
 
 import pytest
 from icalendar import Calendar
 from openpyxl import load_workbook
+from openpyxl.utils.escape import unescape
 
 from app.exports import export, workbook
 from solver import InvalidInput, solve
 from solver.compile import compile_document
+from solver.formats.template import workbook_template
 from tests.cases import EDGES, FLOOR, RECIPES, TEXTBOOK
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -108,6 +111,13 @@ def test_the_calendar_has_each_stretch_and_setup(shop):
     assert len({event["uid"] for event in events}) == 4
 
 
+def test_the_calendar_of_an_unused_resource_has_a_component_but_no_event():
+    write = exporter(SHOP | {"resources": [*SHOP["resources"], {"id": "spare"}]})
+    (zone,) = Calendar.from_ical(write("ics", "spare")).subcomponents
+    assert zone.name == "VTIMEZONE"
+    assert zone.standard[0].keys() == {"DTSTART", "TZOFFSETFROM", "TZOFFSETTO"}
+
+
 def test_the_chart_shows_setups_pauses_stops_and_load(shop):
     chart = ElementTree.fromstring(shop("svg"))
     # The legend's samples are all 20 wide.
@@ -130,6 +140,22 @@ def test_text_is_no_formula_in_a_workbook_and_sheet_names_are_legal(awkward):
     names = {name.casefold() for name in book.sheetnames}
     assert len(names) == 15 and "history" not in names
     assert all(len(name.encode("utf-16-le")) <= 62 and name[0] != "'" for name in names)
+
+
+def texts_in(data):
+    """As the file has them: openpyxl's reader undoes some escapes and not others."""
+    with ZipFile(io.BytesIO(data)) as archive:
+        parts = [archive.read(name) for name in archive.namelist() if name.endswith(".xml")]
+    return {text.text for part in parts for text in ElementTree.fromstring(part).findall(".//{*}t")}
+
+
+def test_text_that_looks_like_an_escape_stays_as_it_is_in_excel():
+    names = ["_x0041_", "=_x000d_", "a_x0041_x0042_", "_x005F_"]
+    tasks = [{"id": name, "duration": 1, "requires": ["_x0041_"]} for name in names]
+    data = exporter({"resources": [{"id": "_x0041_"}], "tasks": tasks})("xlsx")
+    assert set(names) <= set(map(unescape, texts_in(data)))
+    for text in [*sheets(data), *texts_in(workbook_template())]:
+        assert unescape(text) == text
 
 
 def test_text_is_no_markup_and_no_new_line(awkward):
