@@ -7,11 +7,31 @@ from pydantic import BaseModel
 
 from app import errors
 from app.errors import Refusal
+from app.http import schemas
 from app.http.replies import PROBLEM_JSON
 from app.models import ErrorReply
 
 _REFERENCE = "#/components/schemas/{model}"
+FILE = {"type": "string", "format": "binary"}
 BODY_REFUSALS = (errors.BadRequest, errors.ContentTooLarge, errors.UnsupportedEncoding)
+
+
+def header(description: str) -> dict[str, Any]:
+    """One that the reply always has."""
+    return {"description": description, "required": True, "schema": {"type": "string"}}
+
+
+def download(*media_types: str) -> dict[int | str, dict[str, Any]]:
+    """For the `responses` of a route that answers with a file."""
+    # Generators go by the first type that they know, and read only this one as bytes.
+    names = ["application/octet-stream", *(name.partition(";")[0] for name in media_types)]
+    return {
+        200: {
+            "description": "The file, with the `Content-Type` of its format.",
+            "content": {name: {"schema": FILE} for name in names},
+            "headers": {"Content-Disposition": header("Suggests a name for it.")},
+        }
+    }
 
 
 def refusals(*kinds: type[Refusal]) -> dict[int | str, dict[str, Any]]:
@@ -43,12 +63,20 @@ def json_body(model: type[BaseModel]) -> dict[str, Any]:
 def complete(application: FastAPI) -> None:
     """Call it once all routes are in place."""
     document = application.openapi()
-    definitions = _schema(ErrorReply)["$defs"]
+    inputs: dict[str, schemas.Schema] = {}
     for path in document["paths"].values():
         for operation in path.values():
             for content in operation.get("requestBody", {}).get("content", {}).values():
-                definitions |= content["schema"].pop("$defs", {})
+                inputs |= content["schema"].pop("$defs", {})
             if "security" in operation:
                 operation["security"].append({})
+            for status in operation["responses"].keys() & {"201", "202"}:
+                headers = operation["responses"][status].setdefault("headers", {})
+                headers["Location"] = header("The path of what was made.")
     components = document["components"]
-    components["schemas"] = dict(sorted((definitions | components["schemas"]).items()))
+    named = inputs | _schema(ErrorReply)["$defs"] | components["schemas"]
+    for name, schema in named.items():
+        schemas.translate_bounds(schema)
+        if name in inputs:
+            schemas.describe_defaults(schema)
+    components["schemas"] = dict(sorted(named.items()))

@@ -9,21 +9,19 @@ from fastapi import APIRouter, Query, Response
 from app.errors import Conflict, ContentTooLarge, NotFound
 from app.exports import MEDIA_TYPES, Format
 from app.http.access import CallerDep
-from app.http.openapi import refusals
+from app.http.openapi import download, refusals
 from app.http.parameters import JobId
 from app.operations import exports
 
 router = APIRouter(tags=["results"])
 
 _LONGEST_NAME = 80
-_FILE = {"schema": {"type": "string", "format": "binary"}}
-_CONTENT = {media_type.partition(";")[0]: _FILE for media_type in MEDIA_TYPES.values()}
 
 
 @router.get(
     "/v1/jobs/{job_id}/export",
     response_class=Response,
-    responses={200: {"content": _CONTENT}, **refusals(NotFound, Conflict, ContentTooLarge)},
+    responses=download(*MEDIA_TYPES.values()) | refusals(NotFound, Conflict, ContentTooLarge),
 )
 def export_schedule(
     caller: CallerDep,

@@ -8,7 +8,7 @@ from app.errors import NotFound, PreconditionFailed
 from app.exports import MEDIA_TYPES
 from app.http.access import CallerDep
 from app.http.bodies import BodyDep, IdempotencyDep, UploadDep
-from app.http.openapi import BODY_REFUSALS, json_body, refusals
+from app.http.openapi import BODY_REFUSALS, FILE, download, header, json_body, refusals
 from app.http.parameters import OPEN_QUERY, PagingDep, ProblemId
 from app.http.replies import packed_reply
 from app.models import ProblemPage, SavedProblem, StoredProblem, UploadedProblem
@@ -19,15 +19,15 @@ from solver.schema import CheckResult, GivenSchedule, Problem
 
 router = APIRouter(tags=["problems"])
 
-_FILE = {"type": "string", "format": "binary"}
+_TAGGED = {"headers": {"ETag": header("The revision, for `If-Match`.")}}
 Revision = Annotated[int | None, Query(ge=1, lt=2**31, description="By default the current one.")]
 
 
 def _takes_a_file() -> dict[str, Any]:
     extra = json_body(Problem)
-    form = {"type": "object", "properties": {"file": _FILE}, "required": ["file"]}
+    form = {"type": "object", "properties": {"file": FILE}, "required": ["file"]}
     extra["requestBody"]["content"] |= {
-        "application/octet-stream": {"schema": _FILE},
+        "application/octet-stream": {"schema": FILE},
         "multipart/form-data": {"schema": form},
     }
     described = {
@@ -62,7 +62,7 @@ def _etag(saved: SavedProblem) -> dict[str, str]:
 @router.post(
     "/v1/problems",
     status_code=201,
-    responses=refusals(NotFound, *BODY_REFUSALS),
+    responses={201: _TAGGED, **refusals(NotFound, *BODY_REFUSALS)},
     openapi_extra=_takes_a_file(),
 )
 def create_problem(
@@ -89,7 +89,11 @@ async def list_problems(
     return await caller.service.database.read(problems.find, caller.tenant, name, paging)
 
 
-@router.get("/v1/problems/{problem_id}", response_model=StoredProblem, responses=refusals(NotFound))
+@router.get(
+    "/v1/problems/{problem_id}",
+    response_model=StoredProblem,
+    responses={200: _TAGGED, **refusals(NotFound)},
+)
 def get_problem(caller: CallerDep, problem_id: ProblemId, revision: Revision = None) -> Response:
     """A problem with its document."""
     saved, document = operations.fetch(caller, problem_id, revision)
@@ -101,7 +105,7 @@ def get_problem(caller: CallerDep, problem_id: ProblemId, revision: Revision = N
 
 @router.put(
     "/v1/problems/{problem_id}",
-    responses=refusals(NotFound, PreconditionFailed, *BODY_REFUSALS),
+    responses={200: _TAGGED, **refusals(NotFound, PreconditionFailed, *BODY_REFUSALS)},
     openapi_extra=_takes_a_file(),
 )
 def replace_problem(
@@ -145,7 +149,7 @@ def check_schedule(
 @router.get(
     "/v1/template.xlsx",
     response_class=Response,
-    responses={200: {"content": {MEDIA_TYPES["xlsx"]: {"schema": _FILE}}}},
+    responses=download(MEDIA_TYPES["xlsx"]),
 )
 def get_template() -> Response:
     """A filled workbook, to change and upload."""

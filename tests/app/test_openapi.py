@@ -41,6 +41,13 @@ def test_every_reference_leads_somewhere(make_api):
     assert named == reply.json()["components"]["schemas"].keys()
 
 
+def test_bounds_are_stated_in_json_schemas_words(make_api):
+    reply = make_api().get("/openapi.json")
+    assert not re.search(r'"(ge|gt|le|lt)":', reply.text)
+    threads = reply.json()["components"]["schemas"]["Options"]["properties"]["threads"]
+    assert threads["anyOf"][0] == {"type": "integer", "minimum": 1, "maximum": 256}
+
+
 def test_docs_page_loads_nothing_from_elsewhere(make_api):
     api = make_api()
     links = re.findall(r'(?:src|href)="([^"]+)"', api.get("/docs").text)
