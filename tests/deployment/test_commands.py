@@ -13,6 +13,8 @@ from ganttry.cli import main
 from tests.cases import ROOT
 from tests.services import client_of, migrated_service
 
+SETTINGS_PAGES = ["operations.md", "integration.md"]
+
 
 @pytest.fixture
 def ganttry(tmp_path, monkeypatch):
@@ -42,6 +44,30 @@ def test_keys_are_made_listed_and_revoked_but_not_stored(ganttry, tmp_path):
         assert api.get("/v1/jobs", headers=header).status_code == 401
     assert "revoked" in ganttry("keys", "list").stdout
     assert ganttry("keys", "revoke", "none").exit_code == 2
+
+
+def test_webhook_secrets_are_made_replaced_and_removed(ganttry):
+    def secrets(*arguments):
+        return ganttry("webhook-secrets", *arguments, "--tenant", "plant")
+
+    assert "no key has it" in secrets("create").stderr
+    ganttry("keys", "create", "--tenant", "plant")
+    first = secrets("create").stdout
+    assert first.startswith("whsec_")
+    assert "--replace" in secrets("create").stderr
+    assert re.fullmatch(r"plant\t[\d-]{10}\n", ganttry("webhook-secrets", "list").stdout)
+    assert secrets("create", "--replace").stdout not in ("", first)
+    assert [secrets("remove").exit_code for _ in range(2)] == [0, 2]
+    assert ganttry("webhook-secrets", "create", "--tenant", "a b").exit_code == 2
+
+
+@pytest.mark.parametrize("name", ["a?mode=ro", "a;b", "a%20b", "a b#c"])
+def test_any_data_folder_holds_its_database(ganttry, tmp_path, name):
+    folder = tmp_path / name
+    assert ganttry("keys", "create", "--data-dir", str(folder)).exit_code == 0
+    assert "active" in ganttry("keys", "list", "--data-dir", str(folder)).stdout
+    assert (folder / "ganttry.db").exists()
+    assert list(tmp_path.iterdir()) == [folder]
 
 
 def test_serve_without_keys_refuses_other_addresses(ganttry):
@@ -79,6 +105,14 @@ def test_database_that_refuses_connections(ganttry):
         ({"database_url": "postgresql://me:hush@/db"}, "GANTTRY_BROKER_URL"),
         ({"webhook_hosts": "localhost"}, "GANTTRY_WEBHOOK_SECRET"),
         ({"webhook_secret": "hush"}, "base64"),
+        ({"webhook_ca_file": "nowhere.pem"}, "No such file"),
+        ({"webhook_ca_file": __file__}, "PEM certificates"),
+        ({"root_path": "https://localhost/ganttry"}, "like /ganttry"),
+        ({"root_path": "/v1"}, "choose another"),
+        ({"database_url": "postgresql://me:hush@localhost:port/db"}, "host:5432"),
+        ({"database_url": "postgresql://me:hush@.localhost/db"}, "host name"),
+        ({"database_url": "postgresql://me:hush@localhost/db?connect_timeout=x"}, "in seconds"),
+        ({"database_url": "postgresql://me:hush@localhost/db?pgbouncer=true"}, "remove it"),
     ],
 )
 def test_bad_setting(ganttry, settings, words):
@@ -93,7 +127,7 @@ def test_misspelt_setting(ganttry):
 
 
 def test_the_manual_has_each_setting_with_its_default():
-    manual = (ROOT / "docs" / "operations.md").read_text()
+    manual = "".join((ROOT / "docs" / page).read_text() for page in SETTINGS_PAGES)
     listed = dict(re.findall(r"^\| `(GANTTRY_\w+)` \| ?`?([^ `|]*)", manual, re.MULTILINE))
     assert listed.keys() == {*map(variable, Settings.model_fields), "GANTTRY_CACHE_DIR"}
     for name, field in Settings.model_fields.items():
