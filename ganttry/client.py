@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 from urllib.parse import quote
 
 from pydantic import BaseModel
@@ -35,10 +35,6 @@ from ganttry.models import (
     Windows,
     WorkLists,
 )
-
-if TYPE_CHECKING:
-    # Its module loads the engine.
-    from app.exports import Format
 
 Document = Mapping[str, Any]
 File = str | os.PathLike[str]
@@ -162,7 +158,8 @@ class Client:
     def rename(self, job: Job | str, name: str) -> Job:
         return self._change(job, name=name)
 
-    def export(self, job: Job | str, format: "Format", resource: str | None = None) -> bytes:
+    def export(self, job: Job | str, format: str, resource: str | None = None) -> bytes:
+        """The schedule as a file. The service knows the formats, such as `xlsx`."""
         query = {"format": format, "resource": resource}
         return self._session.send("GET", f"{_path(job)}/export", query)
 

@@ -1,5 +1,6 @@
 """The client and its documentation, against a real service."""
 
+import json
 import re
 import socket
 import threading
@@ -11,7 +12,8 @@ import pytest
 from openpyxl import load_workbook
 
 import ganttry
-from solver import Options, Problem
+from app.models import Job, SavedProblem
+from solver import Options, Problem, Schedule
 from tests.cases import ROOT, TEXTBOOK
 from tests.services import ENDLESS, TINY, running_service
 
@@ -63,6 +65,7 @@ def test_the_week_in_a_two_shift_shop(run_page):
 def test_the_page_on_the_client(run_page):
     names = run_page("client.md")
     assert (names["schedule"].status, names["schedule"].makespan) == ("optimal", 5)
+    assert names["job"].name == "Rush order"
     assert [fault.path for fault in names["faults"]] == ["/problem/tasks/0/duration"]
 
 
@@ -72,6 +75,69 @@ def test_models_go_in_as_they_are(client):
     job = client.wait(client.submit(stored, Options(threads=1, time_limit=120)).id)
     assert (job.problem_id, job.status) == (stored.id, "optimal")
     assert client.schedule(job).makespan == 29
+    assert isinstance(stored, SavedProblem)
+    assert (type(job), type(client.schedule(job))) == (Job, Schedule)
+
+
+ORDERS = {
+    "resources": [{"id": "press"}],
+    "orders": [{"id": "A", "due": 2}, {"id": "B", "due": 9}, {"id": "C", "due": 9}],
+    "tasks": [
+        {"id": order.lower(), "order": order, "duration": duration, "requires": ["press"]}
+        for order, duration in (("A", 2), ("B", 3), ("C", 4))
+    ],
+    "objectives": [{"minimize": ["total_completion"]}],
+}
+
+
+@pytest.fixture
+def plan(client):
+    return client.wait(client.submit(ORDERS, {"time_limit": 120}, name="Monday", priority=3))
+
+
+def starts(client, job):
+    return {task.id: task.start for task in client.schedule(client.wait(job)).tasks}
+
+
+def test_what_a_job_waited_for_and_who_does_what(client, plan):
+    analysis = client.analysis(plan)
+    waits = {order.id: sum(wait.ticks for wait in order.waits) for order in analysis.orders}
+    assert waits == {"A": 0, "B": 2, "C": 5}
+    assert analysis.bottlenecks[0].resource == "press"
+    (press,) = client.work_lists(plan.id).resources
+    assert [entry.task for entry in press.entries] == ["a", "b", "c"]
+
+
+def test_names_priorities_and_adopting(client, plan):
+    later = client.wait(client.replan(plan, 0, name="What if", priority=-1))
+    assert [(job.name, job.priority) for job in (plan, later)] == [("Monday", 3), ("What if", -1)]
+    assert later.adopted_at is None
+    assert client.rename(later, "Tuesday").name == "Tuesday"
+    assert client.adopt(later.id).adopted_at == client.job(later).adopted_at is not None
+    assert client.job(later).name == "Tuesday"
+
+
+def test_a_pin_holds_until_it_is_lifted(client, plan):
+    options = {"time_limit": 120}
+    pinned = client.replan(plan, 0, pins=[ganttry.models.Pin(task="a", start=20)], options=options)
+    assert starts(client, pinned)["a"] == 20
+    assert starts(client, client.replan(pinned, 0, options=options))["a"] == 20
+    assert starts(client, client.replan(pinned, 0, unpin=["a"], options=options))["a"] == 0
+
+
+def test_a_promise_makes_no_other_order_late(client, plan):
+    promised = client.replan(plan, 0, promise="C", options={"time_limit": 120})
+    assert starts(client, promised) == {"a": 0, "c": 2, "b": 6}
+
+
+def test_warnings_can_be_fetched_later(client, plan):
+    accepted = client.replan(plan, 4, actuals=[{"task": "a", "start": 0, "end": 1}])
+    assert client.warnings(accepted.id) == accepted.warnings != []
+
+
+def test_workers_are_an_option(client):
+    job = client.wait(client.submit(TINY, Options(workers=2, time_limit=120)))
+    assert (job.status, job.options["workers"]) == ("optimal", 2)
 
 
 def test_dates_and_lengths_may_be_python_objects(client):
@@ -104,6 +170,63 @@ def test_a_refusal_has_its_status(client):
 
 
 @contextmanager
+def serving(handler):
+    with HTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()
+
+
+def proxy(service, prefix="", change=lambda reply: reply):
+    """Serves the service under `prefix`, and passes each JSON reply through `change`."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def forward(self):
+            if not self.path.startswith(f"{prefix}/v1/"):
+                return self.send_error(404)
+            body = self.rfile.read(int(self.headers.get("content-length", 0)))
+            reply = service.http.request(self.command, self.path.removeprefix(prefix), content=body)
+            self.send_response(reply.status_code)
+            self.end_headers()
+            is_json = "json" in reply.headers["content-type"]
+            text = json.dumps(change(reply.json())) if is_json else reply.text
+            return self.wfile.write(text.encode())
+
+        do_GET = do_PATCH = do_POST = forward
+
+    return serving(Handler)
+
+
+@pytest.mark.parametrize("end", ["", "/"])
+def test_the_service_may_lie_under_a_path(service, end):
+    with proxy(service, "/tools/plan") as url, ganttry.Client(f"{url}/tools/plan{end}") as client:
+        job = client.wait(client.submit(client.upload(TINY)))
+        assert client.rename(job, "below").name == "below"
+        assert b"press" in client.export(job, "csv")
+
+
+def with_more_fields(reply):
+    if isinstance(reply, list):
+        return list(map(with_more_fields, reply))
+    if not isinstance(reply, dict):
+        return reply
+    # These are maps, whose keys are no fields.
+    maps = {key: reply[key] for key in ("measures", "options") if isinstance(reply.get(key), dict)}
+    return {key: with_more_fields(value) for key, value in reply.items()} | maps | {"later": [1]}
+
+
+def test_the_further_fields_of_a_newer_service_do_no_harm(service, client, plan):
+    later = client.wait(client.replan(plan, 0, pins=[{"task": "a", "start": 20}]))
+    with proxy(service, change=with_more_fields) as url, ganttry.Client(url) as older:
+        for method in ("job", "schedule", "analysis", "work_lists", "compare"):
+            assert getattr(older, method)(later) == getattr(client, method)(later)
+        assert older.submit(ORDERS, {"warm_start": older.schedule(plan)}).warnings == []
+        with pytest.raises(ganttry.InvalidRequest, match="/problem/tasks/0/duration"):
+            older.submit({"tasks": [{"id": "a", "duration": -1}]})
+
+
 def faulty_proxy(service, mishaps):
     """Passes each POST on, but in turn loses the reply or answers a status in its place."""
     mishaps = iter(mishaps)
@@ -120,12 +243,7 @@ def faulty_proxy(service, mishaps):
             self.end_headers()
             self.wfile.write(reply.content if status == reply.status_code else b"<html>")
 
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=[0.01]).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}"
-        finally:
-            server.shutdown()
+    return serving(Handler)
 
 
 @pytest.fixture
