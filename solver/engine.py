@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 
 from solver.compile.options import max_makespan
 from solver.directed.selector import TaskSelector
@@ -11,8 +12,9 @@ from solver.instance import Instance
 from solver.kernels.warm import cold_warning, compile_in_background, is_cached
 from solver.memory import rare_full_collections
 from solver.portfolio.board import Board, Incumbent
+from solver.portfolio.exchange import Exchange, one_worker_warning, unspread
 from solver.portfolio.rounds import Rounds
-from solver.portfolio.stages import run_stages
+from solver.portfolio.stages import run_part, run_stages
 from solver.report import build_schedule
 from solver.schema import Options, Schedule, Windows
 from solver.schema.schedule import ObjectiveValue
@@ -28,15 +30,14 @@ _THREAD_NAME = "ganttry-solve"
 class _Search(threading.Thread):
     """The stages run on a thread that can be left behind, as CP-SAT does not always stop."""
 
-    def __init__(self, board: Board, selector: TaskSelector | None) -> None:
+    def __init__(self, stages: Callable[[], None]) -> None:
         super().__init__(name=_THREAD_NAME)
-        self._board, self._selector = board, selector
-        self.warnings: list[Fault] = []
+        self._stages = stages
         self.error: BaseException | None = None
 
     def run(self) -> None:
         try:
-            run_stages(self._board, self._selector, self.warnings)
+            self._stages()
         except BaseException as error:
             self.error = error
 
@@ -85,21 +86,21 @@ def solve_instance(
     should_stop: Callable[[], bool] | None = None,
     started: float | None = None,
     selector: TaskSelector | None = None,
+    exchange: Exchange | None = None,
 ) -> Schedule:
-    """The time limit counts from `started`, a reading of `time.monotonic`."""
+    """The time limit counts from `started`, a reading of `time.monotonic`.
+
+    Through `exchange`, other workers take part in the search: see `search_part`.
+    """
     rounds = Rounds(instance, options, time.monotonic() if started is None else started)
     reporter, warnings = _Reporter(rounds, on_schedule, on_progress), list[Fault]()
     should_stop = should_stop or (lambda: False)
+    if options.workers > 1 and exchange is None:
+        reason = "only a job of the service has more; here `threads` sets how many cores search"
+        warnings.append(one_worker_warning(instance, options) or unspread(reason))
     for board in rounds.boards():
-        search = _Search(board, selector)
-        search.start()
-        try:
-            _supervise(board, search, reporter, should_stop)
-        finally:
-            board.stop()
-        if search.error:
-            raise search.error
-        warnings += search.warnings
+        stages = partial(run_stages, board, selector, warnings, exchange)
+        _run(board, stages, reporter.report, should_stop)
         if should_stop():
             break
     schedule = _schedule(rounds)
@@ -110,8 +111,37 @@ def solve_instance(
     return schedule
 
 
+@rare_full_collections()
+def search_part(
+    instance: Instance,
+    options: Options,
+    exchange: Exchange,
+    should_stop: Callable[[], bool],
+    started: float,
+) -> None:
+    """Helps with a solve that another process leads. All that it finds goes to `exchange`."""
+    board = Board(instance, options, started)
+    _run(board, partial(run_part, board, exchange), lambda: None, should_stop)
+
+
+def _run(
+    board: Board,
+    stages: Callable[[], None],
+    report: Callable[[], None],
+    should_stop: Callable[[], bool],
+) -> None:
+    search = _Search(stages)
+    search.start()
+    try:
+        _supervise(board, search, report, should_stop)
+    finally:
+        board.stop()
+    if search.error:
+        raise search.error
+
+
 def _supervise(
-    board: Board, search: _Search, reporter: _Reporter, should_stop: Callable[[], bool]
+    board: Board, search: _Search, report: Callable[[], None], should_stop: Callable[[], bool]
 ) -> None:
     ended_at = board.deadline
     # Building the first schedule of a huge problem is worth finishing.
@@ -125,7 +155,7 @@ def _supervise(
             ended_at = min(ended_at, now + _WINDING_UP_SECONDS + 4 * board.check_seconds)
         if now > ended_at + _GRACE_SECONDS + (0 if board.best else extra):
             return
-        reporter.report()
+        report()
         search.join(_POLL_SECONDS)
 
 
@@ -187,6 +217,8 @@ def windows_of_instance(
         should_stop=lambda: time.monotonic() >= deadline or bool(should_stop and should_stop()),
         compiled=compiled,
     )
+    if options.workers > 1:
+        windows.warnings = [*windows.warnings, unspread("a windows job does no search")]
     if not compiled:
         windows.warnings = [*windows.warnings, cold_warning()]
     return windows

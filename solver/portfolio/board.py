@@ -12,6 +12,7 @@ from solver.check import verify
 from solver.errors import Fault
 from solver.instance import Instance
 from solver.kernels.warm import is_cached
+from solver.portfolio.findings import Bound, strongest
 from solver.schema import Options
 from solver.schema.schedule import Improvement, ObjectiveValue, Phase, Statistics, Status
 from solver.solution import Solution, Values
@@ -32,12 +33,6 @@ class Conflict(NamedTuple):
     is_minimal: bool
 
 
-class _Bound(NamedTuple):
-    value: int
-    ceilings: Values
-    """It holds among schedules whose earlier levels are at most these."""
-
-
 class Board:
     def __init__(self, instance: Instance, options: Options, started: float) -> None:
         self.instance, self.options, self.started = instance, options, started
@@ -51,7 +46,7 @@ class Board:
         """Schedules that a searcher took for valid and the checker did not."""
         self.lacked_kernels = False
         self._lock = threading.RLock()
-        self._bounds: list[list[_Bound]] = [[] for _ in instance.levels]
+        self._bounds: list[list[Bound]] = [[] for _ in instance.levels]
         self._phases: dict[str, Phase] = {}
         self._history: list[Improvement] = []
         self._solutions = 0
@@ -156,7 +151,7 @@ class Board:
         with self._lock:
             others = self._bounds[level]
             if not any(each.ceilings == ceilings and each.value >= value for each in others):
-                others.append(_Bound(value, ceilings))
+                others.append(Bound(level, value, ceilings))
                 self._settle()
 
     def refute(self) -> None:
@@ -169,9 +164,15 @@ class Board:
         with self._lock:
             values = self.best.values if self.best else None
             return [
-                max((b.value for b in found if _holds(b, values, level)), default=None)
-                for level, found in enumerate(self._bounds)
+                max((b.value for b in found if _holds(b, values)), default=None)
+                for found in self._bounds
             ]
+
+    def proved(self) -> tuple[Bound, ...]:
+        """The bounds that hold now, each with its condition."""
+        with self._lock:
+            values = self.best.values if self.best else None
+            return strongest(b for found in self._bounds for b in found if _holds(b, values))
 
     def open_levels(self) -> list[int]:
         """Those whose gap is not closed yet."""
@@ -260,9 +261,9 @@ def shown(
     ]
 
 
-def _holds(bound: _Bound, values: Values | None, level: int) -> bool:
+def _holds(bound: Bound, values: Values | None) -> bool:
     if values is None:
         return not bound.ceilings
     within = all(value <= most for value, most in zip(values, bound.ceilings, strict=False))
     # CP-SAT is known to have proved falsehoods: a checked schedule overrules a bound.
-    return within and bound.value <= values[level]
+    return within and bound.value <= values[bound.level]

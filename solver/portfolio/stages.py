@@ -1,5 +1,7 @@
 """The one way through a solve."""
 
+from contextlib import nullcontext
+
 from solver.directed.selector import TaskSelector
 from solver.errors import Fault
 from solver.explain.obvious import obvious_conflict
@@ -9,6 +11,7 @@ from solver.kernels.warm import compile_in_background
 from solver.portfolio import first
 from solver.portfolio.board import Board, Conflict
 from solver.portfolio.bounds import lower_bound
+from solver.portfolio.exchange import Exchange
 from solver.portfolio.lanes import Lanes
 from solver.portfolio.late.shift import shift_right, tighten_orders
 from solver.portfolio.leave_out import leave_out
@@ -22,7 +25,9 @@ _SIZES_WHERE_PROPAGATION_PAYS = range(40, 1000)
 """CP-SAT proves a smaller problem at once, and in a larger one the loads say as much."""
 
 
-def run_stages(board: Board, selector: TaskSelector | None, warnings: list[Fault]) -> None:
+def run_stages(
+    board: Board, selector: TaskSelector | None, warnings: list[Fault], exchange: Exchange | None
+) -> None:
     compile_in_background()
     search = board.options.search or Search()
     if selector and search.initial is None and search.optimal is None:
@@ -32,6 +37,30 @@ def run_stages(board: Board, selector: TaskSelector | None, warnings: list[Fault
         board.refute()
         return
     searchers = Searchers(board)
+    with exchange.connecting(board) if exchange else nullcontext():
+        suspects = _search(board, searchers, search, selector, warnings)
+    if board.status() == "infeasible":
+        _explain(board, suspects)
+    elif board.best:
+        is_directed = search.optimal is not None or board.best.source == "initial"
+        _finish(board, searchers, is_directed, warnings)
+
+
+def run_part(board: Board, exchange: Exchange) -> None:
+    """Only searches. The worker that leads the solve explains or finishes what is found."""
+    compile_in_background()
+    with exchange.connecting(board):
+        _search(board, Searchers(board), Search(), None, [])
+
+
+def _search(
+    board: Board,
+    searchers: Searchers,
+    search: Search,
+    selector: TaskSelector | None,
+    warnings: list[Fault],
+) -> list[Statement] | None:
+    """Gives the suspects of a plain conflict."""
     if search.initial is not None:
         from solver.portfolio.directed import run_directed
 
@@ -41,8 +70,7 @@ def run_stages(board: Board, selector: TaskSelector | None, warnings: list[Fault
         hints = first.construct(board, searchers, hints)
     if board.best is None and (suspects := plain_conflict(board.instance)):
         board.refute()
-        _explain(board, suspects)
-        return
+        return suspects
     _add_bounds(board, with_propagation=search.optimal is None)
     if search.optimal is not None:
         from solver.portfolio.directed import run_directed
@@ -50,18 +78,18 @@ def run_stages(board: Board, selector: TaskSelector | None, warnings: list[Fault
         run_directed(board, "optimal", search.optimal, selector)
     elif not board.should_stop():
         Lanes(board, searchers, hints, board.options.threads or default_threads()).run()
-    if board.status() == "infeasible":
-        _explain(board, None)
-    elif board.best:
-        is_directed = search.optimal is not None or board.best.source == "initial"
-        if not is_directed:
-            leave_out(board)
-            tighten_orders(board)
-        if board.options.align == "early" and not is_directed:
-            shift_left(board, searchers)
-        elif board.options.align == "late" and not shift_right(board):
-            message = "there was no time left to move all tasks; raise `time_limit`"
-            warnings.append(Fault(path="/options/align", message=message))
+    return None
+
+
+def _finish(board: Board, searchers: Searchers, is_directed: bool, warnings: list[Fault]) -> None:
+    if not is_directed:
+        leave_out(board)
+        tighten_orders(board)
+    if board.options.align == "early" and not is_directed:
+        shift_left(board, searchers)
+    elif board.options.align == "late" and not shift_right(board):
+        message = "there was no time left to move all tasks; raise `time_limit`"
+        warnings.append(Fault(path="/options/align", message=message))
 
 
 def _add_bounds(board: Board, with_propagation: bool) -> None:

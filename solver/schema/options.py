@@ -72,6 +72,8 @@ class Options(Input):
     """Wall-clock seconds for all phases."""
     threads: Annotated[Count, Field(ge=1, le=256)] | None = None
     """By default as many as the CPU quota allows."""
+    workers: Annotated[Count, Field(ge=1, le=64)] = 1
+    """How many of a service's workers may search at once, each with `threads`."""
     seed: Annotated[Count, Field(lt=2**31)] = 0
     """Varies the random choices."""
     gap: Annotated[float, Field(strict=True, ge=0, le=1)] = 0
