@@ -5,7 +5,10 @@ COPY . .
 RUN /opt/ganttry/bin/pip install --no-cache-dir -c constraints.txt .
 
 FROM python:3.11-slim
-RUN useradd --create-home --uid 10001 ganttry \
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends tini \
+    && rm -rf /var/lib/apt/lists/* \
+    && useradd --create-home --uid 10001 ganttry \
     && install --directory --owner ganttry /var/cache/ganttry /data
 COPY --from=build /opt/ganttry /opt/ganttry
 ENV PATH=/opt/ganttry/bin:$PATH \
@@ -18,4 +21,6 @@ WORKDIR /home/ganttry
 RUN python -m solver.kernels.warm
 VOLUME /data
 EXPOSE 8000
+# The solvers of a killed worker become children of process 1, which has to reap them.
+ENTRYPOINT ["tini", "-s", "--"]
 CMD ["ganttry", "serve", "--host", "0.0.0.0", "--port", "8000"]

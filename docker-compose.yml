@@ -5,7 +5,6 @@ name: ganttry
 
 x-ganttry: &ganttry
   build: .
-  init: true
   # Any GANTTRY_ setting may go into .env.
   env_file:
     - path: .env
@@ -71,11 +70,15 @@ services:
 
   worker:
     <<: *ganttry
-    command: [ganttry, worker]
+    command: [ganttry, worker, --heartbeat, /tmp/heartbeat]
     restart: unless-stopped
     depends_on: *when-migrated
     stop_grace_period: 30s
-    # A worker has no port. It exits where it cannot work, and the API's metrics show a stall.
+    healthcheck:
+      test: [CMD, ganttry, worker, --heartbeat, /tmp/heartbeat, --check]
+      interval: 10s
+      timeout: 10s
+      start_period: 30s
 
 volumes:
   database:

@@ -1,7 +1,8 @@
-"""Tells the workers through Celery that a job is waiting.
+"""Tells the workers through Celery that a job, or a part of one, is waiting.
 
 A message names no job: the worker asks the database whose turn it is. So a message may be
-lost or doubled, and a tenant's backlog of messages holds nobody else up.
+lost or doubled, and a tenant's backlog of messages holds nobody else up. Short jobs have a
+queue of their own, so that a worker can listen for those alone.
 """
 
 import sqlite3
@@ -9,25 +10,34 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
+from urllib.parse import quote
 
 from celery import Celery
 
+from app.broker_url import verifying
 from app.logs import log_outage
 from app.settings import Settings
 
 RUN_QUEUED_JOBS = "ganttry.run_queued_jobs"
+LONG_QUEUE, SHORT_QUEUE = QUEUES = ("jobs", "short_jobs")
 _TIMEOUT_SECONDS = 2
 _MOST_UNSENT = 1000
 
 
+def is_short(time_limit: float, settings: Settings) -> bool:
+    return time_limit <= settings.short_job_seconds
+
+
 class Broker:
     def __init__(self, settings: Settings) -> None:
+        self._settings = settings
         self._file: Path | None = None
         self.celery = Celery("ganttry", set_as_current=False)
         self.celery.conf.update(
-            task_default_queue="jobs", task_ignore_result=True, task_publish_retry=False
+            task_default_queue=LONG_QUEUE, task_ignore_result=True, task_publish_retry=False
         )
-        if url := settings.broker_url:
+        if settings.broker_url:
+            url = verifying(settings.broker_url)
             self.celery.conf.broker_transport_options = {
                 "global_keyprefix": settings.broker_prefix,
                 "socket_connect_timeout": _TIMEOUT_SECONDS,
@@ -36,20 +46,22 @@ class Broker:
             }
         else:
             self._file = settings.data_dir.resolve() / "broker.db"
-            url = f"sqla+sqlite:///{self._file}"
+            url = f"sqla+sqlite:///{quote(str(self._file))}"
         # These two, unlike `broker_url`, are not overruled by a CELERY_BROKER_URL meant for others.
         self.celery.conf.update(broker_read_url=url, broker_write_url=url)
         self._sender = ThreadPoolExecutor(1, "broker")
         self._room = threading.Semaphore(_MOST_UNSENT)
 
-    def announce_job(self) -> None:
+    def announce_work(self, time_limit: float, workers: int = 1) -> None:
         """Returns at once, also when the broker is down: then a worker's sweep finds the job."""
-        if self._room.acquire(blocking=False):
-            self._sender.submit(self._send)
+        queue = SHORT_QUEUE if is_short(time_limit, self._settings) else LONG_QUEUE
+        for _ in range(workers):
+            if self._room.acquire(blocking=False):
+                self._sender.submit(self._send, queue)
 
-    def _send(self) -> None:
+    def _send(self, queue: str) -> None:
         try:
-            self.celery.send_task(RUN_QUEUED_JOBS)
+            self.celery.send_task(RUN_QUEUED_JOBS, queue=queue)
         except Exception as error:  # Each transport has errors of its own.
             log_outage("broker.unreachable", error)
         finally:
@@ -58,7 +70,8 @@ class Broker:
     def answers(self) -> bool:
         try:
             with self.celery.connection_for_write() as connection:
-                self.celery.amqp.queues["jobs"].bind(connection.default_channel).declare()
+                for name in QUEUES:
+                    self.celery.amqp.queues[name].bind(connection.default_channel).declare()
         except Exception as error:
             log_outage("broker.unreachable", error)
             return False

@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field
 
 from solver.errors import Fault
 from solver.schema import Options, Problem
-from solver.schema.fields import Id, Input, Name
+from solver.schema.fields import Id, Input, Name, Signed
 from solver.schema.options import JobKind
 from solver.schema.preview import ColumnReading
 from solver.schema.problem import EXAMPLE
@@ -74,6 +74,8 @@ class JobRequest(Input):
     options: Options | None = None
     name: Name | None = None
     """By default the problem's."""
+    priority: Signed = 0
+    """Of your queued jobs, the one with the highest starts first."""
     webhook_url: Annotated[str, Field(max_length=2000)] | None = None
     """Is sent a signed POST when the job ends. The operator must have allowed its host."""
 
@@ -111,6 +113,9 @@ class Job(Output):
     """The current plan is the job that was adopted last, or else the first job."""
     options: dict[str, Any]
     """`time_limit` and the other options that were given, but for `warm_start` and `search`."""
+    priority: int = 0
+    workers_used: int = 0
+    """The most workers that it has had at once; 0 until it starts."""
     cancel_requested: bool
     attempts: int
     """How often a worker has taken it up."""

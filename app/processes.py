@@ -7,6 +7,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
@@ -46,12 +47,22 @@ class Child:
             except (EOFError, OSError) as error:
                 raise ChildGone from error
         self.pid = self._process.pid
+        self._poster = ThreadPoolExecutor(1, "poster")
+        self._posted: Future[None] | None = None
 
     def send(self, message: object) -> None:
         try:
             self._pipe.send(message)
         except OSError as error:
             raise ChildGone from error
+
+    def post(self, message: object) -> None:
+        """Sends without waiting for a child that may hang. `receive` tells if it is gone."""
+        self._posted = self._poster.submit(self.send, message)
+
+    @property
+    def has_unread(self) -> bool:
+        return not (self._posted is None or self._posted.done())
 
     def receive(self, timeout: float) -> Any:
         """The next message, or None if none comes in time."""
@@ -69,6 +80,7 @@ class Child:
     def kill(self) -> None:
         self._process.kill()
         self._process.join()
+        self._poster.shutdown(cancel_futures=True)
         self._pipe.close()
 
 

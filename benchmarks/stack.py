@@ -72,15 +72,20 @@ def scratch_database(server_url: str) -> Iterator[str]:
 class OwnRedis:
     """A Redis server that may be killed. It keeps nothing on disk."""
 
-    def __init__(self) -> None:
-        self._port = free_port()
-        self.url = f"redis://127.0.0.1:{self._port}/0"
+    def __init__(self, tls: tuple[Path, Path] | None = None) -> None:
+        """`tls` is a certificate and its key."""
+        self.port = free_port()
+        self.url = f"{'rediss' if tls else 'redis'}://127.0.0.1:{self.port}/0"
+        self._options = ["--port", "0" if tls else str(self.port)]
+        if tls:
+            self._options += ["--tls-port", str(self.port), "--tls-auth-clients", "no"]
+            self._options += ["--tls-cert-file", str(tls[0]), "--tls-key-file", str(tls[1])]
         self.start()
 
     def start(self) -> None:
-        command = ["redis-server", "--bind", "127.0.0.1", "--port", str(self._port), "--save", ""]
+        command = ["redis-server", "--bind", "127.0.0.1", *self._options, "--save", ""]
         self._process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-        until(lambda: is_listening(self._port))
+        until(lambda: is_listening(self.port))
 
     def close(self) -> None:
         self._process.kill()
@@ -102,13 +107,14 @@ class Stack:
     def is_embedded(self) -> bool:
         return "database_url" not in self.settings
 
-    def _environment(self) -> dict[str, str]:
+    def _environment(self, **settings: object) -> dict[str, str]:
         kept = {
             name: value
             for name, value in os.environ.items()
             if not name.startswith(PREFIX) or name == f"{PREFIX}CACHE_DIR"
         }
-        return kept | {variable(name): str(value) for name, value in self.settings.items()}
+        given = self.settings | settings
+        return kept | {variable(name): str(value) for name, value in given.items()}
 
     def run(self, *arguments: str) -> subprocess.CompletedProcess[str]:
         """A `ganttry` command, to its end."""
@@ -120,10 +126,10 @@ class Stack:
             timeout=PATIENCE,
         )
 
-    def spawn(self, arguments: Sequence[str]) -> Process:
+    def spawn(self, arguments: Sequence[str], **settings: object) -> Process:
         with self._log.open("ab") as log:
             process = subprocess.Popen(
-                [GANTTRY, *arguments], env=self._environment(), stdout=log, stderr=log
+                [GANTTRY, *arguments], env=self._environment(**settings), stdout=log, stderr=log
             )
         self.processes.append(process)
         return process
@@ -136,8 +142,8 @@ class Stack:
                 self.start_worker()
         self.start_api()
 
-    def start_worker(self) -> Process:
-        return self.spawn(["worker"])
+    def start_worker(self, *arguments: str, **settings: object) -> Process:
+        return self.spawn(["worker", *arguments], **settings)
 
     def start_api(self, arguments: Sequence[str] = ()) -> None:
         self.api = self.spawn(arguments or ["serve", "--port", str(self.port)])

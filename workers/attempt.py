@@ -10,20 +10,20 @@ from app.packing import Packed
 from app.processes import Child, ChildGone
 from app.settings import Settings, variable
 from app.storage.leases import Result
-from solver.portfolio.threads import default_threads
+from solver.portfolio.findings import Findings
 from solver.schema import Schedule
+from workers import pace
 from workers.ledger import Ledger
-from workers.messages import Crashed, Done, Improved, Progress, Start, Stop
+from workers.messages import Crashed, Done, Improved, Progress, Spread, Start, Stop
+from workers.slot import can_take_another, threads_of_a_slot
 
-_POLL_SECONDS = 0.05
-_OVERRUN_SECONDS = 1.2
-_STOP_SECONDS = 0.55
 # Under a tiny time limit, a busy machine still gets the time to say anything at all.
 _LEAST_SECONDS_FOR_A_RESULT = 10
 # A large problem takes time to compile, and its schedule to write, which no limit can cut short.
 _WRITING_SECONDS_PER_BYTE = 2e-7
 _FIRST_RESULT_SECONDS_PER_BYTE = 2e-6
-_SHARE_OF_MEMORY_KEPT_IDLE = 0.15
+# Parts end this much earlier, so that their last and best schedules reach the lead.
+_RELAY_SECONDS, _MOST_SHARE_OF_RELAY = 0.3, 0.25
 _NO_SCHEDULE = Schedule(
     status="unknown",
     message="The time limit passed before a schedule was found; raise `time_limit`.",
@@ -36,7 +36,7 @@ class Attempt:
     ) -> None:
         self._settings, self._ledger = settings, ledger
         self._child, self._stopping = child, stopping
-        self._job = ledger.assignment()
+        self.job = ledger.assignment()
         self._began = time.monotonic()
         self._told_to_stop_at = math.inf
 
@@ -53,18 +53,20 @@ class Attempt:
 
     def _supervise(self) -> bool:
         settings, ledger, child = self._settings, self._ledger, self._child
-        share = max(1, default_threads() // settings.worker_concurrency)
-        child.send(Start(self._job, min(share, settings.max_threads)))
+        child.post(Start(self.job, threads_of_a_slot(settings)))
         while True:
-            match child.receive(_POLL_SECONDS):
+            match child.receive(pace.POLL_SECONDS):
                 case Progress(objectives):
                     ledger.note_progress(objectives)
                 case Improved(result):
                     ledger.note_result(result)
-                case Done(result, is_reusable):
-                    self._end(result)
-                    idle_megabytes = _SHARE_OF_MEMORY_KEPT_IDLE * settings.job_memory_mb
-                    return is_reusable and child.megabytes() < idle_megabytes
+                case Spread(parts):
+                    ledger.invite(parts, self._end_of_parts(), self.job.time_limit)
+                case Findings() as findings:
+                    ledger.relay.note(findings)
+                case Done() as done:
+                    self._end(done.result)
+                    return can_take_another(child, done, settings)
                 case Crashed() as crash:
                     self._report(crash)
                     return False
@@ -79,23 +81,29 @@ class Attempt:
                 )
                 return False
             ledger.sync()
+            ledger.relay.deliver(child)
             self._pass_on_stop()
+
+    def _end_of_parts(self) -> float:
+        limit, size = self.job.time_limit, self.job.problem.size
+        early = _RELAY_SECONDS + size * _WRITING_SECONDS_PER_BYTE
+        return self._began + limit - min(early, _MOST_SHARE_OF_RELAY * limit)
 
     def _pass_on_stop(self) -> None:
         if (self._ledger.is_cancelled or self._stopping.is_set()) and not self._was_stopped:
             self._told_to_stop_at = time.monotonic()
-            self._child.send(Stop())
+            self._child.post(Stop())
 
     @property
     def _was_stopped(self) -> bool:
         return self._told_to_stop_at < math.inf
 
     def _is_overdue(self) -> bool:
-        size, allowed = self._job.problem.size, self._job.time_limit + _OVERRUN_SECONDS
+        size, allowed = self.job.problem.size, self.job.time_limit + pace.OVERRUN_SECONDS
         if not self._ledger.has_result:
             allowed = max(allowed, _LEAST_SECONDS_FOR_A_RESULT)
             allowed += size * _FIRST_RESULT_SECONDS_PER_BYTE
-        deadline = min(self._began + allowed, self._told_to_stop_at + _STOP_SECONDS)
+        deadline = min(self._began + allowed, self._told_to_stop_at + pace.STOP_SECONDS)
         return time.monotonic() > deadline + size * _WRITING_SECONDS_PER_BYTE
 
     def _give_up(self) -> None:
@@ -103,7 +111,7 @@ class Attempt:
         log("solver.killed", **self._ledger.lease._asdict())
         if self._ledger.has_result or self._was_stopped:
             self._end(None)
-        elif self._job.kind == "solve":
+        elif self.job.kind == "solve":
             self._end(Result(Packed.of_text(_NO_SCHEDULE.model_dump_json()), "unknown", []))
         else:
             self._ledger.finish("The time limit passed before the windows were known; raise it.")

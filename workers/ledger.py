@@ -4,23 +4,27 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from sqlalchemy import Connection
 
 from app.logs import log, log_outage
 from app.models import JobState
 from app.service import Service
-from app.storage import leases
+from app.storage import leases, spreads
 from app.storage.database import OUTAGES
 from app.storage.leases import Assignment, Lease, LeaseLost, Result
 from solver.schema.schedule import ObjectiveValue
+from workers import pace
+from workers.relay import Relay
 
 Value = TypeVar("Value")
 
-_SYNC_SECONDS = 0.1
-_RETRY_SECONDS = 0.5
-_RENEWALS_PER_LEASE = 4
+
+class _Invitation(NamedTuple):
+    parts: int
+    ends_at: float
+    time_limit: float
 
 
 class Ledger:
@@ -28,9 +32,12 @@ class Ledger:
 
     def __init__(self, service: Service, lease: Lease, stopping: threading.Event) -> None:
         self._database, self._settings = service.database, service.settings
-        self.lease, self._stopping = lease, stopping
+        self._broker, self.lease, self._stopping = service.broker, lease, stopping
+        self.relay = Relay(service.database, lease.job_id)
+        self._invitation: _Invitation | None = None
+        self._is_spread = False
         self._renewed_at = time.monotonic()
-        self._sync_at = self._renewed_at + _SYNC_SECONDS
+        self._sync_at = self._renewed_at + pace.SYNC_SECONDS
         self._unstored: Result | None = None
         self._unshown: list[ObjectiveValue] | None = None
         self.has_result = False
@@ -47,13 +54,17 @@ class Ledger:
     def note_progress(self, objectives: list[ObjectiveValue]) -> None:
         self._unshown = objectives
 
+    def invite(self, parts: int, ends_at: float, time_limit: float) -> None:
+        """The next `sync` asks further workers to search, until that `time.monotonic`."""
+        self._invitation = _Invitation(parts, ends_at, time_limit)
+
     def sync(self) -> None:
         """At most ten times a second: stores what is new, renews, and looks for a cancel."""
         began = time.monotonic()
         if began < self._sync_at:
             return
         seconds = self._settings.lease_seconds
-        is_renewal_due = began > self._renewed_at + seconds / _RENEWALS_PER_LEASE
+        is_renewal_due = pace.is_renewal_due(self._renewed_at, seconds)
         try:
             with self._database.reading() as connection:
                 self.is_cancelled = leases.is_cancelled(connection, self.lease)
@@ -62,11 +73,22 @@ class Ledger:
                     self._write_news(connection)
                     leases.renew(connection, self.lease, seconds)
                 self._unstored, self._unshown, self._renewed_at = None, None, began
+            self._sync_parts()
         except OUTAGES as error:
             log_outage("database.unreachable", error, job_id=self.lease.job_id)
-            self._sync_at = time.monotonic() + _RETRY_SECONDS
+            self._sync_at = time.monotonic() + pace.RETRY_SECONDS
         else:
-            self._sync_at = time.monotonic() + _SYNC_SECONDS
+            self._sync_at = time.monotonic() + pace.SYNC_SECONDS
+
+    def _sync_parts(self) -> None:
+        if self._invitation:
+            parts, ends_at, time_limit = self._invitation
+            with self._database.writing() as connection:
+                spreads.invite(connection, self.lease, parts, ends_at - time.monotonic())
+            self._invitation, self._is_spread = None, True
+            self._broker.announce_work(time_limit, parts)
+        if self._is_spread:
+            self.relay.sync()
 
     def _write_news(self, connection: Connection) -> None:
         if self._unstored:
@@ -98,7 +120,7 @@ class Ledger:
                     return work(connection)
             except OUTAGES as error:
                 log_outage("database.unreachable", error, job_id=self.lease.job_id)
-                if self._stopping.wait(_RETRY_SECONDS):
+                if self._stopping.wait(pace.RETRY_SECONDS):
                     raise LeaseLost from error
 
 

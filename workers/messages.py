@@ -1,4 +1,4 @@
-"""What a worker and its solver process tell each other."""
+"""What a worker and its solver process tell each other. `Findings` also go both ways."""
 
 from typing import NamedTuple
 
@@ -9,6 +9,8 @@ from solver.schema.schedule import ObjectiveValue
 class Start(NamedTuple):
     assignment: Assignment
     default_threads: int
+    part: int | None = None
+    """Its number, where another worker leads the job."""
 
 
 class Stop(NamedTuple):
@@ -17,6 +19,12 @@ class Stop(NamedTuple):
 
 class Ready(NamedTuple):
     """The engine is loaded."""
+
+
+class Spread(NamedTuple):
+    """So many further workers can help."""
+
+    parts: int
 
 
 class Progress(NamedTuple):

@@ -4,10 +4,22 @@ import threading
 
 from app.logs import log
 from app.processes import Child, ChildGone, Pipe
-from workers.messages import Ready
+from app.settings import Settings
+from solver.portfolio.threads import default_threads
+from workers.messages import Done, Ready
 
 _POLL_SECONDS = 0.1
 _PAUSE_AFTER_CRASH_SECONDS = 1
+_SHARE_OF_MEMORY_KEPT_IDLE = 0.15
+
+
+def threads_of_a_slot(settings: Settings) -> int:
+    return min(max(1, default_threads() // settings.worker_concurrency), settings.max_threads)
+
+
+def can_take_another(child: Child, done: Done, settings: Settings) -> bool:
+    idle_megabytes = _SHARE_OF_MEMORY_KEPT_IDLE * settings.job_memory_mb
+    return done.is_reusable and child.megabytes() < idle_megabytes
 
 
 def _solve_jobs(pipe: Pipe) -> None:

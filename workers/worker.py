@@ -5,6 +5,7 @@ import gc
 import signal
 import threading
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import psutil
@@ -13,25 +14,26 @@ from celery.platforms import EX_OK
 from celery.worker import state
 from kombu.transport.sqlalchemy import Transport
 
-from app.broker import RUN_QUEUED_JOBS
+from app.broker import QUEUES, RUN_QUEUED_JOBS, SHORT_QUEUE
 from app.logs import log
 from app.processes import preload
 from app.service import Service
 from app.settings import Settings
 from solver.kernels.warm import compile_in_background
-from workers import upkeep, webhooks
+from workers import heartbeat, readiness, upkeep, webhooks
 from workers.runner import Runner
 
 _POLL_SECONDS = 0.04
 _SWEEP_SECONDS = 1
+_HELD_UP_SECONDS = 0.1
 _WEBHOOK_SECONDS = 0.25
 _WEBHOOK_SENDERS = 2
 _EXPIRY_SECONDS = 60
 
 
-def run_worker(service: Service) -> None:
+def run_worker(service: Service, heartbeat_file: Path | None = None) -> None:
     """Until SIGTERM or SIGINT; then it hands its jobs back to the queue and returns."""
-    stopping = threading.Event()
+    stopping, settings = threading.Event(), service.settings
     runner = Runner(service, stopping)
 
     def stop(*_: object) -> None:
@@ -41,19 +43,36 @@ def run_worker(service: Service) -> None:
     signal.signal(signal.SIGTERM, stop)
     signal.signal(signal.SIGINT, stop)
     try:
+        if heartbeat_file:
+            _start_beating(service, heartbeat_file, stopping)
+        if not settings.is_embedded:
+            readiness.wait_for_database(service, stopping)
+        if stopping.is_set():
+            return
         # Started from here, the compiler is this process's to end.
         compile_in_background()
         preload("workers.warm")
         _start_chores(service, runner, stopping)
-        worker = _celery_worker(service.broker.celery, service.settings, runner)
+        worker = _celery_worker(service.broker.celery, settings, runner)
         gc.freeze()
-        log("worker.started", concurrency=service.settings.worker_concurrency)
+        log("worker.started", concurrency=settings.worker_concurrency, jobs=settings.worker_jobs)
         worker.start()
     finally:
         stopping.set()
         runner.close()
         _kill_descendants()
+        if heartbeat_file:
+            heartbeat_file.unlink(missing_ok=True)
         log("worker.stopped")
+
+
+def _start_beating(service: Service, file: Path, stopping: threading.Event) -> None:
+    def beat() -> None:
+        fault = readiness.database_fault(service)
+        if not stopping.is_set():
+            heartbeat.beat(file, fault)
+
+    upkeep.repeat(beat, heartbeat.BEAT_SECONDS, stopping)
 
 
 def _celery_worker(celery: Celery, settings: Settings, runner: Runner) -> Any:
@@ -74,6 +93,7 @@ def _celery_worker(celery: Celery, settings: Settings, runner: Runner) -> Any:
     # Unlike `celery.Worker`, this leaves signals, logging and the terminal to us.
     worker: Any = celery.WorkController(
         pool="threads",
+        queues=[SHORT_QUEUE] if settings.worker_jobs == "short" else list(QUEUES),
         concurrency=settings.worker_concurrency,
         without_gossip=True,
         without_mingle=True,
@@ -88,6 +108,8 @@ def _celery_worker(celery: Celery, settings: Settings, runner: Runner) -> Any:
 def _start_chores(service: Service, runner: Runner, stopping: threading.Event) -> None:
     upkeep.repeat(upkeep.Sweeper(service).sweep, _SWEEP_SECONDS, stopping)
     upkeep.repeat(runner.run_unannounced_jobs, _SWEEP_SECONDS, stopping)
+    if service.settings.is_embedded:
+        upkeep.repeat(runner.run_held_up_jobs, _HELD_UP_SECONDS, stopping)
     upkeep.repeat(partial(upkeep.remove_expired, service), _EXPIRY_SECONDS, stopping)
     for _ in range(_WEBHOOK_SENDERS if service.settings.webhook_hosts else 0):
         upkeep.repeat(partial(webhooks.deliver_due, service), _WEBHOOK_SECONDS, stopping)

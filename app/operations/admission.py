@@ -49,6 +49,7 @@ class Submission(NamedTuple):
     original: Document | None = None
     """Without `problem_id`: the problem to store, from which `document` is derived."""
     name: str | None = None
+    priority: int = 0
 
 
 class Faults:
@@ -151,6 +152,7 @@ def admit_job(
         document=document,
         webhook_url=request.webhook_url,
         name=request.name,
+        priority=request.priority,
     )
 
 

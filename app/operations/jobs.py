@@ -43,7 +43,7 @@ def submit(
             connection, caller.tenant, idempotency, lambda: _add(connection, caller, submission)
         )
         job = jobs.get_with_warnings(connection, caller.tenant, job_id)
-    caller.service.broker.announce_job()
+    caller.service.broker.announce_work(job.options["time_limit"])
     log("job.accepted", job_id=job_id, problem_id=job.problem_id)
     return job
 
@@ -58,7 +58,13 @@ def _add(connection: Connection, caller: Caller, submission: Submission) -> str:
     source = _source(connection, caller.tenant, submission)
     source = source._replace(name=submission.name or source.name)
     job_id = jobs.add(
-        connection, caller.tenant, source, submission.kind, submission.options, submission.parent_id
+        connection,
+        caller.tenant,
+        source,
+        submission.kind,
+        submission.options,
+        submission.parent_id,
+        submission.priority,
     )
     if submission.webhook_url:
         webhooks.add(connection, job_id, submission.webhook_url)

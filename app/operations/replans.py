@@ -14,9 +14,10 @@ from app.service import Caller
 from app.settings import Settings
 from app.webhooks import check_url
 from solver.errors import InvalidInput
+from solver.portfolio.exchange import one_worker_warning
 from solver.replan import Plan, apply_patch, compare, derive
 from solver.schema import Options, Problem, Schedule
-from solver.schema.fields import Count, Id, Name
+from solver.schema.fields import Count, Id, Name, Signed
 from solver.schema.parse import parse
 from solver.schema.replan import PatchOperation, Situation
 
@@ -46,6 +47,8 @@ class ReplanRequest(Situation):
     """As for any job."""
     name: Name | None = None
     """By default the problem's."""
+    priority: Signed = 0
+    """As for any job."""
 
 
 class _Stored(NamedTuple):
@@ -112,14 +115,17 @@ def _admit(body: bytes, parent: Solved, base: Packed | None, settings: Settings)
         with faults.under("/webhook_url"):
             check_url(request.webhook_url, settings)
     faults.raise_any()
-    assert replan is not None
+    assert replan is not None and instance is not None
+    own = parse(Options, given.get("options") or {})
+    warnings = [*replan.warnings, *filter(None, [one_worker_warning(instance, own)])]
     is_new = base is None or bool(request.patch)
     return Submission(
         "solve",
         options,
-        document=document._replace(warnings=replan.warnings),
+        document=document._replace(warnings=warnings),
         parent_id=parent.job.id,
         name=request.name,
+        priority=request.priority,
         webhook_url=request.webhook_url,
         original=document._replace(packed=Packed.of(problem), warnings=[]) if is_new else None,
     )

@@ -58,11 +58,17 @@ async def list_jobs(
     problem_id: _IdFilter = None,
     parent_id: _IdFilter = None,
     root_id: _IdFilter = None,
+    name: Annotated[
+        str | None,
+        Query(
+            max_length=200, pattern=r"^[^\x00]*$", description="A part of the name, in any case."
+        ),
+    ] = None,
 ) -> JobPage:
     """Your jobs that match all the filters given, the newest first."""
     filters: dict[str, str | None] = {"state": state, "status": status, "kind": kind}
     filters |= {"problem_id": problem_id, "parent_id": parent_id, "root_id": root_id}
-    return await caller.service.database.read(jobs.find, caller.tenant, filters, paging)
+    return await caller.service.database.read(jobs.find, caller.tenant, filters, name, paging)
 
 
 @router.get("/v1/jobs/{job_id}", responses=refusals(NotFound))

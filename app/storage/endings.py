@@ -4,11 +4,11 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, func, select, update
+from sqlalchemy import Connection, delete, func, select, update
 
 from app.models import JobState
 from app.storage.database import Now, upsert
-from app.storage.tables import job_results, jobs, outcomes, webhooks
+from app.storage.tables import job_results, jobs, outcomes, spreads, webhooks
 
 # The upper ends of the buckets, in seconds. Stored totals refer to them by position.
 DURATION_BUCKETS = (0.1, 0.3, 1, 3, 12, 35, 70, 320, 1000, 3700)
@@ -31,6 +31,7 @@ def end(connection: Connection, job_id: str, state: JobState, error: str | None 
         .returning(jobs.c.status, func.coalesce(jobs.c.finished_at - jobs.c.started_at, 0))
     ).one()
     connection.execute(update(webhooks).where(webhooks.c.job_id == job_id).values(due_at=Now()))
+    connection.execute(delete(spreads).where(spreads.c.job_id == job_id))
     outcome = Outcome(state, status or "none", bisect_left(DURATION_BUCKETS, seconds), 1, seconds)
     connection.execute(
         upsert(connection, outcomes)

@@ -9,7 +9,7 @@ from app.errors import NotFound
 from app.models import AcceptedJob, Job, JobPage
 from app.packing import Packed
 from app.storage import documents as document_store
-from app.storage import endings
+from app.storage import endings, names
 from app.storage.database import Now, upsert
 from app.storage.paging import Paging, page
 from app.storage.problems import Source
@@ -37,6 +37,7 @@ def add(
     kind: JobKind,
     options: JobOptions,
     parent_id: str | None,
+    priority: int,
 ) -> str:
     job_id = new_id()
     root_id = parent_id and connection.scalar(select(jobs.c.root_id).where(jobs.c.id == parent_id))
@@ -53,7 +54,10 @@ def add(
             "options": options.shown,
             "parent_id": parent_id,
             "root_id": root_id or parent_id,
+            "priority": priority,
+            "time_limit": options.shown["time_limit"],
             **source._asdict(),
+            **names.columns(source.name),
         },
     )
     connection.execute(insert(job_options), {"job_id": job_id, **options.packed._asdict()})
@@ -91,15 +95,23 @@ def result(connection: Connection, tenant: str, job_id: str) -> Packed:
 
 
 def find(
-    connection: Connection, tenant: str, filters: Mapping[str, str | None], paging: Paging
+    connection: Connection,
+    tenant: str,
+    filters: Mapping[str, str | None],
+    name: str | None,
+    paging: Paging,
 ) -> JobPage:
-    wanted = [jobs.c[name] == value for name, value in filters.items() if value is not None]
+    wanted = [jobs.c[key] == value for key, value in filters.items() if value is not None]
+    if name:
+        wanted.append(names.contain(jobs, name))
     rows, cursor = page(connection, _SHOWN.where(jobs.c.tenant == tenant, *wanted), paging)
     return JobPage(items=[Job.model_validate(dict(row)) for row in rows], next_cursor=cursor)
 
 
 def change(connection: Connection, job_id: str, name: str | None, adopts: bool) -> None:
-    values = ({} if name is None else {"name": name}) | ({"adopted_at": Now()} if adopts else {})
+    values: dict[str, object] = {"adopted_at": Now()} if adopts else {}
+    if name is not None:
+        values |= names.columns(name)
     connection.execute(
         update(jobs).where(jobs.c.id == job_id).values(version=jobs.c.version + 1, **values)
     )

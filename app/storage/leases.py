@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Row, exists, func, select, update
+from sqlalchemy import ColumnElement, Connection, Row, case, exists, func, select, true, update
 
 from app.models import JobState
 from app.packing import Packed
@@ -44,18 +44,24 @@ class Result(NamedTuple):
     objectives: list[ObjectiveValue]
 
 
-def has_queued(connection: Connection) -> bool:
-    return bool(connection.scalar(select(exists().where(_IS_QUEUED))))
+def fits(longest: float | None) -> ColumnElement[bool]:
+    """The jobs for a worker that takes time limits up to `longest`, or else all."""
+    return true() if longest is None else jobs.c.time_limit <= longest
 
 
-def claim(connection: Connection, seconds: float) -> Lease | None:
-    """The oldest job of the tenant that has the fewest running, and then has waited longest."""
+def has_queued(connection: Connection, longest: float | None, waited: float | None) -> bool:
+    is_due = true() if waited is None else jobs.c.created_at < Now() - waited
+    return bool(connection.scalar(select(exists().where(_IS_QUEUED, fits(longest), is_due))))
+
+
+def claim(connection: Connection, seconds: float, longest: float | None = None) -> Lease | None:
+    """A job of the tenant that has the fewest running, and then has waited longest."""
     is_theirs = jobs.c.tenant == tenants.c.name
     running = select(func.count()).where(_IS_RUNNING, is_theirs).scalar_subquery()
-    oldest = select(func.min(jobs.c.id)).where(_IS_QUEUED, is_theirs).scalar_subquery()
-    waiting = select(tenants.c.name).where(oldest.is_not(None))
+    oldest = select(func.min(jobs.c.id)).where(_IS_QUEUED, is_theirs, fits(longest))
+    waiting = select(tenants.c.name).where(oldest.scalar_subquery().is_not(None))
     for tenant in connection.scalars(waiting.order_by(running, tenants.c.served_at)).all():
-        if lease := _claim_oldest(connection, tenant, seconds):
+        if lease := _claim_first(connection, tenant, seconds, longest):
             connection.execute(
                 update(tenants).where(tenants.c.name == tenant).values(served_at=Now())
             )
@@ -63,11 +69,13 @@ def claim(connection: Connection, seconds: float) -> Lease | None:
     return None
 
 
-def _claim_oldest(connection: Connection, tenant: str, seconds: float) -> Lease | None:
+def _claim_first(
+    connection: Connection, tenant: str, seconds: float, longest: float | None
+) -> Lease | None:
     job_id = connection.scalar(
         select(jobs.c.id)
-        .where(_IS_QUEUED, jobs.c.tenant == tenant)
-        .order_by(jobs.c.id)
+        .where(_IS_QUEUED, jobs.c.tenant == tenant, fits(longest))
+        .order_by(jobs.c.priority.desc(), jobs.c.id)
         .limit(1)
         .with_for_update(skip_locked=True)
     )
@@ -79,6 +87,7 @@ def _claim_oldest(connection: Connection, tenant: str, seconds: float) -> Lease 
         .values(
             state="running",
             attempts=jobs.c.attempts + 1,
+            workers_used=case((jobs.c.workers_used == 0, 1), else_=jobs.c.workers_used),
             lease_until=Now() + seconds,
             started_at=func.coalesce(jobs.c.started_at, Now()),
             version=jobs.c.version + 1,
@@ -102,6 +111,10 @@ def _fenced(connection: Connection, lease: Lease, statement: Any) -> Row[*tuple[
 def _change(connection: Connection, lease: Lease, **values: object) -> Row[*tuple[Any, ...]]:
     change = update(jobs).values(values).returning(jobs.c.cancel_requested, jobs.c.failures)
     return _fenced(connection, lease, change)
+
+
+def lock(connection: Connection, lease: Lease) -> None:
+    _fenced(connection, lease, select(jobs.c.id).with_for_update())
 
 
 def assignment(connection: Connection, lease: Lease) -> Assignment:

@@ -8,6 +8,7 @@ from app.errors import NotFound
 from app.models import ProblemPage, ProblemSummary, SavedProblem
 from app.packing import Packed
 from app.storage import documents as document_store
+from app.storage import names
 from app.storage.database import Now
 from app.storage.documents import Document
 from app.storage.paging import Paging, page
@@ -42,7 +43,7 @@ def revise(connection: Connection, problem_id: str, revision: int, document: Doc
 
 
 def _head(document: Document, revision: int) -> dict[str, object]:
-    return {"revision": revision, "name": document.name, "task_count": document.task_count}
+    return {"revision": revision, "task_count": document.task_count, **names.columns(document.name)}
 
 
 def _add_revision(
@@ -106,7 +107,7 @@ def document(
 def find(connection: Connection, tenant: str, name: str | None, paging: Paging) -> ProblemPage:
     query = select(problems).where(problems.c.tenant == tenant)
     if name:
-        query = query.where(problems.c.name.icontains(name, autoescape=True))
+        query = query.where(names.contain(problems, name))
     rows, cursor = page(connection, query, paging)
     items = [ProblemSummary.model_validate(dict(row)) for row in rows]
     return ProblemPage(items=items, next_cursor=cursor)

@@ -83,6 +83,7 @@ problems = Table(
     Column("is_inline", Boolean, nullable=False),
     Column("created_at", Double, nullable=False),
     Column("updated_at", Double, nullable=False),
+    Column("folded_name", Text),
     Index(None, "tenant", "id"),
 )
 
@@ -124,6 +125,11 @@ jobs = Table(
     Column("finished_at", Double, index=True),
     Column("root_id", String),
     Column("adopted_at", Double),
+    # These allow for an API of the release before, which adds jobs during an upgrade.
+    Column("folded_name", Text),
+    Column("priority", BigInteger, nullable=False, server_default="0"),
+    Column("time_limit", Double),
+    Column("workers_used", Integer, nullable=False, server_default="0"),
     Index(None, "tenant", "root_id", "id"),
     Index(None, "tenant", "id"),
     Index(None, "state", "tenant", "id"),
@@ -132,6 +138,7 @@ jobs = Table(
     Index(None, "tenant", "problem_id", "id"),
     Index(None, "tenant", "parent_id", "id"),
 )
+Index("ix_jobs_turn", jobs.c.state, jobs.c.tenant, jobs.c.priority.desc(), jobs.c.id)
 
 job_options = Table(
     "job_options",
@@ -148,6 +155,32 @@ job_results = Table(
     Column("objectives", JSON, nullable=False),
     Column("size", BigInteger, nullable=False),
     Column("data", LargeBinary, nullable=False),
+)
+
+# A job that is spread over workers, and the best that any of them has found. It goes at the end.
+spreads = Table(
+    "spreads",
+    metadata,
+    _job_key(),
+    # The attempt that leads, and the release that it runs.
+    Column("attempt", Integer, nullable=False),
+    Column("release", String, nullable=False),
+    Column("most_parts", Integer, nullable=False),
+    Column("parts_begun", Integer, nullable=False, default=0),
+    Column("ends_at", Double, nullable=False),
+    Column("findings", JSON),
+    Column("schedule", LargeBinary),
+    Column("version", Integer, nullable=False, default=0),
+)
+
+# The further workers on such a job. No number is given twice, so it fences like an attempt's.
+parts = Table(
+    "parts",
+    metadata,
+    Column("job_id", String, ForeignKey("spreads.job_id", ondelete="CASCADE"), primary_key=True),
+    Column("number", Integer, primary_key=True),
+    # Null once the part is over. It then keeps its place, so that it is not begun again.
+    Column("lease_until", Double),
 )
 
 # An outbox: a row falls due in the transaction that ends its job, and goes once it is delivered.

@@ -12,6 +12,7 @@ from ganttry.commands.operating import data_dir_option, opened_service
 
 if TYPE_CHECKING:
     from app.service import Service
+    from app.settings import Settings
 
 _BACKLOG = 2048
 
@@ -30,6 +31,7 @@ def serve(host: str, port: int, data_dir: Path | None) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as stack:
         service = stack.enter_context(opened_service(data_dir))
+        _refuse_unusable_settings(service.settings)
         _refuse_open_door(service, host)
         listener = stack.enter_context(_listen(host, port))
         if service.settings.is_embedded:
@@ -40,6 +42,18 @@ def serve(host: str, port: int, data_dir: Path | None) -> None:
         address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
         click.echo(f"Ganttry is at {address} (API reference: {address}/docs). Ctrl-C stops it.")
         serve_api(service, listener)
+
+
+def _refuse_unusable_settings(settings: "Settings") -> None:
+    from app.broker_url import url_fault
+
+    if fault := url_fault(settings.broker_url):
+        raise click.UsageError(fault)
+    if settings.is_embedded and settings.worker_jobs == "short":
+        raise click.UsageError(
+            "With GANTTRY_WORKER_JOBS=short, the embedded service would never run a long job. "
+            "Leave it out: short jobs do not wait for long ones here."
+        )
 
 
 def _refuse_open_door(service: "Service", host: str) -> None:

@@ -8,7 +8,7 @@ from contextlib import closing
 
 import yaml
 
-from benchmarks.stack import Stack
+from benchmarks.stack import Stack, until
 from tests.cases import ROOT
 from tests.services import TINY, needs_servers, settings_of, solve
 
@@ -51,7 +51,13 @@ def test_its_commands_make_a_working_service(tmp_path):
         assert not is_healthy()
         assert stack.run(*SERVICES["migrate"]["command"][1:]).returncode == 0
         assert is_healthy()
-        stack.spawn(SERVICES["worker"]["command"][1:])
+        command, check = (
+            [word.replace("/tmp", str(tmp_path)) for word in words]
+            for words in (SERVICES["worker"]["command"], SERVICES["worker"]["healthcheck"]["test"])
+        )
+        assert stack.run(*check[2:]).returncode == 1
+        stack.spawn(command[1:])
+        until(lambda: stack.run(*check[2:]).returncode == 0)
         assert stack.http.get("/v1/jobs").status_code == 401
         key = stack.run("keys", "create").stdout.strip()
         stack.http.headers["Authorization"] = f"Bearer {key}"

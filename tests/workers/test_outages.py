@@ -1,71 +1,32 @@
 """PostgreSQL and Redis go away and come back. These tests start servers of their own."""
 
 import os
-import shutil
-import signal
-import subprocess
-import tempfile
 import time
 from contextlib import closing
-from pathlib import Path
 
+import psutil
 import pytest
 import redis
 
-from benchmarks.stack import OwnRedis, Stack, free_port, scratch_database, until
+from benchmarks.postgres import OwnPostgres, find_program
+from benchmarks.stack import PATIENCE, OwnRedis, Stack, is_alive, scratch_database, until
 from tests.services import (
+    ENDLESS,
     TINY,
     cancel,
     ended,
-    needs_servers,
+    poll,
     schedule_of,
     solve,
     start_endless,
     submit,
 )
+from workers import heartbeat
 
-SEARCHED = os.pathsep.join(
-    [os.environ["PATH"], *map(str, Path("/usr/lib").glob("postgresql/*/bin"))]
+pytestmark = pytest.mark.skipif(
+    not all(map(find_program, ["initdb", "postgres", "redis-server"])),
+    reason="needs the programs of PostgreSQL and Redis",
 )
-PROGRAMS = {
-    name: shutil.which(name, path=SEARCHED) for name in ("initdb", "postgres", "redis-server")
-}
-pytestmark = [
-    needs_servers,
-    pytest.mark.skipif(not all(PROGRAMS.values()), reason=f"needs {', '.join(PROGRAMS)}"),
-]
-
-
-class OwnPostgres:
-    def __init__(self):
-        self._folder, self._port = tempfile.mkdtemp(), free_port()
-        self.url = f"postgresql://postgres@127.0.0.1:{self._port}/postgres"
-        # PostgreSQL refuses to run as root.
-        self._user = "nobody" if os.geteuid() == 0 else None
-        if self._user:
-            shutil.chown(self._folder, self._user)
-        assert self._run("initdb", "--no-sync", "--auth=trust", "--username=postgres").wait() == 0
-        self.start()
-
-    def _run(self, program, *arguments):
-        command = [PROGRAMS[program], "-D", self._folder, *arguments]
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        return subprocess.Popen(command, user=self._user, cwd=self._folder, **quiet)
-
-    def start(self):
-        self._server = self._run(
-            "postgres", "-h", "127.0.0.1", "-p", str(self._port), "-k", "", "-F"
-        )
-        state = Path(self._folder, "postmaster.pid")
-        until(lambda: state.exists() and "ready" in state.read_text())
-
-    def crash(self):
-        self._server.send_signal(signal.SIGQUIT)
-        self._server.wait()
-
-    def close(self):
-        self.crash()
-        shutil.rmtree(self._folder)
 
 
 @pytest.fixture(scope="module")
@@ -99,14 +60,14 @@ def test_redis_down_at_submission_and_restarted(stack, broker):
         until(lambda: any(entry["cmd"] == "brpop" for entry in client.client_list()))
         assert solve(stack.http, TINY)["attempts"] == 1
         until(lambda: client.info("commandstats").get("cmdstat_lpush"))
-        until(lambda: client.llen("ganttry:jobs") == 0)
+        until(lambda: client.llen("ganttry:short_jobs") == 0)
 
 
 def test_redis_emptied(stack, broker):
     blocker = start_endless(stack.http)
     waiting = [submit(stack.http, TINY) for _ in range(3)]
     with redis.from_url(broker.url) as client:
-        until(lambda: client.llen("ganttry:jobs"))
+        until(lambda: client.llen("ganttry:short_jobs"))
         client.flushall()
     cancel(stack.http, blocker)
     assert [ended(stack.http, job_id)["state"] for job_id in waiting] == ["succeeded"] * 3
@@ -143,3 +104,50 @@ def test_postgresql_restarted(stack, database):
     assert schedule_of(http, job_id)["makespan"] <= makespan
     assert solve(http, TINY)["status"] == "optimal"
     assert len(stack.events("job.ended", job_id=job_id)) == 1
+
+
+def test_a_worker_whose_database_does_not_exist_exits(database, broker, tmp_path):
+    with closing(Stack(tmp_path, database_url=f"{database.url}_x", broker_url=broker.url)) as own:
+        result = own.run("worker")
+    assert result.returncode == 1
+    assert 'database "postgres_x" does not exist' in result.stderr.splitlines()[-2]
+    assert "Traceback" not in result.stderr
+
+
+def test_a_worker_tells_its_health_and_ends_while_postgresql_is_frozen(database, broker, tmp_path):
+    settings = {"broker_url": broker.url, "broker_prefix": "frozen:", "worker_concurrency": 2}
+    beating = ("--heartbeat", str(tmp_path / "heartbeat"))
+    with (
+        scratch_database(database.url) as url,
+        closing(Stack(tmp_path, database_url=url, **settings)) as own,
+    ):
+
+        def complaint():
+            result = own.run("worker", *beating, "--check")
+            assert result.returncode == bool(result.stderr)
+            return result.stderr
+
+        worker = own.start_worker(*beating)
+        until(lambda: "ganttry migrate" in complaint())
+        own.start(workers=0)
+        until(lambda: not complaint())
+        job_id = submit(own.http, ENDLESS["problem"], options=ENDLESS["options"] | {"workers": 2})
+        until(lambda: poll(own.http, job_id)["workers_used"] == 2)
+        solvers = psutil.Process(worker.pid).children(recursive=True)
+        database.freeze()
+        try:
+            until(lambda: "Cannot use the database" in complaint())
+            worker.terminate()
+            assert worker.wait(PATIENCE) == 0
+        finally:
+            database.thaw()
+        assert not any(map(is_alive, solvers))
+        assert "No worker" in complaint()
+        assert "Traceback" not in own.log_text()
+
+
+def test_a_worker_that_hangs_is_not_well(tmp_path):
+    heartbeat.beat(file := tmp_path / "heartbeat", None)
+    assert heartbeat.fault_in(file) is None
+    os.utime(file, (0, time.time() - 60))
+    assert "silent" in heartbeat.fault_in(file)
