@@ -11,9 +11,13 @@ from functools import cached_property
 from typing import Any
 from zipfile import ZipFile
 
-from openpyxl import load_workbook
+from openpyxl.cell.text import Text
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles.numbers import is_datetime
 from openpyxl.utils import range_boundaries
+from openpyxl.utils.escape import unescape
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
+from openpyxl.xml.functions import iterparse
 
 from solver.errors import InvalidInput
 from solver.formats.sheets.grid import Exact, Grid, Unusable, tidy
@@ -48,6 +52,18 @@ def load_grids(source: Source) -> list[Grid]:
         ) from None
 
 
+class _Reader(ExcelReader):
+    def read_strings(self) -> None:
+        """With their escapes: openpyxl undoes only one, after which the rest are ambiguous."""
+        if part := self.package.find(SHARED_STRINGS):  # type: ignore[no-untyped-call]
+            with self.archive.open(part.PartName[1:]) as xml:
+                for _, node in iterparse(xml):
+                    if node.tag == f"{{{SHEET_MAIN_NS}}}si":
+                        text: Any = Text.from_tree(node)
+                        self.shared_strings.append(text.content)
+                        node.clear()
+
+
 class _Workbook:
     def __init__(self, source: Source, archive: ZipFile) -> None:
         self._source, self._archive = source, archive
@@ -55,7 +71,9 @@ class _Workbook:
 
     def _open(self, results: bool) -> Any:
         data = io.BytesIO(self._source.data)
-        return load_workbook(data, read_only=True, data_only=results, keep_links=False)
+        reader = _Reader(data, read_only=True, data_only=results, keep_links=False)
+        reader.read()
+        return reader.wb
 
     @cached_property
     def _with_formulas(self) -> Any:
@@ -133,7 +151,14 @@ def _text(cell: Any) -> str:
         return _hours(datetime.combine(_DAY_ZERO, value) - _DAY_ZERO)
     if isinstance(value, timedelta):
         return _hours(value)
-    return value.isoformat() if isinstance(value, date) else tidy(str(value))
+    return value.isoformat() if isinstance(value, date) else tidy(_unescaped(str(value)))
+
+
+def _unescaped(text: str) -> str:
+    """Excel writes a carriage return as `_x000D_`. Each escape is one unit of UTF-16."""
+    if "_x" not in text:
+        return text
+    return unescape(text).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def _date_text(value: datetime, number_format: str) -> str:

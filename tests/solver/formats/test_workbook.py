@@ -3,6 +3,7 @@ import zipfile
 from datetime import date, datetime, time, timedelta
 
 import pytest
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from solver.formats import TooLarge, read_document
 from solver.formats.template import workbook_template
@@ -192,3 +193,29 @@ def test_shifts_hold_for_tasks_where_there_is_no_resource():
     assert document["tasks"] == [
         {"id": "a", "duration": "720m", "requires": [{"resource": "working hours", "amount": 0}]}
     ]
+
+
+@pytest.mark.parametrize("is_shared", [False, True])
+def test_escapes_are_read_as_excel_reads_them(is_shared):
+    text = "_x005F_x0041_ _x0042__x000D_\n_xD83D__xDE00_ _xD83D_"
+    data = workbook(Tasks=[("ID", "Duration", "Name"), ("a", 1, text)])
+    if is_shared:
+        data = with_shared_string(data, text)
+    assert read(data).document["tasks"][0]["name"] == "_x0041_ B\n😀 \ufffd"
+
+
+def with_shared_string(data, text):
+    """Excel keeps texts in one table, where openpyxl writes them into their cells."""
+    with zipfile.ZipFile(io.BytesIO(data)) as old:
+        parts = {name: old.read(name).decode() for name in old.namelist()}
+    sheet, types = "xl/worksheets/sheet1.xml", "[Content_Types].xml"
+    head, _ = parts[sheet].split('<c r="C2"')
+    parts[sheet] = f'{head}<c r="C2" t="s"><v>0</v></c></row></sheetData></worksheet>'
+    parts["xl/texts.xml"] = f'<sst xmlns="{SHEET_MAIN_NS}"><si><t>{text}</t></si></sst>'
+    entry = f'<Override PartName="/xl/texts.xml" ContentType="{SHARED_STRINGS}"/>'
+    parts[types] = parts[types].replace("<Override", f"{entry}<Override", 1)
+    saved = io.BytesIO()
+    with zipfile.ZipFile(saved, "w") as new:
+        for name, xml in parts.items():
+            new.writestr(name, xml)
+    return saved.getvalue()
