@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 PROBLEMS ?= 5000
 
-.PHONY: run test test-long lint benchmark
+.PHONY: run test test-long lint lint-page benchmark
 
 run: .venv/run.stamp
 	$(BIN)/ganttry serve $(ARGS)
@@ -17,14 +17,24 @@ test-long: .venv/test.stamp
 	GANTTRY_TEST_PROBLEMS=$(PROBLEMS) $(BIN)/pytest -s tests/solver/test_agreement.py \
 		tests/solver/search/test_exhaustive.py
 
-lint: .venv/lint.stamp
+lint: .venv/lint.stamp lint-page
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+lint-page: .venv/lint.stamp node_modules/stamp
+	$(BIN)/python -m app.web.types.describe > node_modules/openapi.json
+	npx --no-install openapi-typescript node_modules/openapi.json --output app/web/types/api.d.ts
+	npx --no-install tsc --project app/web
+	npx --no-install biome ci --error-on-warnings
+
 benchmark: .venv/benchmark.stamp
 	$(BIN)/python -m benchmarks.compare $(INSTANCES) $(ARGS)
+
+node_modules/stamp: package.json
+	npm install --silent --no-audit --no-fund
+	touch $@
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

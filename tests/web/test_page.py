@@ -6,42 +6,14 @@ from playwright.sync_api import expect
 
 from solver.formats.sheets.layout import TASKS
 from tests.cases import FLOOR, TEXTBOOK
-from tests.services import ENDLESS, TINY, running_service, solve, submit
+from tests.services import ENDLESS, TINY, running_service, submit
+from tests.web.browsing import open_solved, picture, press, refusals_were_logged, saved
 
 MARKUP = '<img src=x onerror="document.title=1"><b>bold</b>'
 COUNT_COLOURS = """canvas => {
     const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
     return new Set(new Uint32Array(data.buffer)).size;
 }"""
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def saved(page, name, folder):
-    with page.expect_download() as download:
-        press(page, name)
-    path = folder / download.value.suggested_filename
-    download.value.save_as(path)
-    return path
-
-
-def open_solved(page, service, problem):
-    page.goto(f"/#/jobs/{solve(service.http, problem)['id']}")
-    expect(page.get_by_role("application")).to_be_visible()
-
-
-def refusals_were_logged(page, status):
-    """The browser itself logs each refused request."""
-    assert page.errors
-    assert all(str(status) in error for error in page.errors)
-    page.errors.clear()
-
-
-def picture(page):
-    page.evaluate("() => new Promise(requestAnimationFrame)")
-    return page.locator(".gantt canvas").evaluate("canvas => canvas.toDataURL()")
 
 
 def test_a_workbook_goes_in_is_drawn_comes_out_and_is_replanned(page, tmp_path):
@@ -56,10 +28,9 @@ def test_a_workbook_goes_in_is_drawn_comes_out_and_is_replanned(page, tmp_path):
     assert page.locator(".gantt canvas").evaluate(COUNT_COLOURS) > 20
     expect(page.locator(".legend")).to_contain_text("Idle time")
 
-    page.locator("summary", has_text="Re-plan").click()
-    page.get_by_label("Broken down").select_option(index=1)
-    page.get_by_label("until", exact=True).fill("2027-03-30T12:00")
-    page.get_by_label("Time limit").fill("2")
+    press(page, "Stop a resource")
+    page.get_by_role("group", name="Resources").get_by_role("checkbox").first.check()
+    page.get_by_label("Until").fill("2027-03-30T12:00")
     press(page, "Re-plan")
     expect(page.get_by_role("region", name="What moved")).to_contain_text("later")
     expect(page.locator(".legend")).to_contain_text("Moved")
@@ -139,7 +110,7 @@ def test_the_chart_works_by_keyboard(page, service):
     assert picture(page) != fitted
     page.keyboard.press("0")
     assert picture(page) == fitted
-    page.locator(".details").get_by_role("button").press("Enter")
+    page.locator(".details").get_by_role("button", name="1").press("Enter")
     expect(page.locator(".details h3")).to_have_text("1")
 
 
@@ -156,7 +127,7 @@ def test_search_finds_tasks_in_the_chart_and_the_table(page, service):
     page.get_by_label("Find").press("Enter")
     expect(page.locator(".details h3")).to_have_text("J2.1")
     page.get_by_label("View").select_option("table")
-    expect(page.locator("tbody tr")).to_have_count(6)
+    expect(page.get_by_role("region", name="Schedule").locator("tbody tr")).to_have_count(6)
 
 
 def test_names_stay_text(page, service):
@@ -165,10 +136,12 @@ def test_names_stay_text(page, service):
     open_solved(
         page, service, {"name": MARKUP, "resources": named, "orders": named, "tasks": [task]}
     )
-    page.locator(".gantt canvas").click(position={"x": 600, "y": 42})
+    page.locator(".gantt canvas").click(position={"x": 600, "y": 54})
     expect(page.locator(".details h3")).to_have_text(MARKUP)
     page.get_by_label("View").select_option("table")
-    expect(page.get_by_role("cell").first).to_have_text(MARKUP)
+    expect(page.get_by_role("region", name="Schedule").get_by_role("cell").first).to_have_text(
+        MARKUP
+    )
     expect(page.locator("main img, main b")).to_have_count(0)
     for name in ("Jobs", "Problems"):
         page.get_by_role("navigation").get_by_role("link", name=name).click()

@@ -2,15 +2,22 @@
 
 const TOKEN = /"(?:[^"\\]|\\.)*"|[{}[\]:,]|[^\s{}[\]:,"]+/g;
 
-// The start and end, in `text`, of a JSON pointer's target or its nearest parent, or of a line.
+/**
+ * The start and end, in `text`, of a JSON pointer's target or its nearest parent, or of a line.
+ * @param {string} text @param {string} path
+ */
 export function locate(text, path) {
   const line = /^line (\d+)/.exec(path);
   if (line) {
     const lines = text.split("\n");
-    const start = lines.slice(0, line[1] - 1).reduce((sum, each) => sum + each.length + 1, 0);
-    return [start, start + (lines[line[1] - 1] ?? "").length];
+    const start = lines.slice(0, Number(line[1]) - 1).reduce((sum, each) => sum + each.length + 1, 0);
+    return [start, start + (lines[Number(line[1]) - 1] ?? "").length];
   }
-  const wanted = path.split("/").slice(1).map((part) => part.replaceAll("~1", "/").replaceAll("~0", "~"));
+  const wanted = path
+    .split("/")
+    .slice(1)
+    .map((part) => part.replaceAll("~1", "/").replaceAll("~0", "~"));
+  /** @type {{bracket: string, count: number, key?: string}[]} */
   const trail = [];
   let best = { depth: 0, range: [0, 0] };
   let previous = "";

@@ -1,81 +1,130 @@
 // The stretch of time that the charts show, and the gestures that change it.
 
+import { Fold } from "./fold.js";
+
 const MARGIN = 0.01;
 const FEWEST_TICKS = 4;
-const MARK_PIXELS = 84;
+const [MARK_PIXELS, DAY_PIXELS, WEEK_PIXELS] = [56, 16, 70];
 const DRAG_PIXELS = 4;
 
-export class Viewport {
-  from = 0;
-  to = 1;
-  end = 1;
-  width = 1;
-  isFitted = true;
+/** @typedef {{move: (event: PointerEvent) => void, end: (isDropped: boolean) => void}} Drag */
 
+export class Viewport {
+  width = 1;
+  fold = new Fold();
+  // These three are places, in which folded time counts for little.
+  #first = 0;
+  #length = 1;
+  #end = 1;
+  #isFitted = true;
+
+  /** @param {() => void} onchange */
   constructor(onchange) {
     this.onchange = onchange;
   }
 
-  // The width of the labels beside the time axis.
+  /** The width of the labels beside the time axis. */
   get left() {
-    return this.width < 600 ? 76 : 140;
+    return this.width < 600 ? 84 : 140;
   }
 
+  /** Pixels for each tick that is not folded. */
   get scale() {
-    return (this.width - this.left) / (this.to - this.from);
+    return (this.width - this.left) / this.#length;
   }
 
-  // Kept near the canvas, as dashed lines of a million pixels are slow.
-  x = (tick) => Math.max(-50, Math.min(this.width + 50, this.left + (tick - this.from) * this.scale));
-  tick = (x) => this.from + (x - this.left) / this.scale;
-  marks = (time) => time.marks(Math.max(0, this.from), this.to, MARK_PIXELS / this.scale);
+  get from() {
+    return this.fold.tick(this.#first);
+  }
 
-  show(from, length) {
-    const [first, last] = [-MARGIN * this.end, (1 + 2 * MARGIN) * this.end];
-    const shown = Math.min(last - first, Math.max(FEWEST_TICKS, length));
-    this.from = Math.max(first, Math.min(from, last - shown));
-    this.to = this.from + shown;
-    this.isFitted = length >= last - first;
+  get to() {
+    return this.fold.tick(this.#first + this.#length);
+  }
+
+  /** Kept near the canvas, as dashed lines of a million pixels are slow. @param {number} tick */
+  x = (tick) =>
+    Math.max(-50, Math.min(this.width + 50, this.left + (this.fold.place(tick) - this.#first) * this.scale));
+  /** @param {number} x */
+  tick = (x) => this.fold.tick(this.#first + (x - this.left) / this.scale);
+
+  /** The days or weeks, and the finer marks. @param {Time} time */
+  axis(time) {
+    const from = Math.max(0, this.from);
+    const marks = time.marks(from, this.to, (time.isDated ? MARK_PIXELS : WEEK_PIXELS) / this.scale);
+    const showsDays = time.ticksPerDay * this.scale >= DAY_PIXELS;
+    const periods = time.isDated ? time.periods(from, this.to, showsDays ? 1 : WEEK_PIXELS / this.scale) : [];
+    return { periods, marks: marks.filter(({ tick }) => !this.fold.hides(tick)) };
+  }
+
+  /** @param {number} first @param {number} length */
+  #show(first, length) {
+    const [least, most] = [-MARGIN * this.#end, (1 + 2 * MARGIN) * this.#end];
+    this.#length = Math.min(most - least, Math.max(FEWEST_TICKS, length));
+    this.#first = Math.max(least, Math.min(first, most - this.#length));
+    this.#isFitted = length >= most - least;
     this.onchange();
   }
 
-  fit = () => this.show(0, Infinity);
-  pan = (pixels) => this.isFitted || this.show(this.from + pixels / this.scale, this.to - this.from);
+  fit = () => this.#show(0, Infinity);
+  /** @param {number} pixels */
+  pan = (pixels) => this.#isFitted || this.#show(this.#first + pixels / this.scale, this.#length);
 
-  zoom(factor, centre = (this.from + this.to) / 2) {
-    const length = Math.max(FEWEST_TICKS, (this.to - this.from) / factor);
-    this.show(centre - ((centre - this.from) * length) / (this.to - this.from), length);
+  /** @param {number} factor @param {number} [tick] It stays where it is. */
+  zoom(factor, tick) {
+    const centre = tick == null ? this.#first + this.#length / 2 : this.fold.place(tick);
+    const length = Math.max(FEWEST_TICKS, this.#length / factor);
+    this.#show(centre - ((centre - this.#first) * length) / this.#length, length);
   }
 
-  reach(end) {
-    this.end = end;
-    this.show(this.from, this.isFitted ? Infinity : this.to - this.from);
+  /** @param {number} end @param {Fold} fold */
+  reach(end, fold) {
+    const [first, last] = [fold.place(this.from), fold.place(this.to)];
+    this.fold = fold;
+    this.#end = fold.place(end);
+    this.#show(first, this.#isFitted ? Infinity : last - first);
   }
 
+  /** @param {number} start @param {number} end */
   reveal(start, end) {
-    const length = this.to - this.from;
-    if (start < this.from || end > this.to) this.show(start - Math.max(0, length - end + start) / 2, length);
+    const [first, last] = [this.fold.place(start), this.fold.place(end)];
+    if (start < this.from || end > this.to)
+      this.#show(first - Math.max(0, this.#length - last + first) / 2, this.#length);
   }
 
-  follow(canvas, onclick) {
-    let dragged = null;
+  /**
+   * A drag pans, unless `grab` takes it.
+   * @param {HTMLCanvasElement} canvas @param {(event: PointerEvent) => void} [onclick]
+   * @param {(event: PointerEvent) => Drag | null} [grab]
+   */
+  follow(canvas, onclick, grab) {
+    /** @type {{x: number, y: number, distance: number, drag?: Drag | null} | null} */
+    let held = null;
+    /** @param {boolean} isDropped */
+    const release = (isDropped) => {
+      held?.drag?.end(isDropped && held.distance >= DRAG_PIXELS);
+      held = null;
+    };
     canvas.addEventListener("pointerdown", (event) => {
-      dragged = { x: event.clientX, distance: 0 };
+      if (event.button) return;
+      held = { x: event.clientX, y: event.clientY, distance: 0, drag: grab?.(event) };
       canvas.setPointerCapture(event.pointerId);
     });
     canvas.addEventListener("pointermove", (event) => {
-      if (!dragged) return;
-      this.pan(dragged.x - event.clientX);
-      dragged = { x: event.clientX, distance: dragged.distance + Math.abs(dragged.x - event.clientX) };
+      if (!held) return;
+      const distance = held.distance + Math.hypot(held.x - event.clientX, held.y - event.clientY);
+      if (!held.drag) this.pan(held.x - event.clientX);
+      else if (distance >= DRAG_PIXELS) held.drag.move(event);
+      held = { ...held, x: event.clientX, y: event.clientY, distance };
     });
     canvas.addEventListener("pointerup", (event) => {
-      if (dragged?.distance < DRAG_PIXELS) onclick?.(event);
-      dragged = null;
+      if (held && held.distance < DRAG_PIXELS) onclick?.(event);
+      release(true);
     });
-    canvas.addEventListener("pointercancel", () => (dragged = null));
+    canvas.addEventListener("pointercancel", () => release(false));
     canvas.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
   }
 
+  /** @param {WheelEvent} event */
   #wheel(event) {
     if (event.ctrlKey || event.metaKey) this.zoom(Math.exp(-event.deltaY / 250), this.tick(event.offsetX));
     else if (event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY)) this.pan(event.deltaX || event.deltaY);

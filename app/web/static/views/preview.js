@@ -1,7 +1,9 @@
 // Shows how the columns of a spreadsheet were understood, and lets the user correct them.
 
 import { button, h, select, table } from "../dom.js";
+import { counted } from "../model/words.js";
 
+/** @type {Record<string, string>} */
 const FIELDS = {
   ignore: "Not used",
   id: "ID",
@@ -41,20 +43,36 @@ const FIELDS = {
   lag_calendar: "Calendar of its lags",
 };
 // What the reader may find, but no setting can ask for.
+/** @type {Record<string, string>} */
 const FOUND = { route: "Machines with their durations" };
 const AMOUNTS = "Amount of this resource";
-const BASES = { title: "Its title", words: "A guess from its title", cells: "A guess from its cells", setting: "Your choice" };
+const BASES = {
+  title: "Its title",
+  words: "A guess from its title",
+  cells: "A guess from its cells",
+  setting: "Your choice",
+};
 
-// A workbook whose columns all have known titles needs no second look.
-export const deservesLook = ({ columns }) =>
-  columns.some(({ sheet, holds, basis, examples }) => holds === "tasks" && examples.length && (!sheet || basis !== "title"));
+/** A workbook whose columns all have known titles needs no second look. @param {Upload} upload */
+export const deservesLook = ({ columns = [] }) =>
+  columns.some(
+    ({ sheet, holds, basis, examples }) => holds === "tasks" && examples.length && (!sheet || basis !== "title"),
+  );
 
+/** @param {Fault} fault */
 const warning = ({ path, message }) => h("li", {}, path ? h("strong", {}, `${path}: `) : null, message);
 
-// `upload` is missing where the file was refused.
+/**
+ * @param {string} name @param {ColumnReading[]} columns @param {Upload | undefined} upload Missing where the file was refused.
+ * @param {(column: string, key: string) => unknown} oncorrect @param {() => unknown} onsolve
+ */
 export function preview(name, columns, upload, oncorrect, onsolve) {
+  /** @param {ColumnReading} reading */
   const choice = ({ column, title, field }) => {
-    const control = select(Object.entries({ ...FIELDS, ...(field && !FIELDS[field] && { [field]: FOUND[field] ?? AMOUNTS }) }), (key) => oncorrect(column, key));
+    const control = select(
+      Object.entries({ ...FIELDS, ...(field && !FIELDS[field] && { [field]: FOUND[field] ?? AMOUNTS }) }),
+      (key) => oncorrect(column, key),
+    );
     control.value = field ?? "ignore";
     control.setAttribute("aria-label", `Meaning of ${title || `column ${column}`}`);
     return control;
@@ -64,16 +82,17 @@ export function preview(name, columns, upload, oncorrect, onsolve) {
     .map((each) => [
       each.title || `Column ${each.column}`,
       [choice(each), each.unit && h("span", { class: "muted" }, ` in ${each.unit}s`)],
-      h("span", { class: "muted" }, BASES[each.basis]),
+      h("span", { class: "muted" }, each.basis && BASES[each.basis]),
       each.examples.join(" · "),
     ]);
-  const count = upload && `${upload.task_count.toLocaleString("en")} task${upload.task_count === 1 ? "" : "s"}`;
   return h(
     "section",
     { class: "card", "aria-label": "Preview" },
     h("h2", {}, `How ${name} was read`),
-    upload?.warnings.length ? h("div", { class: "notice" }, h("ul", { class: "faults" }, upload.warnings.map(warning))) : null,
+    upload?.warnings.length
+      ? h("div", { class: "notice" }, h("ul", { class: "faults" }, upload.warnings.map(warning)))
+      : null,
     table(["Column", "Read as", "By", "First cells"], rows),
-    upload && button(`Solve these ${count}`, onsolve, { class: "primary" }),
+    upload && button(`Solve these ${counted(upload.task_count, "task")}`, onsolve, { class: "primary" }),
   );
 }

@@ -1,10 +1,10 @@
 // Starts a job from a file, an example or pasted text.
 
-import { download, post } from "../api.js";
+import { ApiError, download, post } from "../api.js";
 import { attempt, button, field, fill, h, save } from "../dom.js";
 import { locate } from "../locate.js";
 import { deservesLook, preview } from "./preview.js";
-import { solve, timeLimit } from "./solving.js";
+import { fileQuery, solve, timeLimit } from "./solving.js";
 
 const EXAMPLES = [
   ["workshop", "A small workshop", "Shifts, changeovers, a shared crew, a stop and due dates"],
@@ -13,22 +13,19 @@ const EXAMPLES = [
   ["impossible", "A plan that cannot work", "Shows how a conflict is explained"],
 ];
 
-function settingsQuery(text) {
-  const pairs = text.split(/[\s;]+(?=\w+=)/).map((pair) => pair.trim()).filter(Boolean).map((pair) => pair.split(/=(.*)/, 2));
-  const unfinished = pairs.find((pair) => pair.length < 2);
-  if (unfinished) throw new Error(`Write the setting ${unfinished[0]} as name=value.`);
-  return pairs;
-}
-
+/** @param {HTMLElement} page */
 export async function startView(page) {
   const errors = h("div");
   const limit = timeLimit();
   const editor = h("textarea", { rows: 14, spellcheck: "false", wrap: "off", "aria-label": "Problem as JSON" });
   const settings = h("input", { placeholder: "timezone=Europe/Berlin", size: 28, onchange: () => file && run() });
   const reading = h("div");
+  /** @type {Map<string, string>} */
   const corrections = new Map();
+  /** @type {File | null} */
   let file = null;
 
+  /** @param {string} path */
   const showFault = (path) => {
     editor.focus();
     const [start, end] = locate(editor.value, path);
@@ -39,33 +36,37 @@ export async function startView(page) {
   const submit = async () => {
     const body = file ?? new Blob([editor.value]);
     if (!body.size) throw new Error("Choose a file, pick an example or paste a problem first.");
-    const query = new URLSearchParams(file ? [["filename", file.name], ...settingsQuery(settings.value)] : []);
+    const query = file ? fileQuery(file, settings.value) : new URLSearchParams();
     const mapping = [query.get("columns"), ...[...corrections].map((pair) => pair.join("="))].filter(Boolean);
     if (mapping.length) query.set("columns", `${mapping.join(";")};`);
     try {
       const upload = await post(`problems?${query}`, body);
       if (corrections.size || deservesLook(upload)) showReading(upload.columns, upload);
-      else await solve(upload.id, limit.options());
+      else await solve(upload.id, limit);
     } catch (error) {
-      if (!file && error.faults?.length) showFault(error.faults[0].path);
-      if (error.columns?.length) showReading(error.columns);
+      if (!(error instanceof ApiError)) throw error;
+      if (!file && error.faults.length) showFault(error.faults[0].path);
+      if (error.columns.length) showReading(error.columns);
       throw error;
     }
   };
+  /** @param {ColumnReading[]} columns @param {Upload} [upload] */
   const showReading = (columns, upload) => {
+    /** @param {string} column @param {string} key */
     const correct = async (column, key) => {
       corrections.set(column, key);
-      const label = document.activeElement.getAttribute("aria-label");
+      const label = document.activeElement?.getAttribute("aria-label");
       await run();
       [...reading.querySelectorAll("select")].find((each) => each.getAttribute("aria-label") === label)?.focus();
     };
-    const go = () => attempt(errors, () => solve(upload.id, limit.options()));
+    const go = () => attempt(errors, () => upload && solve(upload.id, limit));
     fill(reading, preview(file?.name ?? "the table", columns, upload, correct, go));
   };
   const forgetReading = () => {
     corrections.clear();
     fill(reading);
   };
+  /** @param {Event} [event] */
   const run = async (event) => {
     event?.preventDefault();
     start.disabled = true;
@@ -73,7 +74,13 @@ export async function startView(page) {
     start.disabled = false;
   };
   const start = h("button", { class: "primary" }, "Solve");
-  const picker = h("input", { type: "file", "aria-label": "Problem file", onchange: () => takeFile(picker.files[0]) });
+  /** @type {HTMLInputElement} */
+  const picker = h("input", {
+    type: "file",
+    "aria-label": "Problem file",
+    onchange: () => takeFile(picker.files?.[0] ?? null),
+  });
+  /** @param {File | null} chosen */
   const takeFile = (chosen) => {
     forgetReading();
     file = chosen;
@@ -85,6 +92,7 @@ export async function startView(page) {
     file = null;
     picker.value = "";
   };
+  /** @param {string} name */
   const takeExample = async (name) => {
     forgetFile();
     editor.value = await (await fetch(`static/examples/${name}.json`)).text();
@@ -107,14 +115,21 @@ export async function startView(page) {
         h("h2", {}, "From a file"),
         dropZone(picker, takeFile),
         h("p", {}, button("Download a filled workbook", template, { class: "link" }), "to see the layout."),
-        h("details", {}, h("summary", { class: "muted" }, "Settings for reading the file"), field("Settings", settings)),
+        h(
+          "details",
+          {},
+          h("summary", { class: "muted" }, "Settings for reading the file"),
+          field("Settings", settings),
+        ),
       ),
       h(
         "section",
         { class: "card examples" },
         h("h2", {}, "From an example"),
         EXAMPLES.map(([name, title, about]) =>
-          button([h("strong", {}, title), h("span", { class: "muted" }, about)], () => attempt(errors, () => takeExample(name))),
+          button([h("strong", {}, title), h("span", { class: "muted" }, about)], () =>
+            attempt(errors, () => takeExample(name)),
+          ),
         ),
       ),
     ),
@@ -122,17 +137,25 @@ export async function startView(page) {
   );
 }
 
+/** @param {HTMLInputElement} picker @param {(file: File | null) => void} onfile */
 function dropZone(picker, onfile) {
+  /** @type {(isOver: boolean) => (event: DragEvent) => void} */
   const hover = (isOver) => (event) => {
     event.preventDefault();
     zone.classList.toggle("over", isOver);
   };
+  /** @param {DragEvent} event */
   const ondrop = (event) => {
     hover(false)(event);
-    picker.files = event.dataTransfer.files;
-    onfile(picker.files[0]);
+    picker.files = event.dataTransfer?.files ?? null;
+    onfile(picker.files?.[0] ?? null);
   };
   const kinds = "Drop an Excel workbook, CSV, JSON, Microsoft Project XML or benchmark file here.";
-  const zone = h("div", { class: "drop", ondragover: hover(true), ondragleave: hover(false), ondrop }, h("p", {}, kinds), picker);
+  const zone = h(
+    "div",
+    { class: "drop", ondragover: hover(true), ondragleave: hover(false), ondrop },
+    h("p", {}, kinds),
+    picker,
+  );
   return zone;
 }
