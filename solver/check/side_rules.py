@@ -21,7 +21,7 @@ _Fault = tuple[str, list[str]] | None
 
 
 def constraints(picture: Picture) -> Violations:
-    measures = Measures(picture)
+    measures, stated = Measures(picture), picture.instance.problem.constraints
     for number, rule in enumerate(picture.instance.constraints):
         match rule:
             case Linear():
@@ -37,7 +37,9 @@ def constraints(picture: Picture) -> Violations:
             case SameSequence():
                 fault = _same_sequence(picture, rule)
         if fault:
-            name, path = picture.instance.problem.constraints[number].type, f"/constraints/{number}"
+            # A round of a re-plan adds linear limits behind the stated rules.
+            name = stated[number].type if number < len(stated) else "linear"
+            path = f"/constraints/{number}"
             yield Violation(rule=name, path=path, message=fault[0], tasks=fault[1])
 
 

@@ -135,3 +135,12 @@ def test_a_tolerance_buys_the_least_change(seed, tolerance):
     assert found.schedule.status == "optimal"
     assert value <= allowed
     assert moved == min(moves for late, moves in options if late <= allowed)
+
+
+def test_the_earlier_plan_is_given_up_where_it_exceeds_the_tolerance():
+    stopped = {
+        "resources": [{"id": "press", "idle_times": [{"start": 5, "end": 20}]}],
+        "tasks": line()["tasks"],
+    }
+    found = Outcome(stopped, line(), now=0, change={"tolerance": 0.05})
+    assert max(end for _, end in found.spans.values()) == 9
