@@ -77,7 +77,3 @@ class Unavailable(Refusal):
 
     status = 503
     headers = {"Retry-After": "2"}
-
-
-class UnfitDatabase(Unavailable):
-    """The database answers, but cannot hold the service's data."""

@@ -6,9 +6,10 @@ from http import HTTPStatus
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from sqlalchemy.exc import DataError
 from starlette.exceptions import HTTPException
 
-from app.errors import Refusal, Unavailable, UnfitDatabase
+from app.errors import Refusal, Unavailable
 from app.logs import log_outage
 from app.models import ErrorReply
 from app.packing import Packed
@@ -18,6 +19,7 @@ from solver.formats import Misunderstood
 from solver.schema.preview import ColumnReading
 
 PROBLEM_JSON = "application/problem+json"
+_UNTRANSLATABLE_CHARACTER = "22P05"
 
 
 def packed_reply(request: Request, packed: Packed) -> Response:
@@ -70,8 +72,17 @@ def answer_errors(application: FastAPI) -> None:
     async def database_is_down(request: Request, error: Exception) -> Response:
         log_outage("database.unreachable", error)
         detail = "The database is unreachable, full or not migrated. Try again shortly."
-        refusal = error if isinstance(error, UnfitDatabase) else Unavailable(detail)
-        return await refused(request, refusal)
+        return await refused(request, Unavailable(detail))
+
+    @application.exception_handler(DataError)
+    async def outside_the_encoding(_: Request, error: DataError) -> Response:
+        if getattr(error.orig, "sqlstate", None) != _UNTRANSLATABLE_CHARACTER:
+            raise error
+        return error_reply(
+            422,
+            "A name, key or URL in the request has a character that the database's encoding "
+            "lacks. Write it without, or have the database converted to UTF8.",
+        )
 
     for outage in OUTAGES:
         application.add_exception_handler(outage, database_is_down)

@@ -26,7 +26,6 @@ from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.expression import FunctionElement
 
 import migrations
-from app.errors import UnfitDatabase
 from app.settings import Settings
 
 Result = TypeVar("Result")
@@ -38,9 +37,8 @@ OUTAGES = (
     exc.ProgrammingError,
     exc.TimeoutError,
     sqlite3.OperationalError,
-    UnfitDatabase,
 )
-"""What a database raises that is down, frozen, full, read-only, unfit or not migrated yet."""
+"""What a database raises that is down, frozen, full, read-only or not migrated yet."""
 
 _QUICK_THREADS = 4
 _WAIT_SECONDS = 15
@@ -70,6 +68,14 @@ def upsert(connection: Connection, table: Table) -> postgresql.Insert | sqlite.I
     """An INSERT that takes `on_conflict_do_update` and `on_conflict_do_nothing`."""
     is_sqlite = connection.dialect.name == "sqlite"
     return sqlite.insert(table) if is_sqlite else postgresql.insert(table)
+
+
+def storable(connection: Connection, text: str) -> str:
+    """For text that nobody can be asked to mend. What the database may lack is escaped."""
+    info = getattr(connection.connection.driver_connection, "info", None)
+    if info is None or info.parameter_status("server_encoding") == "UTF8":
+        return text
+    return text.encode("ascii", "backslashreplace").decode()
 
 
 class Database:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, delete, func, select, update
 
 from app.models import JobState
-from app.storage.database import Now, upsert
+from app.storage.database import Now, storable, upsert
 from app.storage.tables import job_results, jobs, outcomes, spreads, webhooks
 
 # The upper ends of the buckets, in seconds. Stored totals refer to them by position.
@@ -24,6 +24,7 @@ class Outcome(NamedTuple):
 
 def end(connection: Connection, job_id: str, state: JobState, error: str | None = None) -> None:
     """The caller has locked the job's row, and seen that it has not ended."""
+    error = error and storable(connection, error)
     status, seconds = connection.execute(
         update(jobs)
         .where(jobs.c.id == job_id)

@@ -17,7 +17,6 @@ from psycopg.conninfo import timeout_from_conninfo
 from psycopg.errors import ConnectionTimeout
 from sqlalchemy import Engine, create_engine, event
 
-from app.errors import UnfitDatabase
 from app.storage.postgresql_url import parameters_of
 
 Result = TypeVar("Result")
@@ -81,16 +80,6 @@ def _open(parameters: dict[str, Any]) -> _Connection:
     return connection
 
 
-def _require_utf8(connection: _Connection) -> None:
-    """Otherwise requests would fail one by one, at the first name that it cannot hold."""
-    if (encoding := connection.info.parameter_status("server_encoding")) not in ("UTF8", None):
-        connection.close()
-        raise UnfitDatabase(
-            f"The database's encoding is {encoding}, and must be UTF8. Make one with "
-            "`createdb --encoding UTF8 --template template0`, and restore any data into it."
-        )
-
-
 class _Server:
     """While it is silent one thread waits for it and the others fail, or requests would pile up."""
 
@@ -122,7 +111,6 @@ class _Server:
             self._silent_at = monotonic() if monotonic() > began + _VERDICT_SECONDS else None
             raise
         self._silent_at, info = None, connection.info
-        _require_utf8(connection)
         address = {"host": info.host, "hostaddr": info.hostaddr, "port": info.port}
         connection.server_answers = lambda: self._answers(address)
         return connection

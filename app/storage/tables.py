@@ -83,7 +83,7 @@ problems = Table(
     Column("is_inline", Boolean, nullable=False),
     Column("created_at", Double, nullable=False),
     Column("updated_at", Double, nullable=False),
-    Column("folded_name", Text),
+    Column("folded_name", LargeBinary),
     Index(None, "tenant", "id"),
 )
 
@@ -126,7 +126,7 @@ jobs = Table(
     Column("root_id", String),
     Column("adopted_at", Double),
     # These allow for an API of the release before, which adds jobs during an upgrade.
-    Column("folded_name", Text),
+    Column("folded_name", LargeBinary),
     Column("priority", BigInteger, nullable=False, server_default="0"),
     Column("time_limit", Double),
     Column("workers_used", Integer, nullable=False, server_default="0"),

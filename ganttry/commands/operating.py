@@ -63,7 +63,6 @@ def opened_service(data_dir: Path | None) -> Iterator["Service"]:
     from alembic.util import CommandError
     from sqlalchemy.exc import DatabaseError
 
-    from app.errors import UnfitDatabase
     from app.logs import configure_logging
     from app.service import Service
     from app.storage.database import OUTAGES
@@ -77,8 +76,6 @@ def opened_service(data_dir: Path | None) -> Iterator["Service"]:
             yield service
     except CommandError as error:
         raise click.ClickException(f"A later release has migrated the database: {error}") from None
-    except UnfitDatabase as error:
-        raise click.ClickException(str(error)) from None
     except (*OUTAGES, DatabaseError, OSError) as error:
         reason = str(error).partition("\n")[0]
         hint = "" if settings.is_embedded else "\nIs it up, and has `ganttry migrate` been run?"

@@ -71,7 +71,7 @@ def _add_spreads() -> None:
 
 
 def _fold_names(table: str) -> None:
-    op.add_column(table, sa.Column("folded_name", sa.Text()))
+    op.add_column(table, sa.Column("folded_name", sa.LargeBinary()))
     connection = op.get_bind()
     named = connection.execute(sa.text(f"SELECT id, name FROM {table} WHERE name IS NOT NULL"))
     if rows := [{"id": key, "folded": _folded(name)} for key, name in named]:
@@ -79,8 +79,8 @@ def _fold_names(table: str) -> None:
         connection.execute(update, rows)
 
 
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", unicodedata.normalize("NFD", name).casefold())
+def _folded(name: str) -> bytes:
+    return unicodedata.normalize("NFC", unicodedata.normalize("NFD", name).casefold()).encode()
 
 
 def _trace_roots() -> None:

@@ -11,6 +11,7 @@ from sqlalchemy import text
 
 from app.service import Service
 from app.settings import Settings
+from app.storage import leases
 from app.storage.database import OUTAGES
 from benchmarks.postgres import OwnPgBouncer, OwnPostgres, find_program
 from benchmarks.stack import PATIENCE, OwnRedis, Stack, until
@@ -134,19 +135,29 @@ def test_the_urls_own_parameters_win(server, broker):
     assert used["connect_timeout"] == "17"
 
 
-@pytest.mark.parametrize(("encoding", "way"), [("SQL_ASCII", "server"), ("LATIN1", "pooler")])
-def test_a_database_that_is_not_utf8_is_refused(server, broker, tmp_path, encoding, way, request):
+@pytest.mark.parametrize(
+    ("encoding", "way", "answer"), [("SQL_ASCII", "server", 202), ("LATIN1", "pooler", 422)]
+)
+def test_a_database_need_not_be_utf8(server, broker, encoding, way, answer, request):
     name = encoding.lower()
     with psycopg.connect(server.url, autocommit=True) as connection:
         connection.execute(f"CREATE DATABASE {name} ENCODING {encoding} TEMPLATE template0")
     url = request.getfixturevalue(way).url.removesuffix("postgres") + name
-    settings = {"database_url": url, "broker_url": broker.url}
-    told = f"The database's encoding is {encoding}, and must be UTF8"
-    with closing(Stack(tmp_path, **settings)) as stack:
-        assert stack.run("migrate").stderr.startswith(f"Error: {told}")
-    with closing(Service(Settings(**settings))) as service, client_of(service) as http:
-        for reply in http.get("/readyz"), http.post("/v1/jobs", json={"problem": TINY}):
-            assert reply.status_code == 503 and told in reply.json()["detail"]
+    with service_at(url, broker) as service, client_of(service) as http:
+        problem = {"name": "Größe 5 µm", "tasks": [{"id": "切断", "duration": 1}]}
+        job = f"/v1/jobs/{submit(http, problem)}"
+        assert http.get(f"{job}/problem").json()["tasks"][0]["id"] == "切断"
+        for part, names in ("GRÖSSE 5 µ", [problem["name"]]), ("切断", []):
+            found = http.get("/v1/jobs", params={"name": part}).json()["items"]
+            assert [each["name"] for each in found] == names
+
+        with service.database.writing() as connection:
+            leases.finish(connection, leases.claim(connection, 9), "no room for 切")
+        assert http.get(job).json()["error"] == r"no room for \u5207"
+
+        reply = http.post("/v1/jobs", json={"problem": TINY | {"name": "切断"}})
+        assert reply.status_code == answer
+        assert answer == 202 or "converted to UTF8" in reply.json()["detail"]
 
 
 def test_readiness_tells_a_lost_broker_from_a_lost_database(server):
