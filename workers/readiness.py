@@ -1,10 +1,10 @@
 """Whether a worker can use its database."""
 
-import logging
 import threading
 
-import migrations
-from app.logs import log, log_outage
+from app.errors import Unavailable
+from app.logs import log_outage
+from app.operations.health import check_database
 from app.service import Service
 from app.storage.database import OUTAGES
 
@@ -12,19 +12,14 @@ _PAUSE_SECONDS = 1
 _PING_SECONDS = 3
 # The first refusal may date from just before the server came up.
 _MOST_REFUSALS = 2
-_BEHIND = "The database's schema is out of date; run `ganttry migrate`."
-
-
-def _is_behind(service: Service) -> bool:
-    with service.database.reading() as connection:
-        return migrations.is_behind(connection)
 
 
 def database_fault(service: Service) -> str | None:
     try:
-        return _BEHIND if _is_behind(service) else None
-    except OUTAGES as error:
-        return f"Cannot use the database: {str(error).splitlines()[0]}"
+        check_database(service)
+    except (*OUTAGES, Unavailable) as error:
+        return "Cannot use the database: " + str(error).partition("\n")[0]
+    return None
 
 
 def wait_for_database(service: Service, stopping: threading.Event) -> None:
@@ -32,14 +27,15 @@ def wait_for_database(service: Service, stopping: threading.Event) -> None:
     refusals = 0
     while not stopping.is_set():
         try:
-            if not _is_behind(service):
-                return
-            log("database.behind", logging.WARNING, error=_BEHIND)
+            check_database(service)
+            return
         except OUTAGES as error:
             refusals = refusals + 1 if _takes_connections(service.settings.database_url) else 0
             if refusals == _MOST_REFUSALS:
                 raise
             log_outage("database.unreachable", error)
+        except Unavailable as error:
+            log_outage("database.behind", error)
         stopping.wait(_PAUSE_SECONDS)
 
 
