@@ -174,7 +174,7 @@ def tries_an_extra_shift(planner):
     page.get_by_label("Until").fill("2027-01-13T06:00")
     press(page, "Re-plan")
     planner.arrives("Extra shift", "what-if")
-    page.get_by_label("Name of this plan").fill("A night shift")
+    page.once("dialog", lambda dialog: dialog.accept("A night shift"))
     press(page, "Rename")
     planner.arrives("A night shift", "what-if")
     expect(planner.region("Orders")).to_contain_text("earlier")

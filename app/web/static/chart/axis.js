@@ -40,10 +40,17 @@ export function paintAxis(pen, view, axis) {
     const x = Math.max(view.left, view.x(start));
     return { x, room: Math.min(view.width, view.x(end)) - x - 4, labels };
   });
-  for (const { x, room, labels } of days) {
-    const label = labels.find((each) => pen.measureText(each).width <= room);
-    if (x > view.left) marks.rule(pen, marks.DIVIDE, x, 2, axis.marks.length ? 18 : AXIS_HEIGHT);
-    if (label) marks.text(pen, marks.INK, label, x + 3, axis.marks.length ? 10 : 24);
+  /** @param {(typeof days)[number]} day */
+  const fitting = ({ room, labels }) => labels.findIndex((each) => pen.measureText(each).width <= room);
+  // Days read best in one form: the longest that most of them have room for.
+  const forms = days
+    .map(fitting)
+    .filter((form) => form >= 0)
+    .sort();
+  const usual = forms[Math.floor(0.7 * forms.length)];
+  for (const day of days) {
+    if (day.x > view.left) marks.rule(pen, marks.DIVIDE, day.x, 2, axis.marks.length ? 18 : AXIS_HEIGHT);
+    if (fitting(day) >= 0) marks.text(pen, marks.INK, day.labels[Math.max(usual, fitting(day))], day.x + 3, 10);
   }
   pen.font = marks.FONT;
   marks.line(pen, marks.MUTED, [

@@ -7,6 +7,7 @@ export const DIVIDE = "#c3c9d2";
 export const ALERT = "#b3261e";
 export const ACCENT = "#1f5fbf";
 export const FONT = "12px system-ui, sans-serif";
+export const SMALL_FONT = "9px system-ui, sans-serif";
 const FILLS = [
   "#9ec5f0",
   "#f5c389",

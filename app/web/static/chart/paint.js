@@ -123,7 +123,12 @@ function paintCaption(pen, task, isDone, x, y, room) {
     isDone ? [`✓ ${text}`, text] : [text],
   );
   const fitting = texts.find((text) => pen.measureText(text).width <= room);
-  if (fitting || room > 36) marks.text(pen, isDone ? marks.MUTED : marks.INK, fitting ?? short, x, y, room);
+  if (!fitting && room <= 36) {
+    pen.font = marks.SMALL_FONT;
+    const last = texts[texts.length - 1];
+    if (pen.measureText(last).width <= room + 2) marks.text(pen, isDone ? marks.MUTED : marks.INK, last, x - 1, y);
+    pen.font = marks.FONT;
+  } else marks.text(pen, isDone ? marks.MUTED : marks.INK, fitting ?? short, x, y, room);
 }
 
 /** @param {Viewport} view @param {Stretch} stretch @param {number} y @param {number} height @returns {[number, number, number, number]} */

@@ -3,6 +3,9 @@
 import { timeAxis } from "./time.js";
 import { nameOf, orderLabel } from "./words.js";
 
+const DATE = /\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d/;
+const WORD = new RegExp(`${DATE.source}|[\\p{L}\\d_][\\p{L}\\d_.-]*[\\p{L}\\d_]`, "gu");
+
 /** The tasks that orders get from their routings, in the order of a schedule. @param {Problem} problem */
 function routedTasks({ orders = [], routings = [] }) {
   const stepsOf = new Map(routings.map(({ id, steps }) => [String(id), steps]));
@@ -107,9 +110,11 @@ export class Plan {
     );
   }
 
-  /** The service's message with names for ids. Ids that could be words or numbers stay. @param {string} message */
+  /** The service's message with names and dates as the page has them. @param {string} message */
   named = (message) =>
-    message.replace(/[\p{L}\d_][\p{L}\d_.-]*[\p{L}\d_]/gu, (word) => {
+    message.replace(WORD, (word) => {
+      if (DATE.test(word)) return this.time.point(this.time.tickOf(word));
+      // An id that could be a word or a number stays.
       const name = /\d/.test(word) && /\p{L}/u.test(word) && (this.byId.get(word) ?? this.resources.get(word))?.label;
       return name && !message.includes(name) ? name : word;
     });

@@ -222,7 +222,9 @@ class Dates extends Ticks {
       const [weekday, day, ...rest] = this.#day(start).split(" ");
       const date = [day, ...rest].join(" ");
       const labels =
-        step > this.ticksPerDay ? [date, `${day} ${rest[0]}`] : [`${weekday} ${date}`, `${weekday} ${day}`, day];
+        step > this.ticksPerDay
+          ? [date, `${day} ${rest[0]}`]
+          : [`${weekday} ${date}`, `${weekday} ${day}`, `${weekday.slice(0, 2)} ${day}`, day];
       return end > from && start < to ? [{ start, end, labels }] : [];
     });
   }

@@ -23,9 +23,13 @@ function byShift(shifts, bars) {
 /** @param {Plan} plan @param {Stretch | null} shift @param {Bar[]} bars @param {string[]} keys */
 function shiftTable(plan, shift, bars, keys) {
   const { time } = plan;
-  /** The day is in the heading. @param {number} tick */
-  const clock = (tick) =>
-    shift && tick >= shift.start && tick <= shift.end ? time.point(tick).split(" ").at(-1) : time.point(tick);
+  const hasFamilies = bars.some((bar) => bar.family);
+  /** The date is in the heading. @param {number} tick */
+  const clock = (tick) => {
+    const [parts, own] = [tick, shift?.start ?? 0].map((each) => time.point(each).split(" "));
+    if (!shift || Math.abs(tick - shift.start) > 6 * time.ticksPerDay) return parts.join(" ");
+    return `${parts[0] === own[0] ? "" : `${parts[0]} `}${parts.at(-1)}`;
+  };
   /** @param {Bar} bar */
   const cells = (bar) => {
     const [{ task, start, end, due }, own] = [bar, ownColumns(plan, bar)];
@@ -45,7 +49,7 @@ function shiftTable(plan, shift, bars, keys) {
       ],
       plan.orders.get(task.order ?? "")?.label,
       due != null && time.due(due),
-      bar.family,
+      ...(hasFamilies ? [bar.family] : []),
       ...keys.map((key) => (typeof own[key] === "string" ? own[key] : JSON.stringify(own[key]))),
       "☐",
     ];
@@ -55,7 +59,10 @@ function shiftTable(plan, shift, bars, keys) {
     "div",
     { class: "shift" },
     title,
-    table(["Start", "End", "Task", "Order", "Due", "Family", ...keys, "Done"], bars.map(cells)),
+    table(
+      ["Start", "End", "Task", "Order", "Due", ...(hasFamilies ? ["Family"] : []), ...keys, "Done"],
+      bars.map(cells),
+    ),
   );
 }
 

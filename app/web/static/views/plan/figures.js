@@ -20,6 +20,7 @@ const NAMES = {
   changed_resources: "On other resources",
   total_shift: "Moved by",
 };
+const SHOWN_ELSEWHERE = ["makespan", "moved_tasks", "changed_resources", "total_shift"];
 const OF_WORK = ["total_setup_time", "max_workload"];
 const OF_TIME = /makespan|tardiness|earliness|completion|_time|shift|progress/;
 
@@ -40,7 +41,7 @@ function measured(plan) {
       if (!measure) return [[`Objective ${level + 1}`, number(schedule.objectives[level].value)]];
       const whole = schedule.measures[measure];
       const value = typeof whole === "object" ? whole[resource ?? ""] : whole;
-      if (measure === "makespan" || value == null) return [];
+      if (SHOWN_ELSEWHERE.includes(measure) || value == null) return [];
       const name = NAMES[measure] ?? words(measure);
       const isWeighted = measure === "total_tardiness" && orders.size && value !== lateness;
       const label =

@@ -3,6 +3,8 @@
 import { card, fill, h, link, longTable, muted, row } from "../../dom.js";
 import { why } from "./why.js";
 
+const MOST_BOTTLENECKS = 4;
+
 /** @param {Order} order */
 const slack = ({ due, completion }) => (due == null || completion == null ? Number.MAX_SAFE_INTEGER : due - completion);
 
@@ -51,7 +53,12 @@ export class Orders {
       ? "Choose an order to see what it waits for, and its way through the chart."
       : "The reasons follow when the search has ended.";
     const reasons = plan && order && found && why(plan, order, found, (other) => this.choose(other), this.onedit);
-    fill(this.#why, reasons || [h("h2", {}, "Why"), h("p", {}, muted(hint))]);
+    const worst = (this.#analysis?.bottlenecks ?? [])
+      .slice(0, MOST_BOTTLENECKS)
+      .map(({ resource, ticks }) =>
+        h("li", {}, h("strong", {}, plan?.time.work(ticks)), ` for ${plan?.resourceName(resource)}`),
+      );
+    fill(this.#why, reasons || [h("h2", {}, "What orders wait for"), h("ul", {}, worst), h("p", {}, muted(hint))]);
     this.onchoose(plan?.tasksOf(found?.chain ?? []) ?? []);
   }
 
@@ -80,7 +87,12 @@ export class Orders {
     /** @param {Order} order */
     const cells = (order) => {
       const own = row([
-        link(order.label, () => this.choose(order.id === this.#chosen ? null : order.id)),
+        link(
+          order.label.startsWith(`${order.id} `)
+            ? [order.id, h("span", { class: "roomy" }, order.label.slice(order.id.length))]
+            : order.label,
+          () => this.choose(order.id === this.#chosen ? null : order.id),
+        ),
         margin(order),
         order.due != null && time.due(order.due),
         order.completion == null ? "left out" : time.point(order.completion),

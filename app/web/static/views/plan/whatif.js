@@ -46,7 +46,7 @@ function verdict({ orders, tasks }, { plan, earliest }) {
 export class WhatIf {
   #errors = h("div");
   #promise = h("div");
-  #verdict = h("span", { role: "status" });
+  #verdict = h("span", { class: "answer", role: "status" });
   #take = button("Take as current plan", () => attempt(this.#errors, () => adopt(this.job)), {
     class: "primary",
     disabled: true,
@@ -68,8 +68,10 @@ export class WhatIf {
     this.other = select(options, () => attempt(this.#errors, () => this.#compare()));
     const usual = role === "current plan" ? previous : current;
     if (usual && others.includes(usual)) this.other.value = usual.id;
-    const name = h("input", { value: titleOf(job), required: true, "aria-label": "Name of this plan", size: 26 });
-    const rename = async () => open(await patch(`jobs/${job.id}`, { name: name.value }));
+    const rename = async () => {
+      const name = prompt("Name of this plan", titleOf(job));
+      if (name) open(await patch(`jobs/${job.id}`, { name }));
+    };
     const discard = async () => {
       await remove(`jobs/${job.id}`);
       const parent = history.find((each) => each.id === job.parent_id) ?? current;
@@ -80,6 +82,7 @@ export class WhatIf {
       "div",
       { class: "aside" },
       role !== "current plan" && this.#take,
+      button("Rename", () => attempt(this.#errors, rename)),
       role === "what-if" && button("Discard", () => attempt(this.#errors, discard)),
       role === "current plan" &&
         previous &&
@@ -93,8 +96,7 @@ export class WhatIf {
         hidden: history.length < 2,
       },
       this.#promise,
-      toolbar(others.length > 0 && field("Against", this.other), this.#verdict),
-      toolbar(form(rename, h("span", { class: "field" }, name, h("button", {}, "Rename"))), actions),
+      toolbar(others.length > 0 && field("Against", this.other), this.#verdict, actions),
       this.#errors,
     );
   }
