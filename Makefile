@@ -36,6 +36,12 @@ node_modules/stamp: package.json
 	npm install --silent --no-audit --no-fund
 	touch $@
 
+# It needs an older httpx than the service does.
+.venv/generator/stamp: | $(BIN)/pip
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check openapi-python-client==0.29.1
+	touch $@
+
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 

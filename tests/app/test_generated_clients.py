@@ -47,7 +47,7 @@ def document(make_api, tmp_path):
     return file
 
 
-@pytest.mark.skipif(not GENERATOR.exists(), reason="needs openapi-python-client in .venv/generator")
+@pytest.mark.skipif(not GENERATOR.exists(), reason="needs `make .venv/generator/stamp`")
 def test_openapi_python_client(document, tmp_path):
     command = [GENERATOR / "openapi-python-client", "generate", "--path", document]
     command += ["--meta", "none", "--output-path", "generated", "--fail-on-warning"]
