@@ -1,5 +1,6 @@
 """The client and its documentation, against a real service."""
 
+import io
 import json
 import re
 import socket
@@ -39,7 +40,8 @@ def run_page(service, tmp_path, monkeypatch):
     def run(page):
         names, text = {}, (ROOT / "docs" / page).read_text()
         for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
-            exec(block.replace("http://127.0.0.1:8000", service.url), names)
+            quick = block.replace('"time_limit": 10}', '"time_limit": 3}')
+            exec(quick.replace("http://127.0.0.1:8000", service.url), names)
         return names
 
     return run
@@ -49,15 +51,32 @@ def times(workbook):
     return {row[0]: row[4:6] for row in list(load_workbook(workbook)["Tasks"].values)[1:]}
 
 
-def test_the_week_in_a_two_shift_shop(run_page):
-    names = run_page("replanning.md")
-    before, after = times("plan.xlsx"), times("new-plan.xlsx")
-    assert names["plan"].status == names["new_plan"].status == "optimal"
+def test_a_planners_week(run_page):
+    names = run_page("week.md")
+    printed = times("plan.xlsx")
+    assert len(printed) == 131
+    assert printed["SO-1004-mill"][0] == datetime(2027, 1, 13, 8)
+    assert datetime(2027, 1, 11, 10, 30) <= printed["pack"][1]
+    assert names["promised"].startswith("2027-01-1")
+    assert names["trial"].root_id == names["offer"].parent_id
+    assert names["plan"].adopted_at is not None
+
+
+def test_a_breakdown_after_a_holiday_and_a_change_of_clocks(client):
+    plan = client.wait(client.submit(ROOT / "examples/files/shop.xlsx", {"time_limit": 300}))
+    saw = [each["id"] for each in client.problem(plan.problem_id).problem["resources"]].index("Saw")
+    stop = {"start": "2027-03-30T06:00", "end": "2027-03-31T06:00", "capacity": 0}
+    patch = [{"op": "add", "path": f"/resources/{saw}/capacity_changes", "value": [stop]}]
+    later = client.wait(
+        client.replan(plan, stop["start"], patch=patch, options={"time_limit": 300})
+    )
+    before, after = (times(io.BytesIO(client.export(job, "xlsx"))) for job in (plan, later))
+    assert plan.status == later.status == "optimal"
     for start, end in (*before.values(), *after.values()):
         assert {start.day, end.day} <= {26, 30, 31} and 6 <= start.hour < 22
     moved = {task for task in before if before[task] != after[task]}
     assert moved == {"D-cut", "D-mill", "D-paint", "D-pack"}
-    assert moved == {task.id for task in names["comparison"].tasks}
+    assert moved == {task.id for task in client.compare(later).tasks}
     assert after["D-cut"] == (datetime(2027, 3, 31, 6), datetime(2027, 3, 31, 7, 30))
     assert after["C-pack"][0] > datetime(2027, 3, 30, 6)
 
