@@ -11,6 +11,7 @@ dimension becomes rows that take no negative index. Both are good until that ker
 
 import operator
 from collections.abc import Callable
+from copy import copy
 from typing import Any, TypeVar
 
 from llvmlite import ir
@@ -37,7 +38,8 @@ def bare(value: Value) -> Value:
 
 def move_rows(rows: Any, to: int, source: int, count: int) -> None:
     """Within bare rows; the two stretches may overlap."""
-    rows[to : to + count] = rows[source : source + count].copy()
+    # In plain Python a row is an object, which two places must not share.
+    rows[to : to + count] = [copy(row) for row in rows[source : source + count]]
 
 
 class _Rows(types.Type):

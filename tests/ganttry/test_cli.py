@@ -102,7 +102,7 @@ def test_the_template_is_solved_into_files(tmp_path):
     solved = run("solve", plan, "-o", book, "-o", result, "--options", "-", *PATIENT, stdin=first)
     assert solved.exit_code == 0
     assert len(json.loads(result.read_text())["tasks"]) == 16
-    assert any("A-cut" in row for row in load_workbook(book).worksheets[0].values)
+    assert any("A.10" in row for row in load_workbook(book).worksheets[0].values)
 
 
 def test_windows():

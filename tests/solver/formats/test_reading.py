@@ -17,8 +17,9 @@ FORMATS = {
     "tasks.csv": "csv",
     "office.xml": "msproject",
     "shop.xlsx": "xlsx",
+    "week.xlsx": "xlsx",
 }
-TEXTS = [name for name in FORMATS if name != "shop.xlsx"]
+TEXTS = [name for name, kind in FORMATS.items() if kind != "xlsx"]
 SAVED = {
     "mark": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.encode("utf-16"),
