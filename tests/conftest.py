@@ -1,4 +1,28 @@
-"""Settings for all tests."""
+"""Settings for all tests, and the services that they share."""
+
+from contextlib import ExitStack
+from functools import cache
+
+import pytest
+
+from tests.services import emptied_afterwards, running_service
+
+
+@pytest.fixture(scope="session")
+def shared_service(tmp_path_factory):
+    """Gives a set-up's service, with a worker and no keys. Starting one takes seconds."""
+    with ExitStack() as opened:
+        yield cache(
+            lambda setup: opened.enter_context(
+                running_service(tmp_path_factory.mktemp("service"), setup)
+            )
+        )
+
+
+@pytest.fixture
+def service(shared_service):
+    with emptied_afterwards(shared_service("embedded")) as stack:
+        yield stack
 
 
 def pytest_make_parametrize_id(val, argname):

@@ -114,6 +114,16 @@ def cancel(http, job_id):
     return ended(http, job_id)
 
 
+@contextmanager
+def emptied_afterwards(stack):
+    """A job that is left behind would keep the one worker from the next test."""
+    yield stack
+    for state in ("queued", "running"):
+        while jobs := stack.http.get("/v1/jobs", params={"state": state}).json()["items"]:
+            for job in jobs:
+                cancel(stack.http, job["id"])
+
+
 def faults_of(reply):
     """A 422's messages by path."""
     assert reply.status_code == 422, reply.text

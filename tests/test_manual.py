@@ -9,15 +9,8 @@ from pathlib import Path
 import pytest
 
 from tests.cases import ROOT
-from tests.services import running_service
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-@pytest.fixture(scope="module")
-def service(tmp_path_factory):
-    with running_service(tmp_path_factory.mktemp("manual")) as stack:
-        yield stack
 
 
 def blocks(page, language):

@@ -3,23 +3,18 @@ from itertools import count
 
 import pytest
 
-from tests.services import SETUPS, cancel, client_of, migrated_service, running_service
+from tests.services import SETUPS, client_of, emptied_afterwards, migrated_service
 
 
 @pytest.fixture(scope="session", params=SETUPS)
-def stack(request, tmp_path_factory):
-    """A service with a worker and no keys, shared by many tests."""
-    with running_service(tmp_path_factory.mktemp("service"), request.param) as started:
-        yield started
+def stack(request, shared_service):
+    return shared_service(request.param)
 
 
 @pytest.fixture
 def http(stack):
-    yield stack.http
-    # A job that is left behind would keep the one worker from the next test.
-    for state in ("queued", "running"):
-        for job in stack.http.get("/v1/jobs", params={"state": state}).json()["items"]:
-            cancel(stack.http, job["id"])
+    with emptied_afterwards(stack):
+        yield stack.http
 
 
 @pytest.fixture

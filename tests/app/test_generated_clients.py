@@ -11,7 +11,6 @@ from pathlib import Path
 import pytest
 
 from tests.cases import RECIPES, ROOT, TEXTBOOK
-from tests.services import running_service
 
 # It needs an older httpx than the service does, and so an environment of its own.
 GENERATOR = Path(sys.prefix, "generator", "bin")
@@ -48,14 +47,13 @@ def document(make_api, tmp_path):
 
 
 @pytest.mark.skipif(not GENERATOR.exists(), reason="needs `make .venv/generator/stamp`")
-def test_openapi_python_client(document, tmp_path):
+def test_openapi_python_client(service, document, tmp_path):
     command = [GENERATOR / "openapi-python-client", "generate", "--path", document]
     command += ["--meta", "none", "--output-path", "generated", "--fail-on-warning"]
     run(tmp_path, *command, env=os.environ | {"PATH": str(GENERATOR)})
     (tmp_path / "problems.json").write_text(json.dumps(PROBLEMS))
     shutil.copy(Path(__file__).parent / "generated" / "use.py", tmp_path)
-    with running_service(tmp_path) as stack:
-        run(tmp_path, GENERATOR / "python", "use.py", stack.url)
+    run(tmp_path, GENERATOR / "python", "use.py", service.url)
 
 
 @pytest.mark.skipif(not NODE_TOOLS.exists(), reason="needs `npm install`")

@@ -54,6 +54,7 @@ def test_job_keeps_its_revision_and_outlives_its_problem(http):
 
 def test_running_job_shows_its_best_and_keeps_it_when_cancelled(http):
     job_id = start_endless(http)
+    until(lambda: poll(http, job_id)["objectives"][0]["bound"])
     running, early = poll(http, job_id, wait=0.1), schedule_of(http, job_id)
     assert (running["state"], running["status"]) == ("running", "feasible")
     assert running["objectives"][0]["bound"] < running["objectives"][0]["value"]

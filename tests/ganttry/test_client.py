@@ -16,13 +16,7 @@ import ganttry
 from app.models import Job, SavedProblem
 from solver import Options, Problem, Schedule
 from tests.cases import ROOT, TEXTBOOK
-from tests.services import ENDLESS, TINY, running_service
-
-
-@pytest.fixture(scope="module")
-def service(tmp_path_factory):
-    with running_service(tmp_path_factory.mktemp("client")) as started:
-        yield started
+from tests.services import ENDLESS, TINY
 
 
 @pytest.fixture

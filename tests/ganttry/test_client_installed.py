@@ -11,18 +11,11 @@ import pytest
 
 from tests.cases import ROOT
 from tests.installs import Environment, needs_git, run, wheel_from
-from tests.services import running_service
 
 RELEASED = ["ganttry.client", "app.models", "solver.schema.schedule"]
 PRIVATE = ["ganttry.client", *(f"ganttry._shared.{module}" for module in RELEASED[1:])]
 ALONE = [module.replace("ganttry", "ganttry_client") for module in PRIVATE]
 PACKAGES = ["app/__init__.py", "app/models.py", "solver/__init__.py", "solver/schema.py"]
-
-
-@pytest.fixture(scope="module")
-def service(tmp_path_factory):
-    with running_service(tmp_path_factory.mktemp("installed")) as started:
-        yield started
 
 
 @pytest.fixture(scope="module")

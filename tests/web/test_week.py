@@ -313,7 +313,7 @@ def test_a_stop_is_removed_and_a_warning_is_shown(page, service):
     page.get_by_label("Until").fill("9")
     press(page, "Re-plan")
     planner.arrives("New press stopped", "what-if")
-    expect(planner.region("Warnings")).to_contain_text("pauses on New press until its stop")
+    expect(planner.region("Warnings")).to_contain_text("until its stop ends at 9")
 
 
 def test_an_order_is_added_by_its_routing(page, service):

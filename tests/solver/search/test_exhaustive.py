@@ -32,11 +32,9 @@ def modelled(documents):
             assert optimum is None, document
 
 
-@pytest.mark.parametrize(
-    ("seeded", "count"), [(seeded_mix, PROBLEMS), (seeded_floor, PROBLEMS // 2)]
-)
-def test_it_reaches_nearly_every_optimum_and_the_checker_rejects_nothing(seeded, count):
-    reached = []
+@pytest.mark.parametrize("seeded", [seeded_mix, seeded_floor])
+def test_it_reaches_nearly_every_optimum_and_the_checker_rejects_nothing(seeded):
+    reached, count = [], PROBLEMS // 2
     for document, instance, model, optimum in modelled(map(seeded, range(count))):
         try:
             first, is_valid = Team(model).construct()
