@@ -15,7 +15,7 @@ test: .venv/test.stamp
 test-long: .venv/test.stamp
 	$(BIN)/python -m solver.kernels.warm
 	GANTTRY_TEST_PROBLEMS=$(PROBLEMS) $(BIN)/pytest -s tests/solver/test_agreement.py \
-		tests/solver/search/test_exhaustive.py
+		tests/solver/search/test_exhaustive.py tests/solver/search/test_bounds.py
 
 lint: .venv/lint.stamp lint-page
 	$(BIN)/ruff check .

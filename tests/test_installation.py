@@ -17,8 +17,9 @@ def test_an_installed_copy_serves_the_page_and_solves_an_example(source, tmp_pat
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(stack, "GANTTRY", str(environment.home / "bin" / "ganttry"))
-    # A cache of its own is cold, as a new user's is.
-    monkeypatch.setenv("GANTTRY_CACHE_DIR", str(tmp_path / "cache"))
+    if source == "folder":
+        # A cache of its own is cold, as a new user's is.
+        monkeypatch.setenv("GANTTRY_CACHE_DIR", str(tmp_path / "cache"))
     file = run(environment.python, "-c", "import app; print(app.__file__)")
     assert file.startswith(str(environment.home))
     with running_service(tmp_path) as service:

@@ -7,6 +7,7 @@ from solver.instance import Instance, Mode, Usage, Verb
 from solver.schema.schedule import GivenTask, GivenUsage
 
 _MOST_TRIES = 2000
+_VERBS = [(verb, verb.key) for verb in Verb]
 
 
 class Unmatched(ValueError):
@@ -25,8 +26,11 @@ def amounts_of(
     `duration` is the longest that the task may work, to tell usages with `work` apart.
     """
     amounts: list[int | None] = [None] * len(mode.usages)
-    for verb in Verb:
-        listed = getattr(given, verb.key, None)
+    used = {usage.verb for usage in mode.usages}
+    for verb, key in _VERBS:
+        listed = getattr(given, key, None)
+        if not listed and verb not in used:
+            continue
         declared = {n: usage for n, usage in enumerate(mode.usages) if usage.verb is verb}
         if listed is None:
             taken = _without_choice(instance, mode, declared)

@@ -111,7 +111,13 @@ class Reader:
 
     def _stretch_loads(self, placements: list[Placement | None]) -> None:
         """A task in a load may state its own duration, or none."""
-        picture = Picture(self._instance, placements)
+        ovens, tasks = set(self._instance.batch_machines), self._instance.tasks
+        in_ovens = [
+            task
+            for task, placed in enumerate(placements)
+            if placed and any(u.resource in ovens for u in tasks[task].modes[placed.mode].usages)
+        ]
+        picture = Picture(self._instance, placements, only=in_ovens)
         for task, load in picture.load_of.items():
             placed, stated, mode = picture.placed[task], self.listed[task], picture.mode(task)
             longest = max(picture.placed[other].duration for other in load.tasks)
@@ -129,14 +135,13 @@ class Reader:
                     needed.setdefault((instance.stated_task(member), machine), []).append(
                         (after, ticks)
                     )
+        blank = GivenTask.model_construct(id="")
         for key, given, path in self._given_setups():
             if not needed.get(key):
                 self.context.fault(path, f"{given.after} needs no such setup on {given.resource}")
                 continue
-            entry = GivenTask.model_construct(
-                id=given.after,
-                **{k: getattr(given, k) for k in ("start", "end", "segments", "requires")},
-            )
+            own_keys = {k: getattr(given, k) for k in ("start", "end", "segments", "requires")}
+            entry = blank.model_copy(update={"id": given.after, **own_keys})
             stated = self._stated(entry, path)
             own = needed[key]
             after, ticks = next(

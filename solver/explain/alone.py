@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
-from solver.check.worktime import work_times
+from solver.check.worktime import WorkTime, work_times
 from solver.instance import Instance, Mode, Task, Usage, Verb
 from solver.spans import FOREVER, Span, merged
 
@@ -31,7 +31,8 @@ class Alone:
 
     def __init__(self, instance: Instance) -> None:
         self._instance, self._times = instance, work_times(instance)
-        self._shortages: dict[Needs, Sequence[Span]] = {}
+        self._times_of: dict[Needs, tuple[WorkTime, Sequence[Span]]] = {}
+        self._known: dict[object, list[list[Needs]]] = {}
         self._hopeless: dict[tuple[Needs, int, int], int] = {}
 
     def earliest(self, task: Task, ready: int) -> Span:
@@ -43,14 +44,18 @@ class Alone:
         span = FOREVER if task.max_span is None else task.max_span
         span = span if task.interruptible else min(span, mode.min_duration)
         start, end = ready, ready + mode.min_duration
-        for options in _choices(mode) if mode.min_duration else ():
+        for options in self._options(mode) if mode.min_duration else ():
             fits = [self._fit(needs, mode.min_duration, span, ready) for needs in options]
             start, end = max(start, min(fits)[0]), max(end, min(end for _, end in fits))
         return start, end
 
+    def _options(self, mode: Mode) -> list[list[Needs]]:
+        if (key := (mode.usages, mode.groups)) not in self._known:
+            self._known[key] = list(_choices(mode))
+        return self._known[key]
+
     def _fit(self, needs: Needs, duration: int, span: int, ready: int) -> Span:
-        needs = tuple(n for n in needs if not self._instance.renewables[n[0]].has_providers)
-        time, short = self._times.of_task(tuple(n for n, _ in needs)), self._short(needs)
+        time, short = self._hours(needs)
         start, key = ready, (needs, duration, span)
         while start < self._hopeless.get(key, FOREVER) and duration <= span:
             start = time.resume(start)
@@ -65,17 +70,20 @@ class Alone:
         self._hopeless[key] = min(ready, self._hopeless.get(key, FOREVER))
         return NEVER
 
-    def _short(self, needs: Needs) -> Sequence[Span]:
-        if needs not in self._shortages:
-            self._shortages[needs] = merged(
+    def _hours(self, needs: Needs) -> tuple[WorkTime, Sequence[Span]]:
+        """When the resources are open, and when they are too small."""
+        if needs not in self._times_of:
+            own = [n for n in needs if not self._instance.renewables[n[0]].has_providers]
+            short = merged(
                 (start, end)
-                for number, amount in needs
+                for number, amount in own
                 for (start, capacity), (end, _) in pairwise(
                     [*self._instance.renewables[number].capacity, (FOREVER, 0)]
                 )
                 if capacity < amount and not self._instance.renewables[number].gives_back
             )
-        return self._shortages[needs]
+            self._times_of[needs] = self._times.of_task(tuple(n for n, _ in own)), short
+        return self._times_of[needs]
 
 
 def _choices(mode: Mode) -> Iterator[list[Needs]]:

@@ -149,7 +149,9 @@ def test_metrics_and_logs_account_for_a_job(stack, http):
 
     optimal = 'ganttry_jobs_ended_total{state="succeeded",status="optimal"}'
     before, blocker = metric(optimal), start_endless(http)
-    reply = http.post("/v1/jobs", json={"problem": TINY}, headers={"X-Request-Id": "trace-1"})
+    # A short job would not wait.
+    request = {"problem": TINY, "options": ENDLESS["options"]}
+    reply = http.post("/v1/jobs", json=request, headers={"X-Request-Id": "trace-1"})
     job_id = reply.json()["id"]
     assert (metric("ganttry_jobs_queued"), metric("ganttry_jobs_running")) == (1, 1)
     assert metric("ganttry_queue_age_seconds") > 0

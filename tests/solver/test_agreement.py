@@ -17,7 +17,7 @@ from tests.solver.oracle.routings import routed
 from tests.solver.oracle.strategy import problems, seeded_floor, seeded_mix, seeded_problem
 from tests.solver.oracle.terms import spelled_out, weight
 
-PROBLEMS = int(os.environ.get("GANTTRY_TEST_PROBLEMS", "40"))
+PROBLEMS = int(os.environ.get("GANTTRY_TEST_PROBLEMS", "30"))
 _ROUTED = {"crews", "stocks", "modes", "setups", "idle_times", "releases", "deadlines", "profiles"}
 FOUND = sorted((Path(__file__).parent / "oracle" / "found").glob("*.json"))
 

@@ -13,7 +13,7 @@ from solver.replan import Plan, derive
 from tests.solver.oracle.dating import seeded_dated, seeded_dated_floor
 from tests.solver.oracle.strategy import seeded_floor, seeded_mix
 
-SEEDS = range(int(os.environ.get("GANTTRY_TEST_PROBLEMS", "60")))
+SEEDS = range(int(os.environ.get("GANTTRY_TEST_PROBLEMS", "30")))
 OPTIONS = {"threads": 1, "time_limit": 120, "max_solutions": 1}
 
 

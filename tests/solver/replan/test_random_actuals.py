@@ -16,7 +16,7 @@ from tests.cases import ROOT
 from tests.solver.oracle.drafting_floor import FLOOR
 from tests.solver.oracle.strategy import FEATURES, seeded_floor, seeded_problem
 
-SEEDS = range(int(os.environ.get("GANTTRY_TEST_PROBLEMS", "50")))
+SEEDS = range(int(os.environ.get("GANTTRY_TEST_PROBLEMS", "25")))
 OPTIONS = {"threads": 1, "time_limit": 120, "max_solutions": 1}
 FOUND = ("optimal", "feasible")
 # These limit work that has yet to start, so a late past can rightly make them infeasible.

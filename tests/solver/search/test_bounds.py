@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 HERE = Path(__file__).parent
 STRAY_READ = """
 import numpy as np
@@ -18,7 +20,7 @@ raise_to_predecessors(sample_core(0)[0].tables, np.array([-1, 0]), np.zeros(2, n
 def with_checks(*arguments):
     return subprocess.run(
         [sys.executable, *arguments],
-        env=os.environ | {"GANTTRY_TEST_BOUNDS": "1"},
+        env=os.environ | {"GANTTRY_TEST_BOUNDS": "1", "GANTTRY_TEST_PROBLEMS": "0"},
         cwd=HERE.parents[2],
         capture_output=True,
         text=True,
@@ -29,12 +31,13 @@ def test_a_negative_index_is_caught():
     assert "IndexError" in with_checks("-c", STRAY_READ).stderr
 
 
+@pytest.mark.skipif(
+    not os.environ.get("GANTTRY_TEST_PROBLEMS"), reason="takes minutes; `make test-long` runs it"
+)
 def test_no_kernel_leaves_its_arrays():
     files = [
         str(HERE / f"test_{name}.py")
         for name in ("exhaustive", "team", "tabu", "lines", "blocking", "packing")
     ]
-    # The shop floor's problems have the features of the plain mix too.
-    options = "-x", "-q", "-p", "no:cacheprovider", "-k", "not seeded_mix"
-    done = with_checks("-m", "pytest", *options, *files)
+    done = with_checks("-m", "pytest", "-x", "-q", "-p", "no:cacheprovider", *files)
     assert done.returncode == 0, done.stdout[-4000:]
