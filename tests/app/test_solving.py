@@ -43,7 +43,7 @@ def test_job_keeps_its_revision_and_outlives_its_problem(http):
     problem = http.post("/v1/problems", json=TINY).headers["location"]
     problem_id = problem.rpartition("/")[2]
     blocker = start_endless(http)
-    job_id = submit(http, problem_id=problem_id)
+    job_id = submit(http, problem_id=problem_id, options=ENDLESS["options"])
     assert http.put(problem, json={"tasks": [{"id": "x", "duration": 9}]}).json()["revision"] == 2
     assert http.delete(problem).status_code == 204
     cancel(http, blocker)
