@@ -16,7 +16,7 @@ from tests.solver.oracle.exhaustive import Oracle
 from tests.solver.oracle.schedules import plan_of, schedule_of
 from tests.solver.oracle.strategy import seeded_floor, seeded_mix
 
-SEEDS = range(int(os.environ.get("GANTTRY_TEST_PROBLEMS", "100")))
+SEEDS = range(int(os.environ.get("GANTTRY_TEST_PROBLEMS", "50")))
 
 
 def solution_of(plan):

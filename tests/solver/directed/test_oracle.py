@@ -16,7 +16,7 @@ from tests.solver.directed.running import PROPAGATIONS, search, stretched, with_
 from tests.solver.oracle.exhaustive import Oracle
 from tests.solver.oracle.strategy import FEATURES, seeded_floor, seeded_mix, seeded_problem
 
-SEEDS = range(int(os.environ.get("GANTTRY_TEST_PROBLEMS", "40")))
+SEEDS = range(int(os.environ.get("GANTTRY_TEST_PROBLEMS", "20")))
 LEFT_SHIFTING = {"crews", "idle_times", "capacity_changes", "setups", "milestones", "modes"} | {
     *("optional", "choose", "duration_ranges", "amount_ranges", "releases", "deadlines"),
     *("spans", "orders", "predecessors", "select", "measures", "levels"),

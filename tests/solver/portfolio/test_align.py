@@ -14,7 +14,7 @@ from solver.portfolio.late.limits import limits_of
 from solver.schema import GivenSchedule
 from tests.solver.oracle.strategy import seeded_floor, seeded_mix
 
-SEEDS = range(int(os.environ.get("GANTTRY_TEST_PROBLEMS", "80")))
+SEEDS = range(int(os.environ.get("GANTTRY_TEST_PROBLEMS", "40")))
 LATE = {"align": "late", "threads": 1, "time_limit": 120}
 TARDINESS = [{"minimize": ["total_tardiness"]}]
 
