@@ -20,7 +20,8 @@ from tests.solver.oracle.exhaustive import Oracle
 from tests.solver.oracle.strategy import THEMES, seeded_floor, seeded_mix, seeded_problem
 from tests.solver.search.running import annealed, searched, shown
 
-PROBLEMS = max(400, int(os.environ.get("GANTTRY_TEST_PROBLEMS", "0")))
+ASKED = int(os.environ.get("GANTTRY_TEST_PROBLEMS", "0"))
+PROBLEMS = max(400, ASKED)
 
 
 def modelled(documents):
@@ -32,9 +33,11 @@ def modelled(documents):
             assert optimum is None, document
 
 
-@pytest.mark.parametrize("seeded", [seeded_mix, seeded_floor])
-def test_it_reaches_nearly_every_optimum_and_the_checker_rejects_nothing(seeded):
-    reached, count = [], PROBLEMS // 2
+@pytest.mark.parametrize(
+    ("seeded", "count"), [(seeded_mix, max(200, ASKED)), (seeded_floor, PROBLEMS // 2)]
+)
+def test_it_reaches_nearly_every_optimum_and_the_checker_rejects_nothing(seeded, count):
+    reached = []
     for document, instance, model, optimum in modelled(map(seeded, range(count))):
         try:
             first, is_valid = Team(model).construct()
