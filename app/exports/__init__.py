@@ -24,10 +24,12 @@ def export(
     format: Format,
     resource: str | None = None,
     issued_at: int | None = None,
+    plan: str | None = None,
 ) -> bytes:
     """With `resource`, only its work. Raises `InvalidInput`, at `format` or `resource`.
 
-    A calendar replaces one with an earlier `issued_at`: seconds since 1970, by default now.
+    A calendar replaces one of the same `plan` with an earlier `issued_at`: seconds since 1970, by
+    default now. Without `plan`, the problem's name and origin tell plans apart.
     """
     from app.exports.view import View
 
@@ -38,5 +40,5 @@ def export(
     # Each writer loads its own library, and only when it is wanted.
     writer = import_module(f"{__name__}.{_WRITERS[format]}")
     with paused_collector():
-        data: bytes = writer.write(View(instance, schedule, resource, issued_at))
+        data: bytes = writer.write(View(instance, schedule, resource, issued_at, plan))
     return data

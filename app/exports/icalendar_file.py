@@ -27,6 +27,7 @@ def write(view: View) -> bytes:
     calendar.add("version", "2.0")
     calendar.add("name", one_line(f"{view.title}: {view.labels[view.resource]}"))
     sequence = max(0, (view.issued_at or int(stamp.timestamp())) - _SEQUENCE_ZERO)
+    plan = view.plan or (view.title, _when(view, 0).isoformat())
     earlier: Counter[str] = Counter()
     for stint in view.work_lists[view.resource]:
         task = stint.task
@@ -35,7 +36,7 @@ def write(view: View) -> bytes:
             part = number if earlier[task.id] == 1 else (earlier[task.id], number)
             event = Event()
             # The same after a re-plan, so that a calendar moves the event and does not double it.
-            identity = repr((view.title, view.resource, task.id, part))
+            identity = repr((plan, view.resource, task.id, part))
             event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, identity)))
             event.add("sequence", sequence)
             event.add("dtstamp", stamp)

@@ -32,10 +32,11 @@ class View:
         schedule: Schedule,
         resource: str | None,
         issued_at: int | None = None,
+        plan: str | None = None,
     ) -> None:
         self.instance, self.schedule, self.clock = instance, schedule, instance.clock
         self.title = instance.problem.name or "Schedule"
-        self.resource, self.issued_at = resource, issued_at
+        self.resource, self.issued_at, self.plan = resource, issued_at, plan
         self.labels = {each.id: each.name or each.id for each in instance.problem.resources}
         renewables = [found.id for found in instance.renewables.values()]
         if resource is not None and resource not in renewables:

@@ -55,7 +55,8 @@ def _export(
 ) -> bytes:
     instance = compile_document(found.problem.decoded())
     schedule = Schedule.model_validate_json(found.schedule.text())
+    plan = found.job.root_id or found.job.id
     try:
-        return exports.export(instance, schedule, format, resource, issued_at)
+        return exports.export(instance, schedule, format, resource, issued_at, plan)
     except InvalidInput as error:
         raise error.under("query.") from None
