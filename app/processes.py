@@ -2,6 +2,7 @@
 
 import contextlib
 import multiprocessing
+import multiprocessing.forkserver
 import os
 import signal
 import sys
@@ -35,6 +36,12 @@ def preload(*modules: str) -> None:
     _context.set_forkserver_preload(list(modules))
 
 
+def start_preloading() -> None:
+    """Imports those modules in the background, so that the first child need not wait for them."""
+    if sys.platform != "win32":
+        multiprocessing.forkserver.ensure_running()
+
+
 class Child:
     """Runs `main(pipe)` in a new process, and holds the other end of the pipe."""
 
@@ -64,7 +71,7 @@ class Child:
     def has_unread(self) -> bool:
         return not (self._posted is None or self._posted.done())
 
-    def receive(self, timeout: float) -> Any:
+    def receive(self, timeout: float | None) -> Any:
         """The next message, or None if none comes in time."""
         try:
             return self._pipe.recv() if self._pipe.poll(timeout) else None
@@ -76,6 +83,17 @@ class Child:
             return psutil.Process(self.pid).memory_info().rss / MEGABYTE
         except psutil.Error:
             return 0
+
+    def cpu_seconds(self) -> float:
+        try:
+            times = psutil.Process(self.pid).cpu_times()
+        except psutil.Error:
+            return 0
+        return times.user + times.system
+
+    @property
+    def is_alive(self) -> bool:
+        return self._process.is_alive()
 
     def kill(self) -> None:
         self._process.kill()

@@ -6,7 +6,7 @@ import socket
 import uvicorn
 
 from app.application import create_application
-from app.processes import preload
+from app.processes import preload, start_preloading
 from app.service import Service
 
 _SHUTDOWN_SECONDS = 10
@@ -21,7 +21,8 @@ class _Server(uvicorn.Server):
 
 def serve_api(service: Service, listener: socket.socket) -> None:
     """Returns after SIGINT or SIGTERM, which it then passes on to the earlier handler."""
-    preload("app.application")
+    preload("app.operations.exports", "app.operations.jobs", "app.operations.replans")
+    start_preloading()
     config = uvicorn.Config(
         create_application(service),
         log_config=None,

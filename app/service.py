@@ -1,5 +1,6 @@
 """What every operation works with."""
 
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import NamedTuple
 
@@ -34,6 +35,8 @@ class Caller(NamedTuple):
 
     service: Service
     tenant: str
+    has_gone: Callable[[], bool] = lambda: False
+    """Whether the client has hung up. Not for the event loop, nor before the body is read."""
 
     @property
     def settings(self) -> Settings:

@@ -2,8 +2,10 @@
 
 import ipaddress
 import time
+from functools import partial
 from typing import Annotated
 
+from anyio import from_thread
 from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
@@ -77,7 +79,7 @@ async def authenticate(
     tenant = await _tenant(request, state.service, bearer.credentials if bearer else None)
     request.state.tenant = tenant
     state.rate_limiter.count(tenant)
-    return Caller(state.service, tenant)
+    return Caller(state.service, tenant, partial(from_thread.run, request.is_disconnected))
 
 
 CallerDep = Annotated[Caller, Depends(authenticate)]

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from app import exports
-from app.isolation import run_sized
+from app.isolation import run_isolated
 from app.models import Job
 from app.operations.results import Solved, solved
 from app.service import Caller
@@ -24,7 +24,7 @@ class File(NamedTuple):
 def export(caller: Caller, job_id: str, format: exports.Format, resource: str | None) -> File:
     found = solved(caller, job_id)
     issued_at = _issued_at(caller, found.job) if format == "ics" else None
-    data = run_sized(caller.settings, found.size, _export, found, format, resource, issued_at)
+    data = run_isolated(caller, _export, found, format, resource, issued_at)
     return File(data, " ".join(filter(None, [found.job.name or "schedule", resource])))
 
 

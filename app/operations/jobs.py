@@ -5,7 +5,7 @@ from collections.abc import Callable
 from sqlalchemy import Connection
 
 from app.errors import Conflict, TooManyRequests
-from app.isolation import effort, run_sized
+from app.isolation import run_isolated
 from app.logs import log
 from app.models import AcceptedJob, Job, JobChange
 from app.operations import problems as problem_operations
@@ -19,11 +19,11 @@ from solver.schema.parse import parse
 
 def admit(caller: Caller, body: bytes) -> Submission:
     settings = caller.settings
-    verdict = run_sized(settings, effort(body), admit_job, body, settings)
+    verdict = run_isolated(caller, admit_job, body, settings)
     if isinstance(verdict, Submission):
         return verdict
     saved, stored = problem_operations.fetch(caller, verdict.problem_id, None)
-    verdict = run_sized(settings, len(body) + stored.size, admit_job, body, settings, stored)
+    verdict = run_isolated(caller, admit_job, body, settings, stored)
     assert not isinstance(verdict, ProblemNeeded)
     return verdict._replace(revision=saved.revision)
 
@@ -87,7 +87,7 @@ def _source(connection: Connection, tenant: str, submission: Submission) -> prob
 
 
 def change(caller: Caller, job_id: str, body: bytes) -> Job:
-    wanted = run_sized(caller.settings, len(body), _wanted_change, body, caller.settings)
+    wanted = run_isolated(caller, _wanted_change, body, caller.settings)
     with caller.writing() as connection:
         job = jobs.get(connection, caller.tenant, job_id)
         if wanted.adopt and job.status not in ("optimal", "feasible"):

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from app.errors import PreconditionFailed
-from app.isolation import effort, run_sized
+from app.isolation import run_isolated
 from app.logs import log
 from app.models import SavedProblem, UploadedProblem
 from app.operations.admission import Upload, admit_upload, decode
@@ -20,7 +20,7 @@ from solver.schema.preview import ColumnReading
 
 
 def _admit(caller: Caller, upload: Upload) -> tuple[Document, list[ColumnReading]]:
-    return run_sized(caller.settings, effort(upload.data), admit_upload, upload, caller.settings)
+    return run_isolated(caller, admit_upload, upload, caller.settings)
 
 
 def create(caller: Caller, upload: Upload, idempotency: Idempotency | None) -> UploadedProblem:
@@ -74,8 +74,7 @@ def fetch(caller: Caller, problem_id: str, revision: int | None) -> tuple[SavedP
 def check(caller: Caller, problem_id: str, revision: int | None, schedule: bytes) -> Packed:
     """A `CheckResult`."""
     _, problem = fetch(caller, problem_id, revision)
-    size = problem.size + len(schedule)
-    return run_sized(caller.settings, size, _check, problem, schedule, caller.settings)
+    return run_isolated(caller, _check, problem, schedule, caller.settings)
 
 
 def _check(problem: Packed, schedule: bytes, settings: Settings) -> Packed:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import ConfigDict, Field
 
 from app.errors import Conflict, NotFound
-from app.isolation import effort, run_sized
+from app.isolation import run_isolated
 from app.operations import limits, problems
 from app.operations.admission import Faults, Submission, admit_options, admit_problem, decode
 from app.operations.results import Solved, solved
@@ -60,7 +60,7 @@ class _Stored(NamedTuple):
 
 def admit(caller: Caller, job_id: str, body: bytes) -> Submission:
     settings, parent = caller.settings, solved(caller, job_id)
-    stored = run_sized(settings, len(body), _named_problem, body, parent.job.problem_id, settings)
+    stored = run_isolated(caller, _named_problem, body, parent.job.problem_id, settings)
     base = None
     if stored:
         try:
@@ -70,8 +70,7 @@ def admit(caller: Caller, job_id: str, body: bytes) -> Submission:
                 raise
             raise Conflict("The job's problem was deleted; send it along as `problem`.") from None
         stored = _Stored(saved.id, saved.revision)
-    size = effort(body) + parent.size + (base.size if base else 0)
-    submission = run_sized(settings, size, _admit, body, parent, base, settings)
+    submission = run_isolated(caller, _admit, body, parent, base, settings)
     if stored and not submission.original:
         return submission._replace(problem_id=stored.problem_id, revision=stored.revision)
     return submission
@@ -161,7 +160,7 @@ def comparison(caller: Caller, job_id: str, earlier_id: str | None) -> Packed:
     if (earlier_id := earlier_id or later.job.parent_id) is None:
         raise InvalidInput.at("query.with", "is required, as this job re-plans no other; add it")
     earlier = solved(caller, earlier_id)
-    return run_sized(caller.settings, earlier.size + later.size, _compare, earlier, later)
+    return run_isolated(caller, _compare, earlier, later)
 
 
 def _compare(earlier: Solved, later: Solved) -> Packed:

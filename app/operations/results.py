@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 from app.errors import Conflict
 from app.exports.view import View
 from app.exports.work_lists import work_lists_of
-from app.isolation import run_sized
+from app.isolation import run_isolated
 from app.models import Job, Warnings
 from app.packing import Packed
 from app.service import Caller
@@ -29,15 +29,11 @@ _RESULT_OF = {"solve": "schedule", "windows": "windows"}
 
 
 class Solved(NamedTuple):
-    """A job that has a schedule. It is cheap to hand to `run_sized`."""
+    """A job that has a schedule. It is cheap to hand to `run_isolated`."""
 
     job: Job
     problem: Packed
     schedule: Packed
-
-    @property
-    def size(self) -> int:
-        return self.problem.size + self.schedule.size
 
 
 def _result(connection: Connection, tenant: str, job: Job, kind: JobKind) -> Packed:
@@ -74,7 +70,7 @@ def solved(caller: Caller, job_id: str) -> Solved:
 def usage(caller: Caller, job_id: str) -> Packed:
     """A `UsageReport`."""
     found = solved(caller, job_id)
-    return run_sized(caller.settings, found.size, _usage, found)
+    return run_isolated(caller, _usage, found)
 
 
 def _read(found: Solved) -> tuple[Instance, Solution]:
@@ -89,7 +85,7 @@ def _usage(found: Solved) -> Packed:
 def analysis(caller: Caller, job_id: str) -> Packed:
     """An `Analysis`."""
     found = solved(caller, job_id)
-    return run_sized(caller.settings, found.size, _analysis, found)
+    return run_isolated(caller, _analysis, found)
 
 
 @paused_collector()
@@ -100,7 +96,7 @@ def _analysis(found: Solved) -> Packed:
 def work_lists(caller: Caller, job_id: str) -> Packed:
     """`WorkLists`."""
     found = solved(caller, job_id)
-    return run_sized(caller.settings, found.size, _work_lists, found)
+    return run_isolated(caller, _work_lists, found)
 
 
 def _work_lists(found: Solved) -> Packed:
@@ -118,7 +114,7 @@ def account(caller: Caller, job_id: str) -> str:
     with caller.reading() as connection:
         job = jobs.get(connection, caller.tenant, job_id)
         found = _result(connection, caller.tenant, job, job.kind)
-    return run_sized(caller.settings, found.size, _account, found)
+    return run_isolated(caller, _account, found)
 
 
 def _account(found: Packed) -> str:

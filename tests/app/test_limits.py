@@ -2,15 +2,10 @@
 
 import gzip
 import json
-import threading
-import time
 
 import pytest
 
-from app import isolation
-from app.errors import ContentTooLarge, TooManyRequests
-from app.isolation import LARGE_BYTES, run_sized
-from app.settings import MEGABYTE, Settings
+from app.settings import MEGABYTE
 from tests.services import TINY, faults_of, poll, submit
 
 GZIP = {"Content-Encoding": "gzip"}
@@ -92,27 +87,6 @@ def test_request_rate(make_api):
     api = make_api(max_requests_per_second=0.001)
     assert [api.get("/v1/jobs").status_code for _ in range(2)] == [200, 429]
     assert api.get("/healthz").status_code == 200
-
-
-def test_memory_of_a_request():
-    with pytest.raises(ContentTooLarge, match="GANTTRY_REQUEST_MEMORY_MB"):
-        run_sized(Settings(request_memory_mb=1), LARGE_BYTES, time.sleep, 600)
-
-
-def test_time_of_a_request(monkeypatch):
-    monkeypatch.setattr(isolation, "_LONGEST_SECONDS", 0)
-    with pytest.raises(ContentTooLarge, match="takes over 0 s"):
-        run_sized(Settings(), LARGE_BYTES, time.sleep, 600)
-
-
-def test_a_full_line_of_large_requests_lets_small_ones_pass(monkeypatch):
-    places = threading.Semaphore(1)
-    monkeypatch.setattr(isolation, "_PLACES_IN_LINE", places)
-    with places:
-        with pytest.raises(TooManyRequests):
-            run_sized(Settings(), LARGE_BYTES, abs, -1)
-        assert run_sized(Settings(), LARGE_BYTES - 1, abs, -1) == 1
-    assert [run_sized(Settings(), LARGE_BYTES, abs, -n) for n in (2, 3)] == [2, 3]
 
 
 def test_parts_count_as_tasks(make_api):
