@@ -39,7 +39,9 @@ def _issued_at(caller: Caller, job: Job) -> int:
             jobs.find(connection, caller.tenant, {field: root_id}, None, _LATEST_JOBS)
             for field in ("id", "root_id")
         ]
-    moments = {own, *(_moment(other) for page in pages for other in page.items)}
+    family = [job, *(other for page in pages for other in page.items)]
+    # An adopted job has used up a second when it was made, too.
+    moments = {*map(_moment, family), *((each.created_at.timestamp(), each.id) for each in family)}
     second = 0
     for timestamp, _ in sorted(moment for moment in moments if moment <= own):
         second = max(second + 1, int(timestamp))
