@@ -68,8 +68,8 @@ def remove_expired(service: Service) -> None:
         idempotency.forget_old(connection)
     while days := service.settings.retention_days:
         with database.reading() as connection:
-            if not (tenant := expiry.tenant_with_old_jobs(connection, days)):
+            if not (tenant := expiry.tenant_with_something_due(connection, days)):
                 return
         with database.writing(lock=tenant) as connection:
-            count = expiry.remove_some(connection, tenant, days)
-        log("jobs.expired", tenant=tenant, count=count)
+            jobs, problems = expiry.remove_some(connection, tenant, days)
+        log("jobs.expired", tenant=tenant, count=jobs, problems=problems)

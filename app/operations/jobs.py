@@ -12,7 +12,7 @@ from app.operations import problems as problem_operations
 from app.operations.admission import ProblemNeeded, Submission, admit_job, decode
 from app.service import Caller
 from app.settings import Settings, variable
-from app.storage import documents, jobs, problems, webhooks
+from app.storage import documents, jobs, plans, problems, webhooks
 from app.storage.idempotency import Idempotency, create_once, created_before
 from solver.schema.parse import parse
 
@@ -75,7 +75,7 @@ def _source(connection: Connection, tenant: str, submission: Submission) -> prob
     problem_id, revision, document = submission.problem_id, submission.revision, submission.document
     if submission.original:
         problem_id, revision, *_ = problems.add(
-            connection, tenant, submission.original, is_inline=True
+            connection, tenant, submission.original, is_inline=True, is_from_replan=True
         )
     if document is None:
         assert problem_id is not None
@@ -83,6 +83,8 @@ def _source(connection: Connection, tenant: str, submission: Submission) -> prob
     if problem_id is None:
         return problems.add(connection, tenant, document, is_inline=True)
     assert revision is not None, "a derived document names the revision that it came from"
+    # It may have been deleted since it was read, and the job could then not be re-planned.
+    problems.source(connection, tenant, problem_id, revision)
     return problems.Source(problem_id, revision, documents.add(connection, document), document.name)
 
 
@@ -92,6 +94,9 @@ def change(caller: Caller, job_id: str, body: bytes) -> Job:
         job = jobs.get(connection, caller.tenant, job_id)
         if wanted.adopt and job.status not in ("optimal", "feasible"):
             raise Conflict("The job has no schedule, so it cannot be the current plan.")
+        if wanted.adopt:
+            # The job that makes way is kept, so that the planner can go back to it.
+            plans.note_use(connection, caller.tenant, jobs.plan_id(job))
         jobs.change(connection, job_id, wanted.name, bool(wanted.adopt))
         return jobs.get(connection, caller.tenant, job_id)
 
@@ -111,6 +116,9 @@ def cancel(caller: Caller, job_id: str) -> Job:
 
 def remove(caller: Caller, job_id: str) -> None:
     with caller.writing() as connection:
-        jobs.get(connection, caller.tenant, job_id)
+        job = jobs.get(connection, caller.tenant, job_id)
         jobs.remove(connection, [job_id])
+        problems.remove_if_left_by_replans(connection, job.problem_id)
+        # The job may have been the only sign that its plan is in use.
+        plans.note_use(connection, caller.tenant, jobs.plan_id(job))
     log("job.deleted", job_id=job_id)

@@ -134,5 +134,8 @@ async def cancel_job(request: Request, caller: CallerDep, job_id: JobId) -> Job:
 
 @router.delete("/v1/jobs/{job_id}", status_code=204, responses=refusals(NotFound))
 def delete_job(caller: CallerDep, job_id: JobId) -> None:
-    """Deletes the job and its result, and stops it if it runs."""
+    """Deletes the job and its result, and stops it if it runs.
+
+    A problem that a re-plan made goes with its last job, unless it has been changed since.
+    """
     operations.remove(caller, job_id)

@@ -39,8 +39,9 @@ def add(
     parent_id: str | None,
     priority: int,
 ) -> str:
+    """Raises `NotFound` if the parent has been deleted since the re-plan was admitted."""
     job_id = new_id()
-    root_id = parent_id and connection.scalar(select(jobs.c.root_id).where(jobs.c.id == parent_id))
+    root_id = parent_id and plan_id(get(connection, tenant, parent_id))
     connection.execute(
         upsert(connection, tenants).values(name=tenant, served_at=0).on_conflict_do_nothing()
     )
@@ -53,7 +54,7 @@ def add(
             "objectives": [],
             "options": options.shown,
             "parent_id": parent_id,
-            "root_id": root_id or parent_id,
+            "root_id": root_id,
             "priority": priority,
             "time_limit": options.shown["time_limit"],
             **source._asdict(),
@@ -62,6 +63,10 @@ def add(
     )
     connection.execute(insert(job_options), {"job_id": job_id, **options.packed._asdict()})
     return job_id
+
+
+def plan_id(job: Job) -> str:
+    return job.root_id or job.id
 
 
 def missing(job_id: str) -> NotFound:

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Row, delete, insert, select, update
+from sqlalchemy import Connection, Row, delete, exists, insert, select, update
 
 from app.errors import NotFound
 from app.models import ProblemPage, ProblemSummary, SavedProblem
@@ -12,7 +12,12 @@ from app.storage import names
 from app.storage.database import Now
 from app.storage.documents import Document
 from app.storage.paging import Paging, page
-from app.storage.tables import documents, new_id, problems, revisions
+from app.storage.tables import documents, jobs, new_id, problems, revisions
+
+IS_LEFT_OVER = problems.c.is_inline & ~exists().where(
+    jobs.c.tenant == problems.c.tenant, jobs.c.problem_id == problems.c.id
+)
+"""The problem came with a job and was never changed, and none of its jobs is left."""
 
 
 class Source(NamedTuple):
@@ -24,11 +29,23 @@ class Source(NamedTuple):
     name: str | None
 
 
-def add(connection: Connection, tenant: str, document: Document, is_inline: bool = False) -> Source:
+def add(
+    connection: Connection,
+    tenant: str,
+    document: Document,
+    is_inline: bool = False,
+    is_from_replan: bool = False,
+) -> Source:
     problem_id = new_id()
     connection.execute(
         insert(problems).values(created_at=Now(), updated_at=Now()),
-        {"id": problem_id, "tenant": tenant, **_head(document, 1), "is_inline": is_inline},
+        {
+            "id": problem_id,
+            "tenant": tenant,
+            **_head(document, 1),
+            "is_inline": is_inline,
+            "is_from_replan": is_from_replan,
+        },
     )
     return _add_revision(connection, problem_id, 1, document)
 
@@ -121,3 +138,9 @@ def remove(connection: Connection, problem_id: str) -> None:
     ).all()
     connection.execute(delete(problems).where(problems.c.id == problem_id))
     document_store.drop_unused(connection, document_ids)
+
+
+def remove_if_left_by_replans(connection: Connection, problem_id: str) -> None:
+    is_left = problems.c.id == problem_id, problems.c.is_from_replan, IS_LEFT_OVER
+    if connection.scalar(select(problems.c.id).where(*is_left)):
+        remove(connection, problem_id)

@@ -17,6 +17,7 @@ from sqlalchemy import (
     String,
     Table,
     Text,
+    false,
 )
 
 ID_PATTERN = "^[0-9a-f]{28}$"
@@ -84,6 +85,8 @@ problems = Table(
     Column("created_at", Double, nullable=False),
     Column("updated_at", Double, nullable=False),
     Column("folded_name", LargeBinary),
+    # A re-plan made it. While it is inline, it also goes when its last job is deleted.
+    Column("is_from_replan", Boolean, nullable=False, server_default=false()),
     Index(None, "tenant", "id"),
 )
 
@@ -130,6 +133,8 @@ jobs = Table(
     Column("priority", BigInteger, nullable=False, server_default="0"),
     Column("time_limit", Double),
     Column("workers_used", Integer, nullable=False, server_default="0"),
+    # When its plan last had a job adopted or deleted while this one was current.
+    Column("used_at", Double),
     Index(None, "tenant", "root_id", "id"),
     Index(None, "tenant", "id"),
     Index(None, "state", "tenant", "id"),

@@ -115,6 +115,7 @@ def test_expiry_takes_old_jobs_and_their_inline_problems_only(service):
         connection.execute(
             update(tables.jobs).where(tables.jobs.c.id.in_(old)).values(finished_at=1)
         )
+        connection.execute(update(tables.problems).values(created_at=0))
     remove_expired(service)
     with service.database.reading() as connection:
         assert set(connection.scalars(select(tables.jobs.c.id))) == {recent, queued}

@@ -6,7 +6,7 @@ database that it has filled, and what it answered to GET requests with the key g
 
 import json
 import sqlite3
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
@@ -15,14 +15,16 @@ from alembic.migration import MigrationContext
 from sqlalchemy import MetaData, create_engine, insert, select
 
 import migrations
-from app.service import Service
+from app.operations.jobs import remove
+from app.service import Caller, Service
 from app.settings import Settings
 from app.storage import leases
-from app.storage.tables import metadata
+from app.storage.tables import jobs, metadata, problems
 from solver.compile import compile_document
 from tests.services import SETUPS, client_of, migrated_service, settings_of
 
-DUMPS = sorted((Path(__file__).parent / "databases").glob("*.sql"))
+DATABASES = Path(__file__).parent / "databases"
+DUMPS = sorted(DATABASES.glob("*.sql"))
 
 
 @pytest.mark.parametrize("setup", SETUPS)
@@ -55,20 +57,26 @@ def holds(now, then):
     return now == then
 
 
-@pytest.mark.parametrize("setup", SETUPS)
-@pytest.mark.parametrize("dump", DUMPS, ids=lambda dump: dump.stem)
-def test_a_filled_database_opens_whole(tmp_path, setup, dump):
-    recorded, file = json.loads(dump.with_suffix(".json").read_text()), tmp_path / "ganttry.db"
-    with closing(sqlite3.connect(file)) as connection:
+@contextmanager
+def upgraded(dump, folder, setup):
+    with closing(sqlite3.connect(file := folder / "ganttry.db")) as connection:
         connection.executescript(dump.read_text())
     with (
         settings_of(setup) as chosen,
-        closing(Service(Settings(data_dir=tmp_path, **chosen))) as service,
+        closing(Service(Settings(data_dir=folder, **chosen))) as service,
     ):
         if setup == "deployed":
             with service.database.writing() as connection:
                 copy_to_postgresql(file, dump.stem, connection)
         service.migrate()
+        yield service
+
+
+@pytest.mark.parametrize("setup", SETUPS)
+@pytest.mark.parametrize("dump", DUMPS, ids=lambda dump: dump.stem)
+def test_a_filled_database_opens_whole(tmp_path, setup, dump):
+    recorded = json.loads(dump.with_suffix(".json").read_text())
+    with upgraded(dump, tmp_path, setup) as service:
         api = client_of(service)
         api.headers["Authorization"] = f"Bearer {recorded['key']}"
         for path, then in recorded["replies"].items():
@@ -76,3 +84,16 @@ def test_a_filled_database_opens_whole(tmp_path, setup, dump):
         with service.database.writing() as connection:
             queued = leases.assignment(connection, leases.claim(connection, 1))
         assert compile_document(queued.problem.decoded()).tasks
+
+
+@pytest.mark.parametrize("setup", SETUPS)
+@pytest.mark.parametrize("dump", ["replanned/0001", "0002"])
+def test_stored_replans_take_only_their_own_problems_along(tmp_path, setup, dump):
+    with upgraded(DATABASES / f"{dump}.sql", tmp_path, setup) as service:
+        with service.database.reading() as connection:
+            stored = connection.execute(select(jobs).order_by(jobs.c.id)).all()
+        for job in stored:
+            remove(Caller(service, job.tenant), job.id)
+        with service.database.reading() as connection:
+            left = set(connection.scalars(select(problems.c.id)))
+    assert left == {job.problem_id for job in stored if job.parent_id is None}
