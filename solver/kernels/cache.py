@@ -1,7 +1,9 @@
 """Where compiled kernels are kept on disk. Importing this does not load Numba."""
 
 import hashlib
+import logging
 import os
+import re
 import sys
 import tempfile
 from functools import cache
@@ -23,6 +25,19 @@ PARTS = (
 )
 """The packages that compile their kernels by a `warm_up` of their own, the most needed first."""
 _SHARED = Path(__file__).parent
+_CODE_SETTINGS = ("ENABLE_AVX", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "BOUNDSCHECK")
+"""Numba's variables that change the machine code, beside those that name the processor."""
+_log = logging.getLogger(__name__)
+
+
+class KernelsUnusable(RuntimeError):
+    """The environment lets no kernel be compiled. The message names the mend."""
+
+
+def check_environment() -> None:
+    """Raises what importing the engine would, for programs that want to say so plainly."""
+    for part in PARTS:
+        marker_of(part)
 
 
 def package_of(source: Path) -> str:
@@ -38,21 +53,51 @@ def marker_of(part: str) -> Path:
 @cache
 def cache_folder(package: str) -> Path:
     """The folder for one package's kernels. One that is complete may be read-only."""
+    if re.fullmatch(r"\s*0*[1-9]\d*\s*", os.environ.get("NUMBA_DISABLE_JIT", "")):
+        raise KernelsUnusable("The engine cannot run with NUMBA_DISABLE_JIT; unset it.")
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     root = Path(os.environ.get("GANTTRY_CACHE_DIR") or Path(home, "ganttry"))
     folder = root / f"{package}-{_digest(package)}"
-    parts = [part for part in PARTS if part.partition(".")[0] == package]
-    if all(os.path.exists(folder / f"{part}.complete") for part in parts):
+    if is_complete(folder):
         return folder
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        # The cache holds machine code, so a guessable shared folder is no fallback.
-        os.environ["GANTTRY_CACHE_DIR"] = tempfile.mkdtemp(prefix="ganttry-")
-        folder = Path(os.environ["GANTTRY_CACHE_DIR"], folder.name)
-        folder.mkdir()
+    except OSError as error:
+        return _stand_in(folder, error)
     return folder
+
+
+def is_complete(folder: Path) -> bool:
+    package = folder.name.partition("-")[0]
+    parts = [part for part in PARTS if part.partition(".")[0] == package]
+    return all(os.path.exists(folder / f"{part}.complete") for part in parts)
+
+
+def _stand_in(unwritable: Path, error: OSError) -> Path:
+    fault = f"Cannot write the kernel cache {unwritable.parent}: {error.strerror}."
+    mend = "Set GANTTRY_CACHE_DIR to a writable folder."
+    try:
+        # The cache holds machine code, so a guessable shared folder is no fallback.
+        folder = Path(tempfile.mkdtemp(prefix="ganttry-"), unwritable.name)
+        folder.mkdir()
+    except OSError:
+        raise KernelsUnusable(f"{fault} No temporary folder is writable either. {mend}") from None
+    _log.warning("%s Each start compiles the kernels again. %s", fault, mend)
+    os.environ["GANTTRY_CACHE_DIR"] = str(folder.parent)
+    return folder
+
+
+def _target() -> list[str | None]:
+    """What Numba compiles for. It would find nothing in a cache that was filled for another."""
+    name, features = os.environ.get("NUMBA_CPU_NAME"), os.environ.get("NUMBA_CPU_FEATURES")
+    if name is None:
+        name = llvm.get_host_cpu_name()
+    elif name.lower() == "generic" and features is None:
+        features = ""
+    if features is None:
+        features = llvm.get_host_cpu_features().flatten()
+    return [name, features, *(os.environ.get(f"NUMBA_{each}") for each in _CODE_SETTINGS)]
 
 
 def _digest(package: str) -> str:
@@ -60,8 +105,7 @@ def _digest(package: str) -> str:
 
     Numba notices only a change to the file that defines a kernel, not to the kernels that it calls.
     """
-    processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-    digest = hashlib.sha256(f"{sys.version}{processor}{version('numba')}{CHECKS_BOUNDS}".encode())
+    digest = hashlib.sha256(f"{sys.version}{_target()}{version('numba')}{CHECKS_BOUNDS}".encode())
     for source in _sources(package):
         digest.update(source.read_bytes())
     return digest.hexdigest()[:16]

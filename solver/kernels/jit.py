@@ -20,7 +20,13 @@ from numba.core import caching, codegen, compiler
 from numba.core.types.misc import unliteral
 from numpy.typing import NDArray
 
-from solver.kernels.cache import CHECKS_BOUNDS, cache_folder, package_of
+from solver.kernels.cache import (
+    CHECKS_BOUNDS,
+    cache_folder,
+    check_environment,
+    is_complete,
+    package_of,
+)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Ints = NDArray[np.int64]
@@ -35,6 +41,7 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,
     "_nrt": False,
 }
+check_environment()
 
 
 def kernel(function: Function) -> Function:
@@ -106,6 +113,14 @@ class _CacheImpl(caching.CompileResultCacheImpl):
 
 class _Cache(caching.FunctionCache):
     _impl_class = _CacheImpl
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        """A complete cache may be read-only, and yet lack what a .numba_config.yaml asks for."""
+        try:
+            super().save_overload(signature, compiled)
+        except OSError:
+            if not is_complete(Path(self.cache_path)):
+                raise
 
 
 class _InnerLibrary(codegen.JITCodeLibrary):

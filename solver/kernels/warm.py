@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 
 from solver.errors import Fault
-from solver.kernels.cache import PARTS, marker_of
+from solver.kernels.cache import PARTS, KernelsUnusable, marker_of
 from solver.memory import rare_full_collections
 
 _log = logging.getLogger(__name__)
@@ -120,4 +120,7 @@ def _main(parts: Sequence[str]) -> None:
 
 
 if __name__ == "__main__":
-    _main(sys.argv[1:])
+    try:
+        _main(sys.argv[1:])
+    except KernelsUnusable as error:
+        sys.exit(str(error))

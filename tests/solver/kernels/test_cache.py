@@ -21,8 +21,9 @@ print(schedule.status, *schedule.warnings)
 FOLDER = "from solver.kernels.cache import cache_folder; print(cache_folder('search').name)"
 
 
-def run(code, cache, source=ROOT):
+def run(code, cache, source=ROOT, **variables):
     environment = os.environ | {"GANTTRY_CACHE_DIR": str(cache), "PYTHONPATH": str(source)}
+    environment |= variables
     done = subprocess.run(
         [sys.executable, "-c", code], env=environment, cwd=source, capture_output=True, text=True
     )
@@ -54,6 +55,29 @@ def test_the_key_is_the_content_of_the_sources(copy, cold):
     with (copy / "solver" / "search" / "model" / "calendars.py").open("a") as source:
         source.write("# changed\n")
     assert run(FOLDER, cold, copy).stdout.strip() != cache_folder("search").name
+
+
+def test_the_key_is_also_what_numba_compiles_for(cold):
+    """Or else a cache for the host would pass as complete, and be written to though read-only."""
+    targets = [
+        {},
+        {"NUMBA_CPU_NAME": "generic"},
+        {"NUMBA_CPU_FEATURES": ""},
+        {"NUMBA_ENABLE_AVX": "0"},
+    ]
+    assert len({run(FOLDER, cold, **target).stdout for target in targets}) == len(targets)
+
+
+def test_generic_kernels_serve_another_processor(cold):
+    elsewhere = "from llvmlite import binding; binding.get_host_cpu_name = lambda: 'other'\n"
+    here, there = (
+        run(code, cold, NUMBA_CPU_NAME="generic") for code in (FOLDER, elsewhere + FOLDER)
+    )
+    assert here.stdout == there.stdout
+
+
+def test_an_unwritable_cache_is_named_in_a_warning(tmp_path):
+    assert "Set GANTTRY_CACHE_DIR" in run(FOLDER, os.devnull, TMPDIR=str(tmp_path)).stderr
 
 
 def test_a_cold_cache_gives_a_schedule_and_a_warning(cold):
