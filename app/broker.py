@@ -14,7 +14,7 @@ from urllib.parse import quote
 
 from celery import Celery
 
-from app.broker_url import verifying
+from app.broker_url import for_kombu
 from app.logs import log_outage
 from app.settings import Settings
 
@@ -37,12 +37,13 @@ class Broker:
             task_default_queue=LONG_QUEUE, task_ignore_result=True, task_publish_retry=False
         )
         if settings.broker_url:
-            url = verifying(settings.broker_url)
+            url, options = for_kombu(settings.broker_url)
             self.celery.conf.broker_transport_options = {
                 "global_keyprefix": settings.broker_prefix,
                 "socket_connect_timeout": _TIMEOUT_SECONDS,
                 "socket_timeout": 2 * _TIMEOUT_SECONDS,
                 "max_retries": 0,
+                **options,
             }
         else:
             self._file = settings.data_dir.resolve() / "broker.db"

@@ -6,12 +6,13 @@ import subprocess
 from contextlib import closing
 
 import pytest
+import redis
 
 from app.broker import Broker
 from app.broker_url import url_fault
 from app.settings import Settings
 from benchmarks.stack import OwnRedis, Stack, until
-from tests.services import migrated_service
+from tests.services import TINY, migrated_service, solve
 
 
 @pytest.mark.parametrize("name", ["what?", "a;b", "a%20b", "a b#ü"])
@@ -74,3 +75,40 @@ def test_a_bad_tls_parameter_is_refused(secure, tmp_path, command, query):
     assert result.returncode == 2
     assert query.partition("=")[0] in result.stderr
     assert "hush" not in result.stderr
+
+
+@pytest.mark.skipif(not shutil.which("redis-server"), reason="needs redis-server")
+def test_a_service_runs_with_the_usual_parameters_of_redis(tmp_path):
+    query = "socket_timeout=5&socket_connect_timeout=1.5&socket_keepalive=true&client_name=plant"
+    query += "&health_check_interval=10&retry_on_timeout=True"
+    database = f"sqlite:///{tmp_path}/x"
+    with closing(OwnRedis()) as server, redis.from_url(server.url) as client:
+        url = f"{server.url}?{query}"
+        with closing(Stack(tmp_path, database_url=database, broker_url=url)) as stack:
+            stack.start()
+            assert stack.http.get("/readyz").status_code == 200
+            assert solve(stack.http, TINY)["status"] == "optimal"
+            assert "plant" in [each["name"] for each in client.client_list()]
+            assert "Traceback" not in stack.log_text()
+
+
+@pytest.mark.parametrize(
+    ("url", "words"),
+    [
+        ("redis://:hush@localhost/0?socket_timeout=soon", "socket_timeout as seconds"),
+        ("redis://:hush@localhost/0?socket_timeout=nan", "socket_timeout as seconds"),
+        ("redis://:hush@localhost/0?socket_keepalive=", "true or false"),
+        ("redis://:hush@localhost?db=1", "has 'db'"),
+        ("redis://localhost/0?password=hush", "has 'password'"),
+        ("redis://:hush@localhost:port/0", "must look like"),
+        ("redis://:hush@localhost/jobs", "must look like"),
+        ("redis://:hush/hush@localhost/0", "%2F"),
+        ("redis://:1?hush@localhost/0", "%3F"),
+        ("redis://:hush@localhost/0;amqp://localhost", "must look like"),
+        ("redis://localhost?socket_timeout=1;redis://localhost?socket_timeout=2", "keep one"),
+        ("redis+socket:///redis.sock?virtual_host=jobs", "must look like"),
+    ],
+)
+def test_a_url_that_celery_would_fail_on_has_a_fault(url, words):
+    assert words in url_fault(url)
+    assert "hush" not in url_fault(url)
