@@ -103,10 +103,12 @@ class OwnPostgres:
 class OwnPgBouncer:
     """A pooler before that server, which hands each transaction to the next of its sessions."""
 
-    def __init__(self, server: OwnPostgres) -> None:
+    def __init__(self, server: OwnPostgres, settings: str = "") -> None:
         self._folder, port = Path(tempfile.mkdtemp(prefix="ganttry-pgbouncer-")), free_port()
         self.url = f"postgresql://postgres@127.0.0.1:{port}/postgres"
-        (self._folder / "pgbouncer.ini").write_text(_POOLER.format(server=server.port, port=port))
+        (self._folder / "pgbouncer.ini").write_text(
+            _POOLER.format(server=server.port, port=port) + settings
+        )
         self._folder.chmod(0o755)
         command = [find_program("pgbouncer") or "pgbouncer", "--quiet", "pgbouncer.ini"]
         self._process = subprocess.Popen(command, user=UNPRIVILEGED, cwd=self._folder)

@@ -166,3 +166,21 @@ def test_readiness_tells_a_lost_broker_from_a_lost_database(server):
         http = client_of(service)
         checks = ["/readyz", "/readyz/broker", "/readyz/database"]
         assert [http.get(check).status_code for check in checks] == [503, 503, 200]
+
+
+def test_a_worker_behind_a_pooler_waits_for_a_server_that_is_down(server, broker, tmp_path):
+    if not find_program("pgbouncer"):
+        pytest.skip("needs PgBouncer")
+    with (
+        closing(OwnPgBouncer(server, "server_login_retry = 3")) as pooler,
+        closing(Stack(tmp_path, database_url=pooler.url, broker_url=broker.url)) as stack,
+    ):
+        stack.run("migrate").check_returncode()
+        server.crash()
+        try:
+            worker = stack.start_worker()
+            until(lambda: worker.poll() or len(stack.events("database.unreachable")) >= 3)
+        finally:
+            server.start()
+        until(lambda: worker.poll() or stack.events("worker.started"))
+        assert worker.poll() is None, stack.log_text()
