@@ -1,5 +1,6 @@
 # echo "POSTGRES_PASSWORD=$(openssl rand -hex 24)" > .env
-# docker compose up --detach --scale worker=3
+# echo "WORKERS=3" >> .env
+# docker compose up --detach
 # docker compose exec api ganttry keys create
 name: ganttry
 
@@ -63,7 +64,10 @@ services:
         - CMD
         - python
         - -c
-        - import urllib.request; urllib.request.urlopen("http://127.0.0.1:8000/readyz")
+        # An empty ProxyHandler, as Docker hands the host's http_proxy to each container.
+        - >-
+          from urllib.request import ProxyHandler, build_opener;
+          build_opener(ProxyHandler({})).open("http://127.0.0.1:8000/readyz")
       interval: 10s
       timeout: 10s
       start_period: 30s
@@ -74,6 +78,9 @@ services:
     restart: unless-stopped
     depends_on: *when-migrated
     stop_grace_period: 30s
+    # Each `up` returns to this number, whatever an earlier --scale said.
+    deploy:
+      replicas: ${WORKERS:-1}
     healthcheck:
       test: [CMD, ganttry, worker, --heartbeat, /tmp/heartbeat, --check]
       interval: 10s

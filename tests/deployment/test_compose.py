@@ -1,11 +1,13 @@
 """Runs the compose file's own commands and settings as processes, as no Docker engine is here."""
 
 import re
+import socket
 import subprocess
 import sys
 import tomllib
 from contextlib import closing
 
+import pytest
 import yaml
 
 from benchmarks.stack import Stack, until
@@ -30,8 +32,24 @@ def test_the_image_has_all_that_the_wheel_needs():
     assert {source.split("/")[0] for source in sources} <= kept
 
 
+def test_the_number_of_workers_outlasts_an_upgrade():
+    assert SERVICES["worker"]["deploy"]["replicas"] == "${WORKERS:-1}"
+    for text in (TEXT, (ROOT / "docs" / "operations.md").read_text()):
+        assert 'echo "WORKERS=3" >> .env' in text
+        assert not re.search("docker compose up [^`\n]*--scale", text)
+
+
+@pytest.fixture
+def dead_proxy(monkeypatch):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        monkeypatch.setenv("http_proxy", f"http://127.0.0.1:{closed.getsockname()[1]}")
+        monkeypatch.setenv("no_proxy", "")
+        yield
+
+
 @needs_servers
-def test_its_commands_make_a_working_service(tmp_path):
+def test_its_commands_make_a_working_service(tmp_path, dead_proxy):
     environment = SERVICES["api"]["environment"]
     assert environment == SERVICES["worker"]["environment"] == SERVICES["migrate"]["environment"]
     assert "@database:5432/" in environment["GANTTRY_DATABASE_URL"]
