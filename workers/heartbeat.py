@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 
 BEAT_SECONDS = 2
+STARTING = "The worker is starting."
 _SILENT_SECONDS = 30
 _WELL = "ok"
 

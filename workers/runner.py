@@ -26,10 +26,16 @@ class Runner:
         self._service, self._stopping = service, stopping
         self._claims = Claims(service, only_short=service.settings.worker_jobs == "short")
         self._free: queue.SimpleQueue[Slot] = queue.SimpleQueue()
-        for _ in range(service.settings.worker_concurrency):
-            self._free.put(Slot())
+        self._slots = [Slot() for _ in range(service.settings.worker_concurrency)]
+        for slot in self._slots:
+            self._free.put(slot)
         self._spare, self._spare_is_taken = Slot(), threading.Lock()
         self._long_jobs: set[Lease] = set()
+
+    def fault(self) -> str | None:
+        """Why no slot can run a job."""
+        faults = [slot.fault for slot in self._slots]
+        return faults[0] if all(faults) else None
 
     def run_queued_jobs(self) -> None:
         """Waits for a slot, and works until nothing is left."""

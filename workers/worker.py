@@ -44,7 +44,7 @@ def run_worker(service: Service, heartbeat_file: Path | None = None) -> None:
     signal.signal(signal.SIGINT, stop)
     try:
         if heartbeat_file:
-            _start_beating(service, heartbeat_file, stopping)
+            _start_beating(service, runner, heartbeat_file, stopping)
         if not settings.is_embedded:
             readiness.wait_for_database(service, stopping)
         if stopping.is_set():
@@ -66,9 +66,9 @@ def run_worker(service: Service, heartbeat_file: Path | None = None) -> None:
         log("worker.stopped")
 
 
-def _start_beating(service: Service, file: Path, stopping: threading.Event) -> None:
+def _start_beating(service: Service, runner: Runner, file: Path, stopping: threading.Event) -> None:
     def beat() -> None:
-        fault = readiness.database_fault(service)
+        fault = readiness.database_fault(service) or runner.fault()
         if not stopping.is_set():
             heartbeat.beat(file, fault)
 

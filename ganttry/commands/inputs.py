@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import click
 
+from ganttry.commands.kernels import refuse_unusable_kernels
 from ganttry.commands.terminal import BadInput, warn
 
 if TYPE_CHECKING:
@@ -106,6 +107,7 @@ def load_job(
     except InvalidInput as error:
         raise BadInput(*(_option_fault(f, given, options_file) for f in error.faults)) from None
     warn(read.warnings_with(instance.warnings))
+    refuse_unusable_kernels()
     return Job(read, instance, options)
 
 

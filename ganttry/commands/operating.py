@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ganttry.commands.kernels import refuse_unusable_kernels
+
 if TYPE_CHECKING:
     from app.service import Service
     from app.settings import Settings
@@ -72,11 +74,45 @@ def opened_service(data_dir: Path | None) -> Iterator["Service"]:
     try:
         with closing(Service(settings)) as service:
             if settings.is_embedded:
-                service.migrate()
+                _migrate_embedded(service)
             yield service
     except CommandError as error:
         raise click.ClickException(f"A later release has migrated the database: {error}") from None
-    except (*OUTAGES, DatabaseError, OSError) as error:
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise click.ClickException(str(error)) from None
+    except (*OUTAGES, DatabaseError) as error:
         reason = str(error).partition("\n")[0]
         hint = "" if settings.is_embedded else "\nIs it up, and has `ganttry migrate` been run?"
         raise click.ClickException(f"Cannot use the database: {reason}{hint}") from None
+
+
+def _migrate_embedded(service: "Service") -> None:
+    try:
+        service.migrate()
+    except OSError as error:
+        raise click.ClickException(
+            f"Cannot use the data folder {service.settings.data_dir}: {error.strerror}. "
+            "Name a writable one with --data-dir."
+        ) from None
+
+
+def refuse_unusable_environment(settings: "Settings", runs_jobs: bool) -> None:
+    """Or else the process would start, and then fail at each job or large request."""
+    from multiprocessing.connection import Listener
+
+    from app.broker_url import url_fault
+
+    if fault := url_fault(settings.broker_url):
+        raise click.UsageError(fault)
+    if runs_jobs:
+        refuse_unusable_kernels()
+    try:
+        # Child processes are started through a socket like this one.
+        Listener().close()
+    except OSError as error:
+        raise click.UsageError(
+            f"Cannot make a socket in the temporary folder: {error.strerror or error}. "
+            "Set TMPDIR to a writable folder with a short path."
+        ) from None

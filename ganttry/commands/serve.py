@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ganttry.commands.operating import data_dir_option, opened_service
+from ganttry.commands.operating import data_dir_option, opened_service, refuse_unusable_environment
 
 if TYPE_CHECKING:
     from app.service import Service
@@ -45,10 +45,7 @@ def serve(host: str, port: int, data_dir: Path | None) -> None:
 
 
 def _refuse_unusable_settings(settings: "Settings") -> None:
-    from app.broker_url import url_fault
-
-    if fault := url_fault(settings.broker_url):
-        raise click.UsageError(fault)
+    refuse_unusable_environment(settings, runs_jobs=settings.is_embedded)
     if settings.is_embedded and settings.worker_jobs == "short":
         raise click.UsageError(
             "With GANTTRY_WORKER_JOBS=short, the embedded service would never run a long job. "

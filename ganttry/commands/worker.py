@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from ganttry.commands.operating import data_dir_option, opened_service
+from ganttry.commands.operating import data_dir_option, opened_service, refuse_unusable_environment
 from workers import heartbeat
 
 
@@ -19,19 +19,17 @@ from workers import heartbeat
 @click.option(
     "--check",
     is_flag=True,
-    help="Run no jobs. Exit with 1 unless the worker of --heartbeat lives and has its database.",
+    help="Run no jobs. Exit with 1 unless the worker of --heartbeat can run jobs.",
 )
 def worker(data_dir: Path | None, heartbeat_file: Path | None, check: bool) -> None:
     """Run jobs. On SIGTERM, hand them back to the queue with their best schedules."""
     if check:
         _check(heartbeat_file)
         return
-    from app.broker_url import url_fault
     from workers.worker import run_worker
 
     with opened_service(data_dir) as service:
-        if fault := url_fault(service.settings.broker_url):
-            raise click.UsageError(fault)
+        refuse_unusable_environment(service.settings, runs_jobs=True)
         if heartbeat_file:
             _begin(heartbeat_file)
         run_worker(service, heartbeat_file)
@@ -39,7 +37,7 @@ def worker(data_dir: Path | None, heartbeat_file: Path | None, check: bool) -> N
 
 def _begin(file: Path) -> None:
     try:
-        heartbeat.beat(file, "The worker is starting.")
+        heartbeat.beat(file, heartbeat.STARTING)
     except OSError as error:
         message = f"cannot write {file}: {error.strerror}"
         raise click.BadParameter(message, param_hint="--heartbeat") from None
