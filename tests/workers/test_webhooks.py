@@ -4,7 +4,9 @@ import base64
 import ssl
 import subprocess
 import threading
+import time
 from contextlib import contextmanager
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
@@ -36,6 +38,7 @@ class Handler(BaseHTTPRequestHandler):
         self.server.received.append((body, dict(self.headers)))
         self.send_response(self.server.statuses.pop(0) if self.server.statuses else 204)
         self.send_header("Location", self.server.redirect)
+        self.send_header("Retry-After", self.server.retry_after)
         self.end_headers()
 
     do_GET = do_POST
@@ -50,7 +53,7 @@ def receiving(tls=None):
         if tls:
             server.socket = tls.wrap_socket(server.socket, server_side=True)
         server.scheme = "https" if tls else "http"
-        server.received, server.statuses, server.redirect = [], [], ""
+        server.received, server.statuses, server.redirect, server.retry_after = [], [], "", ""
         server.host = f"127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         yield server
@@ -102,6 +105,40 @@ def test_given_up_after_eight_attempts(tmp_path, listed, setup):
         cancelled_job(service, listed)
         until(lambda: deliver_due(service) or is_outbox_empty(service))
     assert len(listed.received) == 8
+
+
+def test_a_receiver_that_is_gone_is_not_tried_again(tmp_path, listed, caplog):
+    listed.statuses = [410]
+    with migrated_service(tmp_path, **allowing(listed)) as service:
+        cancelled_job(service, listed)
+        until(lambda: deliver_due(service) or is_outbox_empty(service))
+    assert len(listed.received) == 1
+    assert "webhook.abandoned" in caplog.messages
+
+
+@pytest.mark.parametrize(
+    ("asked", "pause"),
+    [
+        ("7200", 7200),
+        ("date", 7200),
+        ("9" * 400, 86_400),
+        ("1", 3600),
+        ("-5", 3600),
+        ("soon", 3600),
+    ],
+    ids=lambda value: str(value)[:6],
+)
+def test_retry_after_lengthens_the_pause(tmp_path, listed, asked, pause):
+    listed.statuses, began = [429], time.time()
+    listed.retry_after = asked.replace("date", formatdate(began + 7200, usegmt=True))
+    with migrated_service(
+        tmp_path, **allowing(listed) | {"webhook_retry_seconds": 3600}
+    ) as service:
+        cancelled_job(service, listed)
+        until(lambda: deliver_due(service) or listed.received)
+        with service.database.reading() as connection:
+            due_at = connection.scalar(select(webhooks.c.due_at))
+    assert began + pause - 2 < due_at < time.time() + pause + 2
 
 
 def test_host_that_is_no_longer_listed_gets_nothing(tmp_path, listed, unlisted):
