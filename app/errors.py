@@ -42,7 +42,7 @@ class Conflict(Refusal):
 
 
 class PreconditionFailed(Refusal):
-    """`If-Match` does not name the current revision."""
+    """`If-Match` does not name the current revision, or `If-None-Match` does."""
 
     status = 412
 

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from http import HTTPStatus
+from http import HTTPMethod, HTTPStatus
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from sqlalchemy.exc import DataError
 from starlette.exceptions import HTTPException
+from starlette.routing import Match
 
 from app.errors import Refusal, Unavailable
 from app.logs import log_outage
@@ -46,6 +47,19 @@ def _invalid(faults: Sequence[Fault], columns: Sequence[ColumnReading] = ()) -> 
     return error_reply(422, f"{faults[0]}{more}", faults=list(faults), columns=columns)
 
 
+def _allowed_methods(request: Request) -> list[str]:
+    """The router would name only those of the first route with this path."""
+    if "app_root_path" in request.scope:  # Inside a mount, and all mounts are static files.
+        return ["GET", "HEAD"]
+    methods = {
+        str(method)
+        for method in HTTPMethod
+        for route in request.app.routes
+        if route.matches({**request.scope, "method": method})[0] == Match.FULL
+    }
+    return sorted(methods | {"HEAD"} if "GET" in methods else methods)
+
+
 def answer_errors(application: FastAPI) -> None:
     @application.exception_handler(Refusal)
     async def refused(_: Request, error: Refusal) -> Response:
@@ -67,7 +81,10 @@ def answer_errors(application: FastAPI) -> None:
     async def no_route(request: Request, error: HTTPException) -> Response:
         docs = f"{request.app.state.service.settings.root_path}/docs"
         detail = f"{error.detail}. {docs} lists the routes."
-        return error_reply(error.status_code, detail, error.headers)
+        headers = dict(error.headers or {})
+        if error.status_code == HTTPStatus.METHOD_NOT_ALLOWED:
+            headers["Allow"] = ", ".join(_allowed_methods(request))
+        return error_reply(error.status_code, detail, headers)
 
     async def database_is_down(request: Request, error: Exception) -> Response:
         log_outage("database.unreachable", error)

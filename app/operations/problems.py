@@ -1,6 +1,7 @@
 """Storing, reading and checking against problems."""
 
 from collections.abc import Collection
+from typing import NamedTuple
 
 from app.errors import PreconditionFailed
 from app.isolation import run_isolated
@@ -17,6 +18,34 @@ from solver.check import check_schedule
 from solver.schema import GivenSchedule, Problem
 from solver.schema.parse import parse
 from solver.schema.preview import ColumnReading
+
+
+class Conditions(NamedTuple):
+    """The revisions that a request is for, and is not for. `*` stands for any."""
+
+    match: Collection[str] | None
+    none_match: Collection[str] | None
+
+    def require_match(self, revision: int) -> None:
+        if self.match is not None and not _names(self.match, revision):
+            raise PreconditionFailed(
+                f"The problem is at revision {revision}. Fetch it, and make your change anew."
+            )
+
+    def rules_out(self, revision: int) -> bool:
+        return _names(self.none_match or (), revision)
+
+    def require(self, revision: int) -> None:
+        self.require_match(revision)
+        if self.rules_out(revision):
+            raise PreconditionFailed(
+                f"The problem exists at revision {revision}, which If-None-Match rules out. "
+                "Leave that header out, or POST a new problem."
+            )
+
+
+def _names(tags: Collection[str], revision: int) -> bool:
+    return "*" in tags or str(revision) in tags
 
 
 def _admit(caller: Caller, upload: Upload) -> tuple[Document, list[ColumnReading]]:
@@ -38,31 +67,23 @@ def create(caller: Caller, upload: Upload, idempotency: Idempotency | None) -> U
 
 
 def replace(
-    caller: Caller, problem_id: str, upload: Upload, expected: Collection[str] | None
+    caller: Caller, problem_id: str, upload: Upload, conditions: Conditions
 ) -> UploadedProblem:
-    """Only if the current revision is one of `expected`, where they are given."""
     document, columns = _admit(caller, upload)
     with caller.writing() as connection:
         current = problems.source(connection, caller.tenant, problem_id).revision
-        _expect(current, expected)
+        conditions.require(current)
         problems.revise(connection, problem_id, current + 1, document)
         saved = problems.get(connection, caller.tenant, problem_id)
     log("problem.saved", problem_id=problem_id, revision=saved.revision)
     return UploadedProblem(**dict(saved), columns=columns)
 
 
-def remove(caller: Caller, problem_id: str, expected: Collection[str] | None) -> None:
+def remove(caller: Caller, problem_id: str, conditions: Conditions) -> None:
     with caller.writing() as connection:
-        _expect(problems.source(connection, caller.tenant, problem_id).revision, expected)
+        conditions.require(problems.source(connection, caller.tenant, problem_id).revision)
         problems.remove(connection, problem_id)
     log("problem.deleted", problem_id=problem_id)
-
-
-def _expect(current: int, expected: Collection[str] | None) -> None:
-    if expected is not None and str(current) not in expected:
-        raise PreconditionFailed(
-            f"The problem is at revision {current}. Fetch it, and make your change anew."
-        )
 
 
 def fetch(caller: Caller, problem_id: str, revision: int | None) -> tuple[SavedProblem, Packed]:

@@ -2,12 +2,13 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Header, Query, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 
 from app.errors import NotFound, PreconditionFailed
 from app.exports import MEDIA_TYPES
 from app.http.access import CallerDep
 from app.http.bodies import BodyDep, IdempotencyDep, UploadDep
+from app.http.conditions import ConditionsDep
 from app.http.openapi import BODY_REFUSALS, FILE, download, header, json_body, refusals
 from app.http.parameters import OPEN_QUERY, PagingDep, ProblemId
 from app.http.replies import packed_reply
@@ -20,6 +21,7 @@ from solver.schema import CheckResult, GivenSchedule, Problem
 router = APIRouter(tags=["problems"])
 
 _TAGGED = {"headers": {"ETag": header("The revision, for `If-Match`.")}}
+_UNCHANGED = {"description": "`If-None-Match` names this revision.", **_TAGGED}
 Revision = Annotated[int | None, Query(ge=1, lt=2**31, description="By default the current one.")]
 
 
@@ -40,19 +42,6 @@ def _takes_a_file() -> dict[str, Any]:
         for name, text in described.items()
     ]
     return extra | {"parameters": parameters, OPEN_QUERY: True}
-
-
-async def _expected_revisions(
-    tags: Annotated[
-        str | None, Header(alias="If-Match", description="The `ETag` that you last saw.")
-    ] = None,
-) -> list[str] | None:
-    if tags is None or tags.strip() == "*":
-        return None
-    return [tag.strip().removeprefix("W/").strip('"') for tag in tags.split(",")]
-
-
-IfMatch = Annotated[list[str] | None, Depends(_expected_revisions)]
 
 
 def _etag(saved: SavedProblem) -> dict[str, str]:
@@ -92,11 +81,16 @@ async def list_problems(
 @router.get(
     "/v1/problems/{problem_id}",
     response_model=StoredProblem,
-    responses={200: _TAGGED, **refusals(NotFound)},
+    responses={200: _TAGGED, 304: _UNCHANGED, **refusals(NotFound, PreconditionFailed)},
 )
-def get_problem(caller: CallerDep, problem_id: ProblemId, revision: Revision = None) -> Response:
+def get_problem(
+    caller: CallerDep, problem_id: ProblemId, conditions: ConditionsDep, revision: Revision = None
+) -> Response:
     """A problem with its document."""
     saved, document = operations.fetch(caller, problem_id, revision)
+    conditions.require_match(saved.revision)
+    if conditions.rules_out(saved.revision):
+        return Response(status_code=304, headers=_etag(saved))
     # The stored text is spliced in, as decoding a large one would stall other requests.
     head = saved.model_dump_json().encode().removesuffix(b"}")
     body = b'%b,"problem":%b}' % (head, document.text())
@@ -112,11 +106,11 @@ def replace_problem(
     caller: CallerDep,
     problem_id: ProblemId,
     upload: UploadDep,
-    expected: IfMatch,
+    conditions: ConditionsDep,
     response: Response,
 ) -> UploadedProblem:
     """Makes a new revision. Jobs keep the one that they were given."""
-    saved = operations.replace(caller, problem_id, upload, expected)
+    saved = operations.replace(caller, problem_id, upload, conditions)
     response.headers.update(_etag(saved))
     return saved
 
@@ -124,9 +118,9 @@ def replace_problem(
 @router.delete(
     "/v1/problems/{problem_id}", status_code=204, responses=refusals(NotFound, PreconditionFailed)
 )
-def delete_problem(caller: CallerDep, problem_id: ProblemId, expected: IfMatch) -> None:
+def delete_problem(caller: CallerDep, problem_id: ProblemId, conditions: ConditionsDep) -> None:
     """Deletes all its revisions. Its jobs stay, each with the document that it solves."""
-    operations.remove(caller, problem_id, expected)
+    operations.remove(caller, problem_id, conditions)
 
 
 @router.post(

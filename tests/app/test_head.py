@@ -1,5 +1,7 @@
 """HEAD, on a real server, as that is what drops the body."""
 
+import pytest
+
 from tests.services import ENDLESS, TINY, poll, solve, submit
 
 
@@ -30,3 +32,17 @@ def test_head_waits_for_no_job(http):
 def test_head_needs_a_key_and_is_measured_as_itself(make_api):
     assert make_api(access="keys").head("/v1/jobs").status_code == 401
     assert 'method="HEAD",route="/v1/jobs",status="401"' in make_api().get("/metrics").text
+
+
+@pytest.mark.parametrize("root_path", ["", "/ganttry"])
+def test_a_405_allows_all_methods_of_its_path(make_api, root_path):
+    api = make_api(root_path=root_path)
+    pages = {key: ["get"] for key in ["/", "/docs", "/openapi.json", "/static/icon.svg"]}
+    for route, operations in (api.get("/openapi.json").json()["paths"] | pages).items():
+        allowed = {*map(str.upper, operations), *["HEAD"] * ("get" in operations)}
+        path = root_path + route.format(job_id="0" * 28, problem_id="0" * 28)
+        for method in {"OPTIONS", "PUT", "HEAD"} - allowed:
+            reply = api.request(method, path)
+            assert (reply.status_code, set(reply.headers["allow"].split(", "))) == (405, allowed), (
+                path
+            )

@@ -41,6 +41,25 @@ def test_put_makes_revisions_and_heeds_if_match(http):
     assert http.get(path).status_code == 404
 
 
+@pytest.mark.parametrize("tags", [["*"], ['"1"'], ['"7", W/"1"'], ['"7"', '"1"']], ids=str)
+def test_if_none_match_stops_a_change_and_spares_a_download(http, tags):
+    path = http.post("/v1/problems", json=TINY).headers["location"]
+    headers = [("If-None-Match", each) for each in tags]
+    assert http.put(path, json=TINY, headers=headers).status_code == 412
+    assert http.delete(path, headers=headers).status_code == 412
+    unchanged = http.get(path, headers=headers)
+    assert (unchanged.status_code, unchanged.content, unchanged.headers["etag"]) == (
+        304,
+        b"",
+        '"1"',
+    )
+    assert http.put(path, json=TINY, headers={"If-None-Match": '"7"'}).json()["revision"] == 2
+    assert http.get(path, headers={"If-None-Match": '"1"'}).json()["revision"] == 2
+    assert http.get(path, headers={"If-Match": '"1"'}).status_code == 412
+    assert http.delete(path, headers={"If-Match": "*"}).status_code == 204
+    assert http.put(path, json=TINY, headers=headers).status_code == 404
+
+
 @pytest.mark.parametrize(
     ("path", "body"), [("/v1/problems", TINY), ("/v1/jobs", {"problem": TINY})]
 )
