@@ -33,7 +33,7 @@ def _issued_at(caller: Caller, job: Job) -> int:
 
     Unlike a count of re-plans, this does not fall when old jobs are deleted.
     """
-    root_id, own = job.root_id or job.id, _moment(job)
+    root_id, own = jobs.plan_id(job), _moment(job)
     with caller.reading() as connection:
         pages = [
             jobs.find(connection, caller.tenant, {field: root_id}, None, _LATEST_JOBS)
@@ -57,7 +57,7 @@ def _export(
 ) -> bytes:
     instance = compile_document(found.problem.decoded())
     schedule = Schedule.model_validate_json(found.schedule.text())
-    plan = found.job.root_id or found.job.id
+    plan = jobs.plan_id(found.job)
     try:
         return exports.export(instance, schedule, format, resource, issued_at, plan)
     except InvalidInput as error:
