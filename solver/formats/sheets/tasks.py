@@ -113,9 +113,9 @@ class TaskSheet:
     def _claim_amount_columns(self, resources: Names) -> list[tuple[Column, str]]:
         """A column that has a resource for its title holds amounts of it."""
         table = self._table
-        claimed = [
-            (c, name) for c in table.spare if c.is_open and (name := resources.find(c.title))
-        ]
+        # The products of a sheet of routings share its columns, so another may have claimed one.
+        free = [c for c in table.columns if c.is_open or c.key == "amount_of_title"]
+        claimed = [(c, name) for c in free if (name := resources.find(c.title))]
         for column, _ in claimed:
             table.reread(column, "amount_of_title")
             column.basis = "title"

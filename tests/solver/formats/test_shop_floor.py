@@ -41,6 +41,15 @@ def test_rows_of_one_step_are_its_modes():
     ]
 
 
+def test_a_column_of_amounts_holds_for_every_product():
+    rows = [("Product", "Name", "Duration (min)", "Crew"), ("p", "cut", 1, 2), ("q", "cut", 1, 3)]
+    orders, crew = [("Order", "Product"), ("A", "p")], [("Resource", "Capacity"), ("Crew", 3)]
+    routings = document(Orders=orders, Routings=rows, Resources=crew)["routings"]
+    assert [routing["steps"][0]["requires"] for routing in routings] == [
+        [{"resource": "Crew", "amount": amount}] for amount in (2, 3)
+    ]
+
+
 def test_the_links_of_a_routing():
     rows = [
         ("Product", "ID", "Duration (min)", "Machine", "Predecessors", "No buffer", "Max lag"),
