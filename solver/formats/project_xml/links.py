@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import cache
 
 from solver.errors import InvalidInput
 from solver.formats.project_xml.nodes import Node
@@ -25,6 +26,8 @@ class Links:
         self._source, self._tasks, self._resources = source, tasks, resources
         self.precedences: list[Document] = []
         self._waits = 0
+        # Many links may name one large summary.
+        self._leaves, self._outermost = cache(tasks.leaves), cache(self._find_outermost)
         for node in tasks.nodes:
             for link in node.all("PredecessorLink"):
                 self._add(link, link.text("PredecessorUID"), node.text("UID"))
@@ -37,15 +40,15 @@ class Links:
     def _add(self, link: Node, before: str, after: str) -> None:
         tasks, (out_of, into) = self._tasks, link.get("Type", _POINTS.__getitem__, _POINTS["1"])
         firsts, seconds, lag_format = (
-            tasks.leaves(before),
-            tasks.leaves(after),
+            self._leaves(before),
+            self._leaves(after),
             link.get("LagFormat", int, 0),
         )
         if not (firsts and seconds) or link.flag("CrossProject"):
             self._source.warn(link.place, "leads to no task of this file, and was not used")
             return
-        firsts = self._outermost(firsts, "start") if out_of == "start" else firsts
-        seconds = self._outermost(seconds, "finish") if into == "end" else seconds
+        firsts = self._outermost(before, "start") if out_of == "start" else firsts
+        seconds = self._outermost(after, "finish") if into == "end" else seconds
         if not (firsts and seconds) or (
             lag_format in _PERCENT_FORMATS and before not in tasks.plain
         ):
@@ -72,8 +75,9 @@ class Links:
         self._join(link, firsts, [wait], f"{out_of}_to_{near}", laps[0])
         self._join(link, [wait], seconds, f"{far}_to_{into}", laps[1])
 
-    def _outermost(self, tasks: list[Document], point: str) -> list[Document]:
+    def _find_outermost(self, uid: str, point: str) -> list[Document]:
         """The one that starts first, or finishes last, in the file. None if that is not known."""
+        tasks = self._leaves(uid)
         dates = [getattr(self._tasks.planned[task["id"]], point) for task in tasks]
         if len(tasks) == 1 or not all(dates):
             return tasks[: len(tasks) == 1]

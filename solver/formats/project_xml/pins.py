@@ -1,5 +1,6 @@
 """Keeps finished, started and manual tasks where the file has them, free of clashes."""
 
+import heapq
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
@@ -38,13 +39,15 @@ def pin_tasks(source: Source, tasks: Tasks, resources: Resources, clock: Clock) 
         source.warn("Tasks", f"{listed(own, _MOST_NAMES)} {_SAYINGS[pin]}")
     for resource in resources.documents:
         running: list[tuple[int, int]] = []
-        excused = []
+        held, excused = 0, []
         for start, end, usage, name in sorted(holds[resource["id"]], key=lambda hold: hold[:2]):
-            running = [hold for hold in running if hold[0] > start]
-            if sum(amount for _, amount in running) + usage["amount"] > resource.get("capacity", 1):
+            while running and running[0][0] <= start:
+                held -= heapq.heappop(running)[1]
+            if held + usage["amount"] > resource.get("capacity", 1):
                 usage["amount"] = 0
                 excused.append(name)
-            running += [(end, usage["amount"])] if usage["amount"] else []
+            heapq.heappush(running, (end, usage["amount"]))
+            held += usage["amount"]
         if excused:
             overload = f"{resource['id']!r} is overloaded by tasks that keep their dates"
             source.warn("Tasks", f"{overload}, so {listed(excused, _MOST_NAMES)} take none of it")

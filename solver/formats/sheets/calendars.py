@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
-from solver.errors import suggestion
 from solver.formats.sheets import dates
 from solver.formats.sheets.reader import At, Names, Parser, Reader, text
 from solver.formats.sheets.resources import Resources, is_stock
@@ -94,7 +93,7 @@ class Calendars:
     def _find(self, cell: Cell) -> At:
         if name := self._names.find(cell.text):
             return self._by_id[name]
-        hint = suggestion(cell.text, self._by_id) or "; add its shifts"
+        hint = self._reader.suggestion(cell.text, self._by_id) or "; add its shifts"
         raise ValueError(f"there is no calendar {cell.text[:100]!r}{hint}")
 
     def add_working_week(self) -> None:

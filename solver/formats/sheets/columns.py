@@ -59,6 +59,10 @@ class Column:
         return _has_word(self.title, patterns)
 
 
+Finder = Callable[[str], Column | None]
+"""Gives a column by its letters, or else by its title."""
+
+
 @lru_cache(maxsize=10_000)
 def _has_word(title: str, patterns: str) -> bool:
     return any(map(_pattern(patterns).match, words_of(title)))
@@ -69,6 +73,7 @@ def _pattern(patterns: str) -> re.Pattern[str]:
     return re.compile("|".join(map(translate, patterns.split())))
 
 
+@lru_cache(maxsize=10_000)
 def words_of(title: str) -> list[str]:
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[:_LONGEST_TITLE])
     return re.findall(r"[^\W\d_]+", unaccented(parted))
@@ -91,10 +96,10 @@ def parse_mapping(text: str, place: str) -> dict[str, str]:
     return mapping
 
 
-def named(columns: Sequence[Column], name: str) -> Column | None:
-    """By its letters, or else by its title."""
-    titled = (c for c in columns if (folded(c.title) or c.title) == (folded(name) or name))
-    return next((c for c in columns if letters(c.number) == name), None) or next(titled, None)
+def finder(columns: Sequence[Column]) -> Finder:
+    lettered = {letters(column.number): column for column in columns}
+    titled = {folded(column.title) or column.title: column for column in reversed(columns)}
+    return lambda name: lettered.get(name) or titled.get(folded(name) or name)
 
 
 def columns_of(
@@ -109,9 +114,11 @@ def columns_of(
         name, column.unit = _name_and_unit(narrowed(column.title[:_LONGEST_TITLE]))
         for each in {name, folded(column.title[:_LONGEST_TITLE])}:
             by_name.setdefault(each, []).append(column)
-    for title, key in (mapping or {}).items():
-        if found := named(columns, title):
-            found.mean(None if key == IGNORE else key, "setting")
+    if mapping:
+        named = finder(columns)
+        for title, key in mapping.items():
+            if found := named(title):
+                found.mean(None if key == IGNORE else key, "setting")
     for key, listed in layout.columns.items():
         fitting = [c for name in _folded_names(listed) for c in by_name.get(name, ()) if c.is_open]
         if key == "duration" and not fitting:
@@ -145,16 +152,16 @@ def suggested_key(column: Column) -> str | None:
 
 def _guess_by_words(columns: Sequence[Column], below: Below) -> None:
     taken = {column.key for column in columns}
+    has_max = any(column.has_word("max*") for column in columns)
+    suggests_orders = any(suggested_key(column) == "order" for column in columns)
     for column in columns:
-        is_minutes = words_of(column.title)[1:] == ["min"] and not any(
-            c.has_word("max*") for c in columns
-        )
+        is_minutes = words_of(column.title)[1:] == ["min"] and not has_max
         if not column.is_open or (column.has_word(OTHER_MEANINGS) and not is_minutes):
             continue
         keys = [key for key, patterns in WORDS.items() if column.has_word(patterns)]
         # `Resource Name` is no name of a task, but `Stage` may be a step or a name.
         keys = keys if keys[:1] in (["step"], ["id"]) else keys[:1]
-        if "order" not in taken and not any(suggested_key(c) == "order" for c in columns):
+        if "order" not in taken and not suggests_orders:
             keys = [key for key in keys if key != "step"]
         for key in keys or ["duration"] * bool(_unit_among_words(column.title)):
             if key not in taken and fits(key, below(column.number)):
@@ -166,12 +173,15 @@ def _guess_by_words(columns: Sequence[Column], below: Below) -> None:
 
 def _guess_among_estimates(columns: Sequence[Column]) -> None:
     """Of the three in PERT, the middle one is the likeliest."""
+    if any(column.key == "duration" for column in columns):
+        return
     titles = [folded(column.title) for column in columns]
     for position, column in enumerate(columns[1:-1], 1):
         is_middle = " ".join(titles[position - 1 : position + 2]) in _ESTIMATES
-        if is_middle and column.is_open and not any(each.key == "duration" for each in columns):
+        if is_middle and column.is_open:
             column.mean("duration", "words")
             column.unit = None
+            return
 
 
 def _unit_among_words(title: str) -> int | None:

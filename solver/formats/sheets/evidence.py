@@ -62,8 +62,8 @@ def _tell_orders_from_steps(table: Table) -> None:
     if not table.has("order") and table.has("requires") and not table.has(*_LINKS):
         jobs = (c for c in table.columns if c.basis != "setting" and c.has_word(JOBS))
         groups = [c for c in jobs if c.key in (None, "id", "name") and _recurs(table, c)]
-        counts = [c for c in table.columns if c.has_word(WORDS["step"]) and c not in groups]
-        if groups and counts:
+        counts = {c.number for c in table.columns if c.has_word(WORDS["step"])}
+        if groups and counts - {c.number for c in groups}:
             table.reread(groups[0], "order")
     if table.has("order") and not table.has("step"):
         for column in table.columns:

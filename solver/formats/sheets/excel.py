@@ -76,8 +76,9 @@ class _Workbook:
         return reader.wb
 
     @cached_property
-    def _with_formulas(self) -> Any:
-        return self._open(results=False)
+    def _with_formulas(self) -> dict[str, Any]:
+        """The sheets by title."""
+        return {sheet.title: sheet for sheet in reversed(self._open(results=False).worksheets)}
 
     def grids(self) -> Iterator[Grid]:
         with closing(self._open(results=True)) as book:
@@ -124,12 +125,16 @@ class _Workbook:
 
     def _spread_merged(self, grid: Grid, xml: bytes) -> None:
         """A cell that is merged down over several rows holds for each of them."""
+        changed: set[int] = set()
         for match in _MERGED.finditer(xml):
             column, top, _, bottom = (n or 0 for n in range_boundaries(match[1].decode()))
             if text := grid.rows.get(top, {}).get(column):
                 self._spend(max(0, bottom - top))
                 for number in grid.rows.keys() & range(top + 1, bottom + 1):
-                    grid.rows[number] = dict(sorted((grid.rows[number] | {column: text}).items()))
+                    grid.rows[number][column] = text
+                    changed.add(number)
+        for number in changed:
+            grid.rows[number] = dict(sorted(grid.rows[number].items()))
 
 
 def _text(cell: Any) -> str:

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from solver.errors import suggestion
 from solver.formats.sheets.columns import columns_of
 from solver.formats.sheets.grid import Grid, folded
 from solver.formats.sheets.layout import RESOURCES
@@ -54,7 +53,8 @@ def without_materials(tables: Mapping[str, Table]) -> set[str]:
     ]
     for row in dropped:
         table.source.warn(row.place, "is a material or a cost, and was not used")
-    table.rows = [row for row in table.rows if not any(row is other for other in dropped)]
+    numbers = {row.number for row in dropped}
+    table.rows = [row for row in table.rows if row.number not in numbers]
     return {loosely(name) for row in dropped for name in map(row.text, ("id", "name")) if name}
 
 
@@ -64,6 +64,8 @@ def assign(reader: Reader, tasks: Table, assignments: Table) -> None:
     for position, row in enumerate(tasks.rows):
         for name in {loosely(name) for name in map(row.text, ("id", "name")) if name}:
             positions[name].append(position)
+    lacking = {position for position, row in enumerate(tasks.rows) if not row.cells("requires")}
+    unclear = {name for name, own in positions.items() if lacking.intersection(own)}
     cells: dict[int, list[Cell]] = defaultdict(list)
     for row in assignments.rows:
         task, resource = row.cell("task"), row.cell("resource")
@@ -75,9 +77,9 @@ def assign(reader: Reader, tasks: Table, assignments: Table) -> None:
             amount = "" if units in (None, 1) else f"[{round((units or 0) * 100)}%]"
             cells[found[0]].append(resource._replace(text=resource.text + amount))
         elif not found:
-            hint = suggestion(task.text, tasks.texts("name")) or "; add it or mend the name"
+            hint = reader.suggestion(task.text, tasks.texts("name")) or "; add it or mend the name"
             reader.fault(task.place, f"there is no task {task.text[:100]!r}{hint}")
-        elif not all(tasks.rows[position].cells("requires") for position in found):
+        elif loosely(task.text) in unclear:
             reader.fault(
                 task.place, "several tasks have this name; export Task ID too, or rename one"
             )

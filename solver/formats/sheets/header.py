@@ -1,14 +1,22 @@
 """Finds the row of titles in a sheet, and what is missing where there is none."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
 from solver.errors import InvalidInput
 from solver.formats.sheets import dates, numbers
-from solver.formats.sheets.columns import Below, Column, columns_of, fits, named, suggested_key
+from solver.formats.sheets.columns import (
+    Below,
+    Column,
+    Finder,
+    columns_of,
+    finder,
+    fits,
+    suggested_key,
+)
 from solver.formats.sheets.grid import Grid, letters
 from solver.formats.sheets.layout import MATRIX, ROUTE, TASKS, WORDS, Layout, names
 
@@ -124,25 +132,17 @@ def _mark_matrix(header: Header, below: Below) -> None:
         for c in header.columns
         if c.title[-1:].isdigit() and c.title.rstrip("0123456789") in stems
     ]
-    counted += [
-        c
-        for c in alike
-        if c.basis != "setting" and any(map(_is_value, below(c.number))) and c not in counted
-    ]
-    for column in counted if len(counted) > 1 else ():
+    counted += [c for c in alike if c.basis != "setting" and any(map(_is_value, below(c.number)))]
+    for column in counted if len({c.number for c in counted}) > 1 else ():
         column.mean(MATRIX, "cells")
 
 
 def _mark_route(header: Header, below: Below) -> None:
-    for column in header.columns:
+    for column in () if header.has(ROUTE) else header.columns:
         texts = below(column.number)
-        if (
-            column.basis != "setting"
-            and texts
-            and all(map(route_in, texts))
-            and not header.has(ROUTE)
-        ):
+        if column.basis != "setting" and texts and all(map(route_in, texts)):
             column.mean(ROUTE, "cells")
+            return
 
 
 def route_in(text: str) -> list[tuple[str, str]]:
@@ -181,7 +181,7 @@ def no_header(grid: Grid, layout: Layout, header: Header) -> InvalidInput:
         free = [column for column in header.columns if column.key in (None, "cost", "amount")]
         timed = [column for column in free[::-1] if fits("duration", below(column.number))]
         timed.sort(key=lambda column: (suggested_key(column) != "duration", column.number == 1))
-        guess = mapping_key(header.columns, timed[0]) if timed else "TITLE"
+        guess = mapping_key(finder(header.columns), timed[0]) if timed else "TITLE"
         message += (
             ", or Start and End. If a column holds the durations, name it in the setting "
             f"`columns={guess}=duration`"
@@ -191,11 +191,7 @@ def no_header(grid: Grid, layout: Layout, header: Header) -> InvalidInput:
     )
 
 
-def mapping_key(columns: Sequence[Column], column: Column) -> str:
+def mapping_key(named: Finder, column: Column) -> str:
     """How the setting `columns` can name it."""
     is_plain = column.title and not set(column.title) & set(";,=`") and len(column.title) < 60
-    return (
-        column.title
-        if is_plain and named(columns, column.title) is column
-        else letters(column.number)
-    )
+    return column.title if is_plain and named(column.title) is column else letters(column.number)

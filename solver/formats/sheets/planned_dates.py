@@ -23,6 +23,7 @@ def complete_dates(table: Table, settings_origin: str) -> None:
     """A day and a month get the year of the origin, or else this one. `Day 3` becomes 3, and
     dates that have lost their format become dates again."""
     year = settings_origin[:4] if settings_origin[:4].isdecimal() else str(date.today().year)
+    has_warned = False
     for column in (column for key in ("start", "end") for column in table.keyed.get(key, ())):
         texts = [text for text in table.below(column) if not is_nothing(text)]
         if texts and not column.unit and all(map(dates.from_number, texts)):
@@ -36,9 +37,8 @@ def complete_dates(table: Table, settings_origin: str) -> None:
                 row.texts[column.number], column.unit = period
             elif dates.lacks_year(text):
                 row.texts[column.number] = f"{text}{'/' * ('/' in text)}{year}"
-                if not any(
-                    each.message.startswith("has no year") for each in table.source.warnings
-                ):
+                if not has_warned:
+                    has_warned = True
                     message = (
                         f"has no year, so {year} was taken; the setting `origin` gives another"
                     )

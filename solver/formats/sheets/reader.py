@@ -5,7 +5,7 @@ from datetime import date
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
-from solver.errors import Fault
+from solver.errors import Fault, suggestion
 from solver.formats.sheets import dates, numbers
 from solver.formats.sheets.grid import Unusable, folded, letters, narrowed
 from solver.formats.sheets.table import Cell, Row, Table
@@ -16,6 +16,7 @@ T = TypeVar("T")
 Parser = Callable[[Cell], Any]
 
 _MOST_ENTRIES = 2_000_000
+_MOST_SUGGESTIONS = 30
 _POINTS = ("release", "due", "deadline", "fixed_start", "start", "end")
 _NUMBERS = (
     "duration",
@@ -131,9 +132,9 @@ class Reader:
             return False
         columns = [c for table in tables for key in _POINTS for c in table.keyed.get(key, ())]
         is_dated = any("date" in column.title.lower() for column in columns) or any(
-            column.unit or not all(map(numbers.is_bare, table.texts("duration")))
+            any(c.unit for c in own) or not all(map(numbers.is_bare, table.texts("duration")))
             for table in tables
-            for column in table.keyed.get("duration", ())
+            if (own := table.keyed.get("duration"))
         )
         texts = (text for table in tables for text in table.texts(*_POINTS))
         bare = [text for text in texts if numbers.is_bare(text) and not dates.is_date(text)]
@@ -147,6 +148,10 @@ class Reader:
 
     def fault(self, place: str, message: str) -> None:
         self.faults.append(Fault(path=place, message=message))
+
+    def suggestion(self, word: str, known: Iterable[str]) -> str:
+        """For the first faults only, as each looks through all that is known."""
+        return suggestion(word, known) if len(self.faults) < _MOST_SUGGESTIONS else ""
 
     def warn_once(self, place: str, message: str, topic: str | None = None) -> None:
         if (topic or message) not in self._warned:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, islice
 
 from solver.formats.sheets.columns import Column
 from solver.formats.sheets.grid import is_nothing, without_list_marks
@@ -26,8 +27,8 @@ def space_of(table: Table, column: Column) -> Space:
 
 def spaces(table: Table) -> Iterator[tuple[Column | None, Space]]:
     """The likeliest first. None stands for the numbers of the rows, from 1."""
-    keyed = [c for key in ("id", "name", "outline", "order") for c in table.keyed.get(key, ())]
-    for column in [*keyed, *table.spare][:_MOST_SPACES]:
+    keyed = (c for key in ("id", "name", "outline", "order") for c in table.keyed.get(key, ()))
+    for column in islice(chain(keyed, table.spare), _MOST_SPACES):
         space = space_of(table, column)
         if column.key in ("id", "name") or len(set(space.values())) == len(table.rows):
             yield column, space

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from itertools import product
 
-from solver.errors import listed, suggestion
+from solver.errors import listed
 from solver.formats.sheets.reader import At, Names, Reader, choice, flag, text
 from solver.formats.sheets.table import Cell, Row, Table
 from solver.formats.sheets.usages import Need, Usages, usage_fields
@@ -113,7 +113,7 @@ class Resources:
         found = []
         for part in map(str.strip, parts):
             if not (name := self.names.find(part)):
-                hint = suggestion(part, self.by_id) or "; add it or mend the id"
+                hint = self._reader.suggestion(part, self.by_id) or "; add it or mend the id"
                 raise ValueError(f"there is no resource {part[:100]!r}{hint}")
             found.append(self.by_id[name])
         return found

@@ -4,7 +4,6 @@ import copy
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
-from solver.errors import suggestion
 from solver.formats.sheets.grid import Grid
 from solver.formats.sheets.header import find_header
 from solver.formats.sheets.layout import ORDERS, ROUTINGS
@@ -63,7 +62,8 @@ class Routings:
     def find(self, cell: Cell) -> str:
         if name := self._products.find(cell.text):
             return name
-        hint = suggestion(cell.text, [at.value["id"] for at in self.located]) or "; add its steps"
+        products = (at.value["id"] for at in self.located)
+        hint = self._reader.suggestion(cell.text, products) or "; add its steps"
         raise ValueError(f"the sheet Routings has no product {cell.text[:100]!r}{hint}")
 
     def _steps(self, sheet: TaskSheet) -> Iterator[At]:
@@ -88,8 +88,9 @@ def _in_sequence(rows: list[Row]) -> Iterator[Row]:
     """Rows with one id are the ways to do a step. A step follows the one before, by default."""
     steps: dict[str, list[Row]] = {}
     names = [row.text("name") for row in rows]
-    for number, row in enumerate(rows, 1):
-        name = names[number - 1] if all(names) and len(set(names)) == len(names) else str(number)
+    if not all(names) or len(set(names)) < len(names):
+        names = [str(number) for number in range(1, len(rows) + 1)]
+    for name, row in zip(names, rows, strict=True):
         steps.setdefault(without_point(row.text("id") or name or ""), []).append(row)
     ids = list(steps)
     if all(name.isdecimal() for name in ids):

@@ -1,12 +1,13 @@
 """A sheet as rows whose cells have a meaning."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
 from solver.clock import SECONDS
 from solver.errors import InvalidInput, suggestion
-from solver.formats.sheets.columns import Column, named
+from solver.formats.sheets.columns import Column, finder
 from solver.formats.sheets.grid import Grid, folded, is_nothing, letters, narrowed
 from solver.formats.sheets.header import Header, find_header, likely_header, mapping_key, no_header
 from solver.formats.sheets.layout import MATRIX, REPEATABLE, Layout
@@ -80,20 +81,24 @@ class Table:
         self.header, self.columns = header.row, header.columns
         self.derived_keys: set[str] = set()
         self.is_jira = any(folded(c.title) in ("issuekey", "issuetype") for c in self.columns)
-        self._index()
         self._refuse_doubled_titles()
         self.rows = list(self._rows())
         known = {column.number for column in self.columns}
         self.columns += [Column(n, "") for n in {n for row in self.rows for n in row.texts} - known]
         self.columns.sort(key=lambda column: column.number)
-        self._index()
+        self._named = finder(self.columns)
 
-    def _index(self) -> None:
-        self.keyed: dict[str, list[Column]] = {}
+    @cached_property
+    def keyed(self) -> dict[str, list[Column]]:
+        found: dict[str, list[Column]] = {}
         for column in self.columns:
             if column.key:
-                self.keyed.setdefault(column.key, []).append(column)
-        self.spare = [column for column in self.columns if not column.key]
+                found.setdefault(column.key, []).append(column)
+        return found
+
+    @cached_property
+    def spare(self) -> list[Column]:
+        return [column for column in self.columns if not column.key]
 
     def has(self, *keys: str) -> bool:
         """Any of them."""
@@ -105,13 +110,15 @@ class Table:
     def reread(self, column: Column, key: str | None) -> None:
         """Its cells show that it means something else than its title suggests."""
         column.mean(key, "cells")
-        self._index()
+        # They are made anew on demand, as thousands of columns may be read anew in turn.
+        for listing in ("keyed", "spare"):
+            vars(self).pop(listing, None)
 
     def place_of(self, column: Column) -> str:
         return self.grid.place(self.header, column.number, column.title)
 
     def setting_for(self, column: Column, key: str) -> str:
-        return f"`columns={mapping_key(self.columns, column)}={key}`"
+        return f"`columns={mapping_key(self._named, column)}={key}`"
 
     def _refuse_doubled_titles(self) -> None:
         single = (
@@ -184,7 +191,8 @@ def table_of(
     header = find_header(grid, layout, mapping)
     shown = header or likely_header(grid, layout, mapping)
     titles = [column.title for column in shown.columns]
-    unknown = [title for title in mapping if not named(shown.columns, title)]
+    named = finder(shown.columns)
+    unknown = [title for title in mapping if not named(title)]
     if header and not unknown:
         return Table(source, grid, layout, header)
     source.columns += readings(grid, kind, shown)
