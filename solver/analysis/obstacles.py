@@ -1,19 +1,18 @@
 """When a resource is not to be had, and who has it then."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solver.analysis.ranges import Extremes, Ints
 from solver.check.picture import Holding, Picture, net_changes
 from solver.check.resource_rules import setup_opens
 from solver.schema.analysis import Cause
 from solver.spans import FOREVER, Span, merged
-
-Ints = NDArray[np.int64]
 
 
 class Layer(NamedTuple):
@@ -35,14 +34,11 @@ class OwnSetup(NamedTuple):
 
 
 class Holders(NamedTuple):
-    """By start."""
+    """The work of orders, by start."""
 
     starts: Ints
     ends: Ints
-    latest_ends: Ints
-    """Of those so far."""
     orders: Ints
-    """-1 for work without one."""
 
 
 def _edges(spans: Iterable[Span]) -> Ints:
@@ -60,7 +56,7 @@ class Obstacles:
         self._layers: dict[tuple[int, int], list[Layer]] = {}
         self._room: dict[int, tuple[Ints, Ints]] = {}
         self._holders: dict[int, Holders] = {}
-        self._levels: dict[int, Ints] = {}
+        self._levels: dict[int, tuple[Sequence[int], Extremes]] = {}
         self._edges: dict[int, Ints] = {}
         for machine, changeovers in picture.changeovers.items():
             for before, after, ticks in changeovers:
@@ -128,21 +124,20 @@ class Obstacles:
             instance, rows = self._instance, []
             for start, end, _, task in sorted(self._holdings(number)):
                 order = instance.tasks[instance.stated_task(task)].order
-                rows.append((start, end, -1 if order is None else order))
-            starts, ends, orders = np.array(rows, np.int64).reshape(-1, 3).T.copy()
-            self._holders[number] = Holders(starts, ends, np.maximum.accumulate(ends), orders)
+                if order is not None:
+                    rows.append((start, end, order))
+            self._holders[number] = Holders(*np.array(rows, np.int64).reshape(-1, 3).T.copy())
         return self._holders[number]
 
     def stocked_from(self, stock: int, change: int, since: int, until: int) -> int:
         """The first time from which a stock could bear a booking, all the way to `until`."""
         if stock not in self._levels:
-            self._levels[stock] = np.array([*self._picture.levels(stock)], np.int64).T.copy()
+            instants, amounts = zip(*self._picture.levels(stock), strict=True)
+            self._levels[stock] = instants, Extremes(amounts)
         times, levels = self._levels[stock]
-        first = max(0, int(times.searchsorted(since, "right")) - 1)
-        after = levels[first : times.searchsorted(until)] + change
         most = self._instance.stocks[stock].capacity
-        (outside,) = np.nonzero((after < 0) | (after > (FOREVER if most is None else most)))
-        if not len(outside):
+        limits = -change, (FOREVER if most is None else most) - change
+        following = levels.inside_from(bisect_left(times, until), *limits)
+        if following < max(1, bisect_right(times, since)):
             return since
-        following = first + outside[-1] + 1
-        return until if following == len(times) else min(until, int(times[following]))
+        return until if following == len(times) else min(until, times[following])

@@ -7,7 +7,7 @@ from typing import Any
 
 from solver.analysis.chains import Chain, Gap, Walker
 from solver.analysis.obstacles import Obstacles
-from solver.analysis.timeline import Share, Timeline
+from solver.analysis.timeline import MOST_BEHIND, Share, Timeline
 from solver.check.picture import Picture
 from solver.check.worktime import Needs
 from solver.explain.plain import Chains
@@ -17,7 +17,6 @@ from solver.report.usage import utilisation
 from solver.schema.analysis import Analysis
 from solver.solution import Solution
 
-_MOST_BEHIND = 100
 _Document = dict[str, Any]
 
 
@@ -80,12 +79,8 @@ class _Analyst:
             if not layers:
                 found |= {gap: [Share(None, gap.until - gap.since)] for gap in own}
                 continue
-            hull = min(gap.since for gap in own), max(gap.until for gap in own)
-            timeline = Timeline(layers, may_pause, *hull)
-            holders = {number: self._obstacles.holders(number) for number, _ in needs}
-            found |= {
-                gap: [*timeline.shares(gap.since, gap.until, gap.work, holders)] for gap in own
-            }
+            shares = Timeline(layers, may_pause, own).shares(self._obstacles.holders)
+            found.update(zip(own, shares, strict=True))
         return found
 
     def _waits(
@@ -112,5 +107,4 @@ class _Analyst:
     def _last_of(self, orders: list[int], own: int) -> list[str]:
         distinct = dict.fromkeys(reversed(orders))
         distinct.pop(own, None)
-        distinct.pop(-1, None)
-        return [self._names[order] for order in islice(distinct, _MOST_BEHIND)][::-1]
+        return [self._names[order] for order in islice(distinct, MOST_BEHIND)][::-1]
