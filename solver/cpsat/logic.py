@@ -22,6 +22,7 @@ class Logic:
         self.model = cp_model.CpModel()
         self.true: Literal = self.model.new_constant(1)
         self.false: Literal = ~self.true
+        self.has_optional_intervals = False
         self._past: dict[tuple[int, int], tuple[Expression, Literal]] = {}
         self._beyond: dict[tuple[int, int], tuple[Expression, Expression]] = {}
 
@@ -144,6 +145,7 @@ class Logic:
             end = start + size
         if self.is_true(condition):
             return self.model.new_interval_var(start, size, end, "")
+        self.has_optional_intervals = True
         return self.model.new_optional_interval_var(start, size, end, condition, "")
 
     def stretch(

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 from solver.cpsat.model import Model, ValueOf
+from solver.cpsat.settings import Setting, parameters
 
 _log = logging.getLogger(__name__)
 _WATCH_SECONDS = 0.02
@@ -26,12 +27,7 @@ class Run:
     workers: int = 1
     seed: int = 0
     max_nodes: int | None = None
-    relaxation: bool = False
-    """Whether a lone worker keeps a linear relaxation: it finds bounds on sums, but is slower."""
-    quick: bool = False
-    """Spends little on presolve, for one of many small models."""
-    branches_on_order: bool = False
-    """Proves plain shops several times sooner. With `quick`, CP-SAT 9.15 can abort on it."""
+    setting: Setting = Setting.PLAIN
     enough_seconds: float = math.inf
     """After this long, any solution will do."""
     on_solution: Callable[[ValueOf], None] | None = None
@@ -70,7 +66,7 @@ def _whole_bound(bound: float) -> int:
     return math.ceil(bound - margin)
 
 
-def _solver(run: Run) -> cp_model.CpSolver:
+def _solver(model: Model, run: Run) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     settings = solver.parameters
     settings.max_time_in_seconds = max(run.seconds, 0.001)
@@ -81,20 +77,13 @@ def _solver(run: Run) -> cp_model.CpSolver:
     settings.absolute_gap_limit = 0
     if run.max_nodes is not None:
         settings.max_number_of_conflicts = run.max_nodes
-    if run.workers == 1:
-        settings.linearization_level = 2 if run.relaxation else 0
-        settings.use_dynamic_precedence_in_disjunctive = run.branches_on_order
-    if run.branches_on_order:
-        settings.max_size_to_create_precedence_literals_in_disjunctive = 0
-    if run.quick:
-        settings.cp_model_probing_level = 0
-        settings.symmetry_level = 0
-        settings.max_presolve_iterations = 1
+    for name, value in parameters(run.setting, model.logic).items():
+        setattr(settings, name, value)
     return solver
 
 
 def solve_model(model: Model, run: Run) -> Outcome:
-    return _watched(_solver(run), model, run)
+    return _watched(_solver(model, run), model, run)
 
 
 def _watched(solver: cp_model.CpSolver, model: Model, run: Run) -> Outcome:
@@ -139,8 +128,8 @@ def complete_hint(model: Model, seconds: float, should_stop: Callable[[], bool])
     Gives the seconds that are left.
     """
     began = time.monotonic()
-    run = Run(seconds / 2, should_stop, quick=True)
-    solver = _solver(run)
+    run = Run(seconds / 2, should_stop, setting=Setting.QUICK)
+    solver = _solver(model, run)
     solver.parameters.fix_variables_to_their_hinted_value = True
     solver.parameters.stop_after_first_solution = True
     if _watched(solver, model, run).value_of:

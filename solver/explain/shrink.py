@@ -7,6 +7,7 @@ from solver.compile import compile_problem
 from solver.cpsat.model import Model
 from solver.cpsat.run import Run, solve_model
 from solver.cpsat.scope import is_exhaustive, whole_scope
+from solver.cpsat.settings import Setting
 from solver.cpsat.size import is_affordable, model_parts, short_horizon
 from solver.errors import Fault, InvalidInput
 from solver.explain.plain import plain_clash
@@ -64,7 +65,7 @@ class _Judge:
             self.was_hurried |= is_affordable(parts, left)
             return None
         scope = whole_scope(instance, horizon=horizon)
-        run = Run(seconds, self.should_stop, relaxation=True, quick=True)
+        run = Run(seconds, self.should_stop, setting=Setting.QUICK_RELAXATION)
         outcome = solve_model(Model(instance, scope), run)
         if outcome.value_of:
             return False

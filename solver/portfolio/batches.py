@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from solver.cpsat.model import Model
 from solver.cpsat.run import Run, solve_model
 from solver.cpsat.scope import Freedom, whole_scope
+from solver.cpsat.settings import Setting
 from solver.cpsat.surroundings import Surroundings
 from solver.instance import Instance, SameSequence
 from solver.paths import paths_of
@@ -67,7 +68,12 @@ class _Builder:
         }
         model = Model(instance, self._surroundings.scope(room, self.solution))
         model.logic.model.minimize(model.sum_of_ends())
-        run = Run(board.search_seconds / 4, board.should_stop, quick=True, enough_seconds=seconds)
+        run = Run(
+            board.search_seconds / 4,
+            board.should_stop,
+            setting=Setting.QUICK,
+            enough_seconds=seconds,
+        )
         value_of = solve_model(model, run).value_of
         if value_of:
             self.solution = model.solution(value_of, self.solution)

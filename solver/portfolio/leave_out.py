@@ -36,6 +36,7 @@ def _by_cpsat(board: Board, best: Incumbent, present: list[int]) -> None:
     """It also finds the tasks that can only go together. In a small problem all else may change."""
     from solver.cpsat.model import Model
     from solver.cpsat.run import Run, solve_model
+    from solver.cpsat.settings import Setting
 
     instance, doubtful = board.instance, set(present)
     doubtful.update(other for task in present for other in instance.dependants.get(task, ()))
@@ -51,7 +52,7 @@ def _by_cpsat(board: Board, best: Incumbent, present: list[int]) -> None:
     model.cap(best.values)
     model.logic.require(model.count_of(work) < len(work))
     model.logic.model.minimize(model.count_of(work))
-    run = Run(seconds_to_tidy(board), lambda: board.is_stopped, quick=True)
+    run = Run(seconds_to_tidy(board), lambda: board.is_stopped, setting=Setting.QUICK)
     if value_of := solve_model(model, run).value_of:
         board.tidy(model.solution(value_of))
 

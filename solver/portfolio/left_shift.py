@@ -62,6 +62,7 @@ def _by_list(board: Board, searchers: Searchers, best: Incumbent) -> bool:
 def _by_cpsat(board: Board, best: Incumbent, keeps_order: bool) -> None:
     from solver.cpsat.model import Model
     from solver.cpsat.run import Run, solve_model
+    from solver.cpsat.settings import Setting
 
     earliest = paths_of(board.instance).earliest.starts
     room = {
@@ -77,6 +78,6 @@ def _by_cpsat(board: Board, best: Incumbent, keeps_order: bool) -> None:
     model.logic.model.minimize(model.sum_of_starts())
     if not keeps_order:
         model.start_from(best.solution)
-    run = Run(seconds_to_tidy(board), lambda: board.is_stopped, quick=True)
+    run = Run(seconds_to_tidy(board), lambda: board.is_stopped, setting=Setting.QUICK)
     if value_of := solve_model(model, run).value_of:
         board.tidy(model.solution(value_of))

@@ -9,6 +9,7 @@ from solver.compile.magnitude import LARGEST_SUM, largest_sum
 from solver.cpsat.model import Model
 from solver.cpsat.run import Run, solve_model
 from solver.cpsat.scope import Freedom, Scope, whole_scope
+from solver.cpsat.settings import Setting
 from solver.cpsat.surroundings import Surroundings
 from solver.instance import REGULAR_MEASURES
 from solver.portfolio.board import Board, Incumbent
@@ -97,9 +98,10 @@ class Neighbourhoods:
             return current, True
         model = (self._sliding_model if kind.slides else self._frozen_model)(current, level, free)
         model.start_from(current.solution)
-        run = Run(min(_SECONDS, board.search_seconds), board.should_stop, quick=True)
+        run = Run(min(_SECONDS, board.search_seconds), board.should_stop)
         run.seed = self._chance.getrandbits(30)
-        run.relaxation = self._chance.random() < _SHARE_OF_RELAXATION
+        is_relaxed = self._chance.random() < _SHARE_OF_RELAXATION
+        run.setting = Setting.QUICK_RELAXATION if is_relaxed else Setting.QUICK
         outcome = solve_model(model, run)
         phase = board.phase(NAME)
         phase.nodes += outcome.nodes

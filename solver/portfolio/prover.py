@@ -7,6 +7,7 @@ from collections.abc import Callable
 from solver.cpsat.model import Model, ValueOf
 from solver.cpsat.run import Outcome, Run, complete_hint, solve_model
 from solver.cpsat.scope import Scope, bounded_part, is_exhaustive, whole_scope
+from solver.cpsat.settings import Setting
 from solver.cpsat.size import is_affordable, model_parts
 from solver.instance import Instance
 from solver.portfolio.board import Board, Incumbent
@@ -68,7 +69,10 @@ class Prover:
             else:
                 self._improve(best, level, seconds)
 
-    def _run(self, seconds: float, give_way: Callable[[], bool], model: Model) -> Run:
+    def _run(
+        self, seconds: float, give_way: Callable[[], bool], model: Model, alone: Setting
+    ) -> Run:
+        """`alone` is the setting for a lone worker."""
         board = self._board
 
         def offer(value_of: ValueOf) -> None:
@@ -80,6 +84,7 @@ class Prover:
             self._workers,
             self._seed,
             board.options.max_nodes,
+            alone if self._workers == 1 else Setting.DEFAULTS,
             on_solution=offer,
         )
 
@@ -100,8 +105,8 @@ class Prover:
         if self._hints and not contrary:
             model.hint(self._hints)
         seconds -= time.monotonic() - began
-        run = self._run(seconds, lambda: board.best is not None, model)
-        run.relaxation = contrary
+        setting = Setting.RELAXATION if contrary else Setting.PLAIN
+        run = self._run(seconds, lambda: board.best is not None, model, setting)
         is_proved, value_of, *_ = self._solve(model, run)
         if is_proved and value_of is None and self._is_refuted_for_good(scope, seconds):
             board.refute()
@@ -142,10 +147,11 @@ class Prover:
         model = Model(instance, scope)
         model.cap(ceilings)
         model.logic.model.minimize(model.level(level))
-        relaxation = any(term.name != "makespan" for term in instance.levels[level].terms)
+        setting = Setting.BRANCH_ON_ORDER if _is_plain_shop(instance) else Setting.PLAIN
+        if any(term.name != "makespan" for term in instance.levels[level].terms):
+            setting = Setting.RELAXATION
         # Tabu search leaves little to find near its schedule, and a hint slows the proof.
-        only_proves = self._workers == 1 and not relaxation and _is_plain_shop(instance)
-        if not only_proves:
+        if self._workers > 1 or setting is not Setting.BRANCH_ON_ORDER:
             model.start_from(best.solution)
         built = time.monotonic() - began
         is_binding = is_exhaustive(instance, scope, horizon)
@@ -167,9 +173,8 @@ class Prover:
         def is_over() -> bool:
             return level not in board.open_levels() or is_outdated()
 
-        run = self._run(seconds - built, is_over, model)
+        run = self._run(seconds - built, is_over, model, setting)
         run.on_bound = tell_bound
-        run.relaxation, run.branches_on_order = relaxation, only_proves
         if self._workers > 1:
             run.seconds = complete_hint(model, run.seconds, run.should_stop)
         is_proved, value_of, *_ = self._solve(model, run)

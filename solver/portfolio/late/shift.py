@@ -72,6 +72,7 @@ def _by_cpsat(board: Board, best: Incumbent, keeps_order: bool) -> bool:
     """Whether the makespan has risen."""
     from solver.cpsat.model import Model
     from solver.cpsat.run import Run, solve_model
+    from solver.cpsat.settings import Setting
 
     instance, placed = board.instance, (picture := Picture(board.instance, best.solution)).placed
     room = {
@@ -88,7 +89,7 @@ def _by_cpsat(board: Board, best: Incumbent, keeps_order: bool) -> bool:
     model.logic.model.maximize(model.sum_of_starts())
     if not keeps_order:
         model.start_from(best.solution)
-    run = Run(seconds_to_tidy(board), lambda: board.is_stopped, quick=True)
+    run = Run(seconds_to_tidy(board), lambda: board.is_stopped, setting=Setting.QUICK)
     if not (value_of := solve_model(model, run).value_of):
         return False
     board.tidy(moved := model.solution(value_of), NAME)
