@@ -4,7 +4,16 @@ import math
 from fractions import Fraction
 
 
+def exact_work_until(fixed: Fraction | int, duration: int, quantity: int, units: int) -> Fraction:
+    """The working time after which so many units are done. They take equal shares."""
+    return fixed + (duration - fixed) * Fraction(min(max(units, 0), quantity), quantity)
+
+
 def work_until(fixed: Fraction | int, duration: int, quantity: int, units: int, up: bool) -> int:
-    """The working ticks after which so many units are done. They take equal shares."""
-    share = Fraction(min(max(units, 0), quantity), quantity)
-    return (math.ceil if up else math.floor)(fixed + (duration - fixed) * share)
+    """The same in whole ticks."""
+    return (math.ceil if up else math.floor)(exact_work_until(fixed, duration, quantity, units))
+
+
+def batch_count(size: int, feeder_units: int, follower_units: int) -> int:
+    """The follower takes up so many batches, of which the last waits for the feeder's end."""
+    return -(-min(feeder_units, follower_units) // size)

@@ -1,11 +1,15 @@
 """The rules of precedences, and when they let a task start."""
 
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
 from solver.check.picture import Picture
 from solver.check.task_rules import Violations
 from solver.check.worktime import ALWAYS, WorkTime
 from solver.instance import Handover, Precedence
 from solver.schema.schedule import Violation
-from solver.transfers import work_until
+from solver.transfers import batch_count, exact_work_until
 
 
 def precedences(picture: Picture) -> Violations:
@@ -54,14 +58,80 @@ def handover_fault(picture: Picture, link: Precedence, stated: Handover) -> str 
         return (
             f"{names[1]} starts at {until}, but has {units} units of {names[0]} only at {earliest}"
         )
-    work = _work_until(picture, link.after, picture.instance.tasks[link.after].quantity - units)
-    begun = second.end if work >= second.duration else _done(picture, link.after, work + 1) - 1
-    if begun < (earliest := _lagged(time, first.end, low)):
-        return (
-            f"{names[1]} begins its last {units} units at {begun}, "
-            f"but has them from {names[0]} only at {earliest}"
+    if (short := _Batches(picture, link, stated).first_short()) is None:
+        return None
+    number, begun, earliest = short
+    return (
+        f"{names[1]} begins unit {(number - 1) * units + 1} at {begun}, "
+        f"but has it from {names[0]} only at {earliest}"
+    )
+
+
+class _Batch(NamedTuple):
+    """In whole ticks: the feeder's are rounded up, and the follower's down."""
+
+    made: int
+    """The feeder's work until it is done, and when that is."""
+    handed: int
+    arrives: int
+    worked: int
+    """The follower's work before it, and when that takes it up."""
+    begun: int
+    is_in_time: bool
+
+
+class _Batches:
+    """Those of one link, numbered from 1. There may be far too many to look at each."""
+
+    def __init__(self, picture: Picture, link: Precedence, stated: Handover) -> None:
+        self._picture, self._link, self._size = picture, link, stated.transfer_batch
+        self._time, self._lag = clock_of(picture, stated), _min_lag(picture, link, stated)
+        quantities = (picture.instance.tasks[task].quantity for task in link[:2])
+        self._count = batch_count(self._size, *quantities)
+
+    def first_short(self) -> tuple[int, int, int] | None:
+        """The number of one that is taken up too soon, when that is, and when it arrives."""
+        ranges = [(self._count, self._count), (1, self._count - 1)]
+        while ranges:
+            low, high = ranges.pop()
+            if low > high:
+                continue
+            first, last = self._batch(low), self._batch(high)
+            if not first.is_in_time:
+                return low, first.begun, first.arrives
+            if not (last.is_in_time and self._holds_between(first, last)):
+                middle = (low + high) // 2
+                ranges += [(middle + 1, high), (low + 1, middle)]
+        return None
+
+    def _holds_between(self, first: _Batch, last: _Batch) -> bool:
+        """Whether all that lie between two are in time if those are: so it is without a pause."""
+        made = last.made - first.made
+        return first.begun >= last.arrives or (
+            last.handed - first.handed == made == last.arrives - first.arrives
+            and last.begun - first.begun == last.worked - first.worked
+            and (not self._lag or self._counted(first.handed - 1, last.handed) == made + 1)
         )
-    return None
+
+    def _counted(self, since: int, until: int) -> int:
+        return self._time.before(until) - self._time.before(since)
+
+    def _batch(self, number: int) -> _Batch:
+        picture, (before, after) = self._picture, self._link[:2]
+        made = _work_until(picture, before, number * self._size)
+        worked = _work_until(picture, after, (number - 1) * self._size)
+        handed = _done(picture, before, math.ceil(made))
+        begun = picture.placed[after].end
+        if worked < picture.placed[after].duration:
+            begun = _done(picture, after, math.floor(worked) + 1) - 1
+        # A batch may be done early in a tick, and be taken up later in the same one.
+        shares_tick = math.ceil(made) - made + worked % 1 >= 1
+        shares_tick &= not self._lag or self._counted(handed - 1, handed) == 1
+        if number == self._count:
+            handed, shares_tick = picture.placed[before].end, False
+        arrives = _lagged(self._time, handed, self._lag)
+        is_in_time = begun + shares_tick >= arrives
+        return _Batch(math.ceil(made), handed, arrives, math.floor(worked), begun, is_in_time)
 
 
 def allowed(picture: Picture, link: Precedence) -> int:
@@ -71,7 +141,7 @@ def allowed(picture: Picture, link: Precedence) -> int:
     if stated is None:
         return since + link.min_lag
     if stated.transfer_batch:
-        work = _work_until(picture, link.before, stated.transfer_batch, up=True)
+        work = math.ceil(_work_until(picture, link.before, stated.transfer_batch))
         since = _done(picture, link.before, work)
     return _lagged(clock_of(picture, stated), since, _min_lag(picture, link, stated))
 
@@ -100,15 +170,15 @@ def _lagged(time: WorkTime, since: int, lag: int) -> int:
 def _min_lag(picture: Picture, link: Precedence, stated: Handover) -> int:
     if not (stated.has_transport and (transport := picture.instance.transport)):
         return stated.min_lag
-    origins = [m for last in picture.pieces(link.before)[-1:] for m in picture.machines(last)]
-    targets = [m for first in picture.pieces(link.after)[:1] for m in picture.machines(first)]
-    trips = (transport.between(origin, target) for origin in origins for target in targets)
+    left = {m for last in picture.pieces(link.before)[-1:] for m in picture.machines(last)}
+    entered = {m for first in picture.pieces(link.after)[:1] for m in picture.machines(first)}
+    trips = (transport.between(a, b) for a in left - entered for b in entered - left)
     return stated.min_lag + max(trips, default=0)
 
 
-def _work_until(picture: Picture, task: int, units: int, up: bool = False) -> int:
+def _work_until(picture: Picture, task: int, units: int) -> Fraction:
     quantity, duration = picture.instance.tasks[task].quantity, picture.placed[task].duration
-    return work_until(picture.mode(task).fixed, duration, quantity, units, up)
+    return exact_work_until(picture.mode(task).fixed, duration, quantity, units)
 
 
 def _done(picture: Picture, task: int, work: int) -> int:

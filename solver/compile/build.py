@@ -19,7 +19,7 @@ from solver.compile.resources import (
     compile_renewable,
     compile_stock,
 )
-from solver.compile.routings import with_routed_tasks
+from solver.compile.routings import warn_of_mixed_loads, with_routed_tasks
 from solver.compile.rules import RuleCompiler
 from solver.compile.tasks import compile_tasks, deliverables
 from solver.compile.transport import compile_transport
@@ -63,6 +63,7 @@ def compile_problem(problem: Problem, reach: int = 0) -> Instance:
             context.find(instance.order_index, promised, "order", "/replanned/promise")
         context.raise_faults()
         warn_of_work_days(context, instance)
+        warn_of_mixed_loads(context, instance)
 
         instance = _with_timelines(instance, availability, calendars, until=0)
         _refuse_unbounded(instance)

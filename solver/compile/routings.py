@@ -1,10 +1,12 @@
 """Gives each order the tasks of its routing."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 from solver.compile.context import Context
-from solver.errors import InvalidInput
+from solver.errors import InvalidInput, listed
+from solver.instance import Instance
 from solver.schema import Problem
 from solver.schema.constraints import Precedence
 from solver.schema.routings import Routing, Step
@@ -51,6 +53,25 @@ def with_routed_tasks(context: Context, problem: Problem) -> tuple[Problem, Sour
     orders = [order.model_copy(update={"routing": None}) for order in problem.orders]
     parts = {"tasks": tasks, "precedences": links, "orders": orders, "routings": []}
     return problem.model_copy(update=parts), sources
+
+
+def warn_of_mixed_loads(context: Context, instance: Instance) -> None:
+    """The steps of a routing have its id as their family, so hardening could go with tempering."""
+    steps: dict[tuple[int, int, str], dict[str, str]] = defaultdict(dict)
+    for oven in instance.batch_machines:
+        for number in instance.users[oven]:
+            task, source = instance.tasks[number], instance.sources.get(f"/tasks/{number}")
+            if source and "family" not in source.keys and task.order is not None:
+                name = task.id.removeprefix(f"{instance.orders[task.order].id}.")
+                steps[oven, task.family, source.path.partition("/steps")[0]][source.path] = name
+    for (oven, _, _), names in steps.items():
+        if len(names) > 1:
+            context.warn(
+                max(names),
+                f"the steps {listed([*names.values()])} may share a load of "
+                f"{instance.resources[oven].id}, as they have one `family` by default; "
+                "give each its own to keep them apart, or state the same to say that they may",
+            )
 
 
 def _befores(context: Context, routing: Routing, path: str) -> list[Sequence[str]]:

@@ -1,15 +1,15 @@
 """Precedences: lags, with their calendars and transport, and transfer batches."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 
-from solver.cpsat.logic import Expression, Literal, Logic, total
+from solver.cpsat.logic import Expression, Literal, Logic
 from solver.cpsat.parts import Tasks, last_pieces, pieces_of
-from solver.cpsat.pauses import worked_until
+from solver.cpsat.pauses import touching, worked_until
 from solver.cpsat.tasks import TaskVariables
+from solver.cpsat.transfers import deciding_batches, passed_on, shares_tick, taken_up
 from solver.instance import Handover, Instance, Precedence
 from solver.spans import Span
-from solver.transfers import work_until
+from solver.transfers import batch_count
 
 _Time = tuple[Expression, Span]
 """With the window that it lies in."""
@@ -38,16 +38,22 @@ class Links:
                 self._between(stated, since, (second, after.window)) <= stated.max_lag, *both
             )
         if stated.transfer_batch:
-            window = 0, after.window[1]
-            taken_up = logic.integer(*window)
-            self._add_units(
-                after,
-                after.task.quantity - stated.transfer_batch,
-                (taken_up, window),
-                both,
-                up=False,
-            )
-            self._add_min_lag(link, stated, (before.end, before.window), (taken_up, window))
+            self._add_batches(link, stated)
+
+    def _add_batches(self, link: Precedence, stated: Handover) -> None:
+        """Those after the first."""
+        logic, before, after = self._logic, self._tasks[link.before], self._tasks[link.after]
+        size, both = stated.transfer_batch, (before.present, after.present)
+        count = batch_count(size, before.task.quantity, after.task.quantity)
+        last = taken_up(self._tasks, after, (count - 1) * size, both)
+        self._add_min_lag(link, stated, (before.end, before.window), (last.time, last.window))
+        lags = {stated.min_lag + trip for trip, _ in self._trips(link, stated)} - {0}
+        breaks = self._instance.lag_breaks[stated.calendar] if stated.calendar is not None else ()
+        for number in deciding_batches(self._tasks, before, after, size, breaks, lags):
+            made = passed_on(self._tasks, before, number * size)
+            begun = taken_up(self._tasks, after, (number - 1) * size, both)
+            since, until = (made.time, made.window), (begun.time, begun.window)
+            self._add_min_lag(link, stated, since, until, shares_tick(logic, made, begun))
 
     def arrival(self, task: TaskVariables) -> Expression:
         """No earlier than the release and the links would let a task or part start."""
@@ -73,8 +79,7 @@ class Links:
         if not units:
             return before.end if link.from_end else before.start, before.window
         if link not in self._passed:
-            time = self._passed[link] = self._logic.integer(*before.window)
-            self._add_units(before, units, (time, before.window), (before.present,), up=True)
+            self._passed[link] = passed_on(self._tasks, before, units).time
         return self._passed[link], before.window
 
     def _between(self, stated: Handover, since: _Time, until: _Time) -> Expression:
@@ -83,21 +88,42 @@ class Links:
         breaks = self._instance.lag_breaks[stated.calendar]
         return worked_until(self._logic, breaks, *until) - worked_until(self._logic, breaks, *since)
 
-    def _add_min_lag(self, link: Precedence, stated: Handover, since: _Time, until: _Time) -> None:
-        both = self._tasks[link.before].present, self._tasks[link.after].present
-        lag = self._between(stated, since, until)
-        for trip, *conditions in self._trips(link, stated):
-            self._logic.require(lag >= stated.min_lag + trip, *both, *conditions)
-            if stated.calendar is not None and stated.min_lag + trip >= 0:
-                self._logic.require(
-                    until[0] >= since[0] + stated.min_lag + trip, *both, *conditions
-                )
+    def _add_min_lag(
+        self,
+        link: Precedence,
+        stated: Handover,
+        since: _Time,
+        until: _Time,
+        shares_tick: Literal | None = None,
+    ) -> None:
+        """Where `shares_tick` holds, `until` may come a tick too soon."""
+        logic, both = (
+            self._logic,
+            (self._tasks[link.before].present, self._tasks[link.after].present),
+        )
+        for trip, conditions in self._trips(link, stated):
+            least, reached = stated.min_lag + trip, until
+            if shares_tick is not None:
+                spare = shares_tick
+                if least and stated.calendar is not None:
+                    spare = logic.all_of(spare, ~self._follows_break(stated.calendar, since))
+                window = until[1][0], until[1][1] + 1
+                reached = logic.variable(until[0] + spare, *window, logic.true), window
+            logic.require(self._between(stated, since, reached) >= least, *both, *conditions)
+            if stated.calendar is not None and least >= 0:
+                logic.require(reached[0] >= since[0] + least, *both, *conditions)
 
-    def _trips(
-        self, link: Precedence, stated: Handover
-    ) -> Iterator[tuple[int, *tuple[Literal, ...]]]:
+    def _follows_break(self, calendar: int, time: _Time) -> Literal:
+        """Whether the tick before that time does not count toward a lag."""
+        logic, (first, last) = self._logic, time[1]
+        return logic.any_of(
+            logic.all_of(logic.is_past(time[0], start), ~logic.is_past(time[0], min(end, last)))
+            for start, end in touching(self._instance.lag_breaks[calendar], first - 1, last)
+        )
+
+    def _trips(self, link: Precedence, stated: Handover) -> Iterator[tuple[int, list[Literal]]]:
         """Each time of transport, with the conditions under which it is due."""
-        yield (0,)
+        yield 0, []
         if not (stated.has_transport and (transport := self._instance.transport)):
             return
         for first in pieces_of(self._tasks, self._tasks[link.after])[:1]:
@@ -105,40 +131,6 @@ class Links:
                 for origin, leaves in last.machines.items():
                     for target, enters in first.machines.items():
                         if ticks := transport.between(origin, target):
-                            yield ticks, is_last, leaves, enters
-
-    def _add_units(
-        self, task: TaskVariables, units: int, time: _Time, when: tuple[Literal, ...], up: bool
-    ) -> None:
-        """By that time at least so many units are done, or without `up` at most."""
-        logic, quantity, sign = self._logic, task.task.quantity, 1 if up else -1
-        works = [time[0] - task.start if up else task.duration - (task.end - time[0])]
-        if task.span is not task.duration:
-            works.append(self._work_before(task, time[0]))
-        share = Fraction(min(max(units, 0), quantity), quantity)
-        for mode in task.modes.values():
-            for work in works:
-                if isinstance(mode.duration, int):
-                    excess = work - work_until(mode.mode.fixed, mode.duration, quantity, units, up)
-                else:
-                    excess = work * share.denominator - mode.duration * share.numerator
-                logic.require(sign * excess >= 0, mode.chosen, *when)
-
-    def _work_before(self, task: TaskVariables, time: Expression) -> Expression:
-        logic, works = self._logic, []
-        for piece in pieces_of(self._tasks, task):
-            last = max(task.window[1], piece.window[1]) + piece.longest
-            for course in (course for mode in piece.modes.values() for course in mode.courses):
-                for phase in course.phases:
-                    least = logic.integer(0, last)
-                    logic.model.add_min_equality(
-                        least, [logic.maximum([time, phase.begin], last), phase.end]
-                    )
-                    until = logic.variable(least, *piece.window, course.applies)
-                    work = (
-                        phase.pauses.worked(phase.begin, until)
-                        if phase.pauses
-                        else until - phase.begin
-                    )
-                    works.append(logic.or_zero(work, course.applies, piece.longest))
-        return total(works)
+                            stays = first.machines.get(origin), last.machines.get(target)
+                            gone = (~held for held in stays if held is not None)
+                            yield ticks, [is_last, leaves, enters, *gone]

@@ -6,6 +6,7 @@ from collections import Counter
 from solver.instance import Instance, SameSequence
 from solver.paths import paths_of
 from solver.spans import FOREVER
+from solver.transfers import batch_count
 
 _FEW_BREAKS = 50
 _PARTS_PER_SECOND = 8_000
@@ -36,7 +37,7 @@ def model_parts(instance: Instance, horizon: int = FOREVER) -> int:
         usages = [usage for mode in task.modes for usage in mode.usages]
         users.update({usage.resource for usage in usages})
         parts += 2 * len(task.modes) + sum(len(usage.profile or (1,)) for usage in usages)
-    parts += _pause_parts(instance, horizon)
+    parts += _pause_parts(instance, horizon) + _transfer_parts(instance, horizon)
     counted = (link.handover.calendar for link in instance.precedences if link.handover)
     parts += sum(
         4 * bisect_left(instance.lag_breaks[n], (horizon,)) for n in counted if n is not None
@@ -73,6 +74,24 @@ def _pause_parts(instance: Instance, horizon: int) -> int:
         most = max(most, breaks.get(-1 if mode.uptime_of is None else mode.uptime_of, 0))
         is_plain = is_plain and counting.isdisjoint(usage.resource for usage in mode.usages)
         parts += most // _RANGES_IN_A_PART if is_plain else most
+    return parts
+
+
+def _transfer_parts(instance: Instance, horizon: int) -> int:
+    """Each batch that can decide is timed across all the pauses of both tasks."""
+    parts = 0
+    for link in instance.precedences:
+        if not (link.handover and link.handover.transfer_batch):
+            continue
+        tasks = [instance.tasks[number] for number in link[:2]]
+        held = (r for task in tasks for n in task.parts or () for r in instance.tasks[n].resources)
+        used = {*held, *tasks[0].resources, *tasks[1].resources} & instance.renewables.keys()
+        breaks = [instance.renewables[number].idle for number in used]
+        breaks += [instance.lag_breaks[n] for n in [link.handover.calendar] if n is not None]
+        pauses = 2 * max((bisect_left(spans, (horizon,)) for spans in breaks), default=0)
+        pauses += sum(len(task.parts) for task in tasks)
+        count = batch_count(link.handover.transfer_batch, *(task.quantity for task in tasks))
+        parts += min(count, pauses) * pauses
     return parts
 
 

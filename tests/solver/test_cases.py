@@ -1,7 +1,7 @@
 import pytest
 
 import solver
-from tests.cases import DATES, EDGES, FLOOR, TEXTBOOK
+from tests.cases import ANSWERS, DATES, EDGES, FLOOR, TEXTBOOK
 
 CASES = TEXTBOOK | EDGES | FLOOR
 
@@ -20,11 +20,12 @@ def test_each_case_is_proved(name, threads):
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("name", DATES)
-def test_each_case_on_real_dates_gets_its_answer(name, seed):
+@pytest.mark.parametrize("name", DATES | ANSWERS)
+def test_each_case_that_once_went_wrong_gets_its_answer(name, seed):
+    case = (DATES | ANSWERS)[name]
     options = {"threads": 1 + seed % 2, "seed": seed, "time_limit": 60}
-    schedule = solver.solve(DATES[name]["problem"], options)
-    expected = dict(DATES[name]["expect"])
+    schedule = solver.solve(case["problem"], options)
+    expected = dict(case["expect"])
     assert expected.pop("warns", "") in " ".join(map(str, schedule.warnings))
     assert expected.pop("names", "") in " ".join(map(str, schedule.conflict or ()))
     values = [level.value for level in schedule.objectives]

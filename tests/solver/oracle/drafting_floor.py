@@ -48,10 +48,11 @@ def _link(draft, document, **keys):
 
 
 def _transfers(draft, document):
-    for task in _link(draft, document, transfer_batch=draft.number(1, 3)):
-        task["quantity"] = draft.number(1, 5)
+    quantity = draft.number(1, 12)
+    for task in _link(draft, document, transfer_batch=draft.pick([1, 1, 2, 3])):
+        task["quantity"] = quantity if draft.happens(70) else draft.number(1, 9)
         if type(task.get("duration")) is int and "profile" not in str(task) and draft.happens(50):
-            task["duration"] = {"fixed": draft.number(0, 1), "per_unit": draft.pick([0.5, 0.7])}
+            task["duration"] = {"fixed": draft.number(0, 1), "per_unit": draft.pick([0.3, 0.4])}
 
 
 def _blocking(draft, document):

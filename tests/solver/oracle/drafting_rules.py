@@ -4,7 +4,7 @@ from itertools import combinations
 
 from tests.solver.oracle.terms import MEASURES
 
-_LINKS = ("end_to_start", "start_to_start", "end_to_end", "start_to_end")
+LINKS = ("end_to_start", "start_to_start", "end_to_end", "start_to_end")
 _OF_CHANGE = ("moved_tasks", "total_shift", "changed_resources")
 
 
@@ -16,11 +16,11 @@ def add_rules(draft, document):
     names = [task["id"] for task in tasks]
     document["precedences"] = [_link(draft, names) for _ in range(2) if draft.has("lags", 60)]
     document["constraints"] = [
-        draw(draft, tasks) for feature, draw in _CONSTRAINTS.items() if draft.has(feature, 55)
+        draw(draft, tasks) for feature, draw in CONSTRAINTS.items() if draft.has(feature, 55)
     ]
     count = draft.pick([2, 2, 3, 0]) if draft.has("levels") else 1
     document["objectives"] = [
-        {"maximize" if draft.has("negative_weights", 30) else "minimize": _terms(draft, tasks)}
+        {"maximize" if draft.has("negative_weights", 30) else "minimize": draw_terms(draft, tasks)}
         for _ in range(count)
     ]
 
@@ -32,12 +32,12 @@ def _ids(tasks):
 def _link(draft, names):
     before, after = draft.some(names, 2, 2)
     after = before if draft.happens(3) else after
-    link = {"before": before, "after": after, "type": draft.pick(_LINKS)}
+    link = {"before": before, "after": after, "type": draft.pick(LINKS)}
     link |= draft.maybe(60, min_lag=draft.pick([1, 2, 3, -1, -2, -4]))
     return link | draft.maybe(45, max_lag=link.get("min_lag", 0) + draft.number(0, 3))
 
 
-def _terms(draft, tasks):
+def draw_terms(draft, tasks):
     if not draft.features & {"measures", "attributes"}:
         return ["makespan"]
     return [_term(draft, tasks) for _ in range(draft.pick([1, 1, 2, 3]))]
@@ -102,7 +102,7 @@ def _same_sequence(draft, tasks):
     return {"type": "same_sequence", "resources": draft.machines[draft.number(-2, -1) :]}
 
 
-_CONSTRAINTS = {
+CONSTRAINTS = {
     "linear": _linear,
     "select": _select,
     "resource_relations": _relation,

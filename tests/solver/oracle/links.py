@@ -18,11 +18,12 @@ def _is_far_enough(link, since, until, least):
 
 def _min_lag(plant, link, before, after):
     transport = plant.document.get("transport", {})
+    left, entered = plant.machines(before.pieces[-1]), plant.machines(after.pieces[0])
     trips = [
         transport.get("times", {}).get(origin, {}).get(target, transport.get("default", 0))
-        for origin in plant.machines(before.pieces[-1])
-        for target in plant.machines(after.pieces[0])
-        if origin != target and link.get("type", "end_to_start") == "end_to_start"
+        for origin in left - entered
+        for target in entered - left
+        if link.get("type", "end_to_start") == "end_to_start"
     ]
     return link.get("min_lag", 0) + max(trips, default=0)
 
@@ -44,16 +45,36 @@ def allows(plant, link, before, after, time):
     return _is_far_enough(link, since, time, _min_lag(plant, link, before, after))
 
 
+def _counted(link, time):
+    """The ticks that count before an instant, which may lie within a tick."""
+    whole = floor(time)
+    return _lag(link, 0, whole) + (time - whole) * _lag(link, whole, whole + 1)
+
+
+def _keeps_batches(plant, link, before, after):
+    feeder, follower = plant.tasks[link["before"]], plant.tasks[link["after"]]
+    size, least = link["transfer_batch"], _min_lag(plant, link, before, after)
+    *whole, last = range(0, min(task.get("quantity", 1) for task in (feeder, follower)), size)
+
+    def taken_up(work):
+        return after.ticks[floor(work)] + work % 1 if work < after.duration else after.end
+
+    for units in whole:
+        made = _work_for(feeder, before, units + size)
+        since = before.ticks[ceil(made) - 1] + 1 - (ceil(made) - made) if made else before.start
+        until = taken_up(_work_for(follower, after, units))
+        if _counted(link, until) - _counted(link, since) < least or (least >= 0 and until < since):
+            return False
+    begins = taken_up(floor(_work_for(follower, after, last)))
+    return _is_far_enough(link, before.end, begins, least)
+
+
 def keeps_link(plant, link, runs):
     before, after = runs[link["before"]], runs[link["after"]]
     origin, target = link.get("type", "end_to_start").split("_to_")
     since, until = getattr(before, origin), getattr(after, target)
-    if units := link.get("transfer_batch"):
-        task = plant.tasks[link["after"]]
-        ticks = floor(_work_for(task, after, task.get("quantity", 1) - units))
-        begins = after.ticks[ticks] if ticks < after.duration else after.end
-        if not _is_far_enough(link, before.end, begins, _min_lag(plant, link, before, after)):
-            return False
+    if link.get("transfer_batch") and not _keeps_batches(plant, link, before, after):
+        return False
     return allows(plant, link, before, after, until) and _lag(link, since, until) <= link.get(
         "max_lag", inf
     )

@@ -146,7 +146,7 @@ def _picks(verb, usage):
                 yield [(verb, o, amount) for o, amount in zip(options, amounts, strict=True)]
 
 
-def _shapes(task, verbs=VERBS, stretched=0, durations=None):
+def shapes_of(task, verbs=VERBS, stretched=0, durations=None):
     """(mode, duration, amounts, chosen usages, own longest): all that is decided but the start."""
     for number, mode in enumerate(task.get("modes") or [{}]):
         listed = [(v, spelled_out(u)) for v in verbs for p in (task, mode) for u in p.get(v, [])]
@@ -164,7 +164,7 @@ def _shapes(task, verbs=VERBS, stretched=0, durations=None):
 
 
 def longest_duration(task):
-    return max((shape[1] for shape in _shapes(task)), default=0)
+    return max((shape[1] for shape in shapes_of(task)), default=0)
 
 
 def _ticks(usages, duration, start, resources, horizon, also):
@@ -205,13 +205,13 @@ def pieces_of(task, shapes, window, resources, also=lambda tick: False):
 
 def setups_of(setup, ticks, window, resources, also):
     work = {"duration": ticks, "requires": setup["requires"]}
-    return pieces_of(work, _shapes(work), window, resources, also)
+    return pieces_of(work, shapes_of(work), window, resources, also)
 
 
 def _split_runs(task, window, resources):
     split, any_length = task["split"], {"min": 0, "max": longest_duration(task)}
     pieces = list(
-        pieces_of(task, _shapes(task, VERBS[:2], durations=any_length), window, resources)
+        pieces_of(task, shapes_of(task, VERBS[:2], durations=any_length), window, resources)
     )
 
     def chains(mode, left, since, count):
@@ -227,7 +227,7 @@ def _split_runs(task, window, resources):
                     for rest in chains(mode, left - piece.duration, piece.end, count - 1)
                 )
 
-    for mode, duration, amounts, usages, own in _shapes(task, VERBS[2:]):
+    for mode, duration, amounts, usages, own in shapes_of(task, VERBS[2:]):
         for parts in chains(mode, duration, 0, split["max_parts"]):
             ticks = tuple(tick for part in parts for tick in part.ticks)
             yield Run(
@@ -250,7 +250,7 @@ def runs_of(task, order, resources, horizon, stretched=0):
     if "split" in task:
         runs = _split_runs(task, (release, deadline), resources)
     else:
-        runs = pieces_of(task, _shapes(task, stretched=stretched), (release, deadline), resources)
+        runs = pieces_of(task, shapes_of(task, stretched=stretched), (release, deadline), resources)
     for run in runs:
         if run.start == task.get("fixed_start", run.start) and run.end - run.start <= task.get(
             "max_span", run.end

@@ -5,7 +5,7 @@ from tests.solver.oracle.runs import VERBS
 from tests.solver.oracle.terms import mode_of
 
 
-def _work_of(run, verbs):
+def work_of(run, verbs):
     edges = sorted(set(run.ticks) ^ {tick + 1 for tick in run.ticks})
     segments = [list(pair) for pair in zip(edges[::2], edges[1::2], strict=True)]
     listed = {
@@ -19,9 +19,9 @@ def entry_of(task, run):
     if run is None:
         return {"id": task["id"], "present": False}
     entry = {"id": task["id"], "present": True, "mode": mode_of(task, run).get("id")}
-    entry |= _work_of(run, VERBS[2:] if run.parts else VERBS) | {"duration": run.duration}
+    entry |= work_of(run, VERBS[2:] if run.parts else VERBS) | {"duration": run.duration}
     if run.parts:
-        entry["parts"] = [_work_of(p, VERBS[:2]) | {"duration": p.duration} for p in run.parts]
+        entry["parts"] = [work_of(p, VERBS[:2]) | {"duration": p.duration} for p in run.parts]
         entry["segments"] = [span for part in entry["parts"] for span in part["segments"]]
     return entry
 
@@ -40,7 +40,7 @@ def schedule_of(oracle, plan):
     return {
         "tasks": [entry_of(task, plan[name]) for name, task in oracle.plant.tasks.items()],
         "setups": [
-            {"resource": machine, "after": name} | _work_of(setup, VERBS[:1])
+            {"resource": machine, "after": name} | work_of(setup, VERBS[:1])
             for (machine, name, _), setup in setups_in(plan).items()
         ],
     }
@@ -61,7 +61,7 @@ def plan_of(oracle, schedule):
     setups = {}
     for key, runs in setup_options(plant, plan).items():
         own = [each for each in listed if each["resource"] == key[0]]
-        found = [r for r in runs if any(_work_of(r, VERBS[:1]).items() <= s.items() for s in own)]
+        found = [r for r in runs if any(work_of(r, VERBS[:1]).items() <= s.items() for s in own)]
         assert found, f"no way to do the setup {key}: {own}"
         setups[key] = found[0]
     assert len(setups) == len(listed)
