@@ -1,10 +1,12 @@
-"""Conflicts that need no search: a task that cannot be done in any of its modes."""
+"""Conflicts that need no search: a task that cannot be done in any mode, or a shortage."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from solver.errors import Fault
-from solver.explain.statements import task_name
+from solver.explain.statements import floor_key, task_name
 from solver.instance import Instance, Mode, Usage, Verb
+from solver.schema.resources import Stock
 from solver.sources import usage_path
 
 
@@ -30,7 +32,38 @@ def obvious_conflict(instance: Instance) -> list[Fault]:
         else:
             if faults:
                 return list({fault.path: fault for fault in faults}.values())
+    return _shortage(instance)
+
+
+def _shortage(instance: Instance) -> list[Fault]:
+    """A stock of which the tasks take more than can ever come in."""
+    taken, made = Counter[int](), Counter[int]()
+    for task in instance.stated if instance.stocks else ():
+        for number in task.resources & instance.stocks.keys():
+            made[number] += max(_booked(mode, number, Verb.PRODUCES) for mode in task.modes)
+            if not task.optional:
+                taken[number] += min(_booked(mode, number, Verb.CONSUMES) for mode in task.modes)
+    for number, need in taken.items():
+        stock, given = instance.stocks[number], instance.problem.resources[number]
+        supply = stock.initial + made[number] + sum(amount for _, amount in stock.changes)
+        if need > max(0, supply) and isinstance(given, Stock):
+            message = (
+                f"the tasks take at least {need} of {stock.id} in all, but no more than "
+                f"{max(0, supply)} can ever be had, so {need - supply} are missing"
+            )
+            return [Fault(path=f"/resources/{number}{floor_key(given)}", message=message)]
     return []
+
+
+def _booked(mode: Mode, stock: int, verb: Verb) -> int:
+    """The least that a mode consumes, or the most that it produces."""
+    total, is_least = 0, verb is Verb.CONSUMES
+    for usage in mode.usages:
+        if usage[:2] == (verb, stock) and not (is_least and usage.group >= 0):
+            amount = usage.min_amount if is_least else usage.max_amount
+            ticks = mode.min_duration if is_least else mode.max_duration
+            total += sum(usage.profile or ()) or amount * (ticks if usage.per_tick else 1)
+    return total
 
 
 def _obstacles(

@@ -1,7 +1,7 @@
 """Finds plain clashes without search, at any size of problem.
 
-These are a chain of tasks that cannot keep a limit or finds no place even with the resources to
-itself, and fixed tasks that overload a resource.
+These are a circle of links, a chain of tasks that cannot keep a limit or finds no place even with
+the resources to itself, and fixed tasks that overload a resource.
 """
 
 from collections import defaultdict
@@ -9,6 +9,8 @@ from collections.abc import Set
 from typing import NamedTuple
 
 from solver.explain.alone import Alone, certain, needs_of
+from solver.explain.circles import circle
+from solver.explain.narrowing import demands, narrowed
 from solver.instance import Instance
 from solver.paths import paths_of
 from solver.spans import Span
@@ -21,6 +23,8 @@ class Clash(NamedTuple):
 
 
 def plain_clash(instance: Instance) -> Clash | None:
+    if tasks := circle(instance):
+        return Clash(tasks, True)
     chains = Chains(instance)
     found = (chains.clash(task) for task in range(len(instance.stated)))
     return next(filter(None, found), None) or _overload(instance, chains)
@@ -31,6 +35,9 @@ class Chains:
 
     def __init__(self, instance: Instance) -> None:
         self._instance, self._alone, tasks = instance, Alone(instance), instance.tasks
+        self.tasks = list(tasks)
+        for number, terms in demands(instance).items():
+            self.tasks[number] = narrowed(tasks[number], terms)
         self._ready = [max(task.release, task.fixed_start or 0) for task in tasks]
         self._done = [0] * len(tasks)
         self._spans: dict[int, Span] = {}
@@ -48,7 +55,7 @@ class Chains:
 
     def span(self, task: int) -> Span:
         if task not in self._spans:
-            start, end = self._alone.earliest(self._instance.tasks[task], self._ready[task])
+            start, end = self._alone.earliest(self.tasks[task], self._ready[task])
             self._spans[task] = start, max(end, self._done[task])
         return self._spans[task]
 
@@ -77,7 +84,7 @@ class Chains:
 
 def _overload(instance: Instance, chains: Chains) -> Clash | None:
     events: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
-    for number, task in enumerate(instance.stated):
+    for number, task in enumerate(chains.tasks[: len(instance.stated)]):
         mode = task.modes[0]
         if task.fixed_start is None or task.optional or task.modes[1:] or not mode.min_duration:
             continue

@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterator, Sequence, Set
 from typing import NamedTuple
 
 from solver.errors import Fault, listed
+from solver.explain.narrowing import demands
 from solver.instance import Instance, Precedence, Verb
 from solver.schema import constraints, objectives, resources
 from solver.schema.dates import Calendar
+from solver.schema.problem import Pin
 from solver.schema.tasks import Order, Task
 
 _MOST_NAMES = 8
@@ -32,8 +34,10 @@ def statements_of(instance: Instance) -> list[Statement]:
     """Those that a user would sooner see named come first."""
     problem = instance.problem
     found = _of_tasks(instance, range(len(problem.tasks)))
+    listed_already = {statement.path for statement in found}
     for number, rule in enumerate(problem.constraints):
-        found.append(Statement(f"/constraints/{number}", _constraint(rule), None))
+        if (path := f"/constraints/{number}") not in listed_already:
+            found.append(Statement(path, _constraint(rule), None))
     if problem.horizon is not None:
         found.append(Statement("/horizon", _horizon(instance), None))
     if instance.transport:
@@ -86,10 +90,20 @@ def sentences(members: Sequence[Statement]) -> list[Fault]:
 def _of_tasks(instance: Instance, tasks: Sequence[int]) -> list[Statement]:
     problem, among = instance.problem, set(tasks)
     found: list[Statement] = []
+    pins = {pin.task: pin for pin in problem.replanned.pins} if problem.replanned else {}
+    demanded = demands(instance)
     for number in tasks:
         task, path = problem.tasks[number], f"/tasks/{number}"
         name, takes = task_name(instance, number), _takes(instance, number)
-        found += _limits(instance, task, name, path, (number,), takes)
+        pin = pins.get(task.id, Pin(task=task.id))
+        for limit in _limits(instance, task, name, path, (number,), takes):
+            is_pinned = pin.start is not None and limit.path.endswith("/fixed_start")
+            found.append(_of_pin(limit) if is_pinned else limit)
+        for position, term in demanded.get(number, {}).items():
+            message = _constraint(problem.constraints[position])
+            demand = Statement(f"/constraints/{position}", message, (number,))
+            is_pinned = pin.mode is not None if term.name == "mode" else bool(pin.requires)
+            found.append(_of_pin(demand) if is_pinned else demand)
         if not task.interruptible:
             message = f"{name} must not pause{takes}"
             found.append(Statement(f"{path}/interruptible", message, (number,)))
@@ -98,6 +112,10 @@ def _of_tasks(instance: Instance, tasks: Sequence[int]) -> list[Statement]:
             found += _limits(instance, order, f"order {order.id}", f"/orders/{number}", own)
     links = (link for link in instance.precedences if among.issuperset(link[:2]))
     return found + [_precedence(instance, link) for link in links]
+
+
+def _of_pin(statement: Statement) -> Statement:
+    return statement._replace(message=f"by its pin, {statement.message}")
 
 
 def _horizon(instance: Instance) -> str:
