@@ -1,4 +1,7 @@
-"""Runs Ganttry and its rivals on a folder of instances, one after the other."""
+"""Runs Ganttry and its rivals on a folder of instances, one after the other.
+
+It fails if a bound passes a known value.
+"""
 
 import subprocess
 import sys
@@ -70,6 +73,8 @@ def main(
     click.echo(f"{summary.by_file()}\n\n{summary.by_family()}")
     if plot:
         summary.plot(plot)
+    if false_bounds := summary.false_bounds():
+        raise click.ClickException("\n".join(["a proof is false:", *false_bounds]))
 
 
 if __name__ == "__main__":

@@ -32,6 +32,18 @@ class Summary:
                 gaps[result.path].append(self._gap(result, result.value))
         return {path: mean(found) for path, found in gaps.items()}
 
+    def false_bounds(self) -> list[str]:
+        """Those that pass the best known value, or one that any trial reached."""
+        found = []
+        for result in self._results:
+            values = [r.value for r in self._results if r.path == result.path]
+            values.append(self._entries[result.path].best_known)
+            best = min((value for value in values if value is not None), default=None)
+            if result.bound is not None and best is not None and result.bound > best:
+                name = f"{result.path.name}, seed {result.seed}"
+                found.append(f"{name}: the bound {result.bound:g} passes the value {best:g}")
+        return found
+
     def by_file(self) -> str:
         rows = ["| family | file | solver | mean | gap | seeds |", "|---|---|---|---|---|---|"]
         for (family, solver), results in sorted(self._groups.items()):

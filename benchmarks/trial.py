@@ -31,6 +31,8 @@ class Result(Trial):
     history: list[tuple[float, float]] = []
     """Seconds and value of each better schedule."""
     proved: bool = False
+    bound: float | None = None
+    """The highest that Ganttry showed at any time; the largest float for `infeasible`."""
     expressible: bool = True
     seconds: float | None = None
     """None where it overran and was killed."""
@@ -79,7 +81,12 @@ def _ganttry(trial: Trial) -> None:
     seconds = time.monotonic() - started
     for step in schedule.statistics.history:
         _emit([step.seconds, step.value])
-    _emit({"proved": schedule.status == "optimal", "seconds": seconds})
+    shown = [phase.bound for phase in schedule.statistics.phases]
+    shown += [step.bound for step in schedule.statistics.history]
+    shown += [level.bound for level in schedule.objectives[:1]]
+    bounds = [bound for bound in shown if bound is not None]
+    bound = sys.float_info.max if schedule.status == "infeasible" else max(bounds, default=None)
+    _emit({"proved": schedule.status == "optimal", "bound": bound, "seconds": seconds})
 
 
 def _rival(trial: Trial) -> None:
