@@ -3,19 +3,26 @@ BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 PROBLEMS ?= 5000
 
-.PHONY: run test test-long lint lint-page benchmark
+.PHONY: run test test-fast test-service test-long audit lint lint-page benchmark
 
 run: .venv/run.stamp
 	$(BIN)/ganttry serve $(ARGS)
 
 test: .venv/test.stamp
 	$(BIN)/python -m solver.kernels.warm
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest $(SELECTED) $(ARGS)
 
-test-long: .venv/test.stamp
-	$(BIN)/python -m solver.kernels.warm
-	GANTTRY_TEST_PROBLEMS=$(PROBLEMS) $(BIN)/pytest -s tests/solver/test_agreement.py \
-		tests/solver/search/test_exhaustive.py tests/solver/search/test_bounds.py
+test-fast: SELECTED = -m fast --numprocesses auto
+test-service: SELECTED = -m service
+test-fast test-service: test
+
+test-long: export GANTTRY_TEST_PROBLEMS = $(PROBLEMS)
+test-long: SELECTED = -m long --numprocesses auto
+test-long: test
+
+audit: export GANTTRY_TEST_PROBLEMS = $(PROBLEMS)
+audit: SELECTED = tests/solver/audit --numprocesses auto
+audit: test
 
 lint: .venv/lint.stamp lint-page
 	$(BIN)/ruff check .

@@ -2,10 +2,13 @@
 
 from contextlib import ExitStack
 from functools import cache
+from pathlib import Path
 
 import pytest
 
 from tests.services import emptied_afterwards, running_service
+
+ENGINE_TESTS = Path(__file__).parent / "solver"
 
 
 @pytest.fixture(scope="session")
@@ -23,6 +26,13 @@ def shared_service(tmp_path_factory):
 def service(shared_service):
     with emptied_afterwards(shared_service("embedded")) as stack:
         yield stack
+
+
+def pytest_collection_modifyitems(items):
+    """A test that is not marked `long` is `fast` if it is the engine's, and else `service`."""
+    for item in items:
+        if not item.get_closest_marker("long"):
+            item.add_marker("fast" if item.path.is_relative_to(ENGINE_TESTS) else "service")
 
 
 def pytest_make_parametrize_id(val, argname):

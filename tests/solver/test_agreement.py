@@ -1,7 +1,6 @@
 """The engine against the exhaustive solver. GANTTRY_TEST_PROBLEMS sets the size of the run."""
 
 import json
-import os
 from collections import Counter
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from hypothesis import HealthCheck, given, settings
 
 import solver
 from solver.errors import InvalidInput
+from tests.sizes import count
 from tests.solver.oracle.agreement import assert_agrees
 from tests.solver.oracle.dating import seeded_dated, seeded_dated_floor
 from tests.solver.oracle.exhaustive import Oracle
@@ -17,7 +17,8 @@ from tests.solver.oracle.routings import routed
 from tests.solver.oracle.strategy import problems, seeded_floor, seeded_mix, seeded_problem
 from tests.solver.oracle.terms import spelled_out, weight
 
-PROBLEMS = int(os.environ.get("GANTTRY_TEST_PROBLEMS", "30"))
+pytestmark = pytest.mark.long
+PROBLEMS = count(60)
 _ROUTED = {"crews", "stocks", "modes", "setups", "idle_times", "releases", "deadlines", "profiles"}
 FOUND = sorted((Path(__file__).parent / "oracle" / "found").glob("*.json"))
 

@@ -1,7 +1,6 @@
 """Why orders complete when they do."""
 
 import copy
-import os
 import random
 from collections import Counter
 
@@ -10,10 +9,12 @@ import pytest
 import solver
 from solver.compile import compile_document
 from solver.replan import Plan, derive
+from tests.sizes import seeds
 from tests.solver.oracle.dating import seeded_dated, seeded_dated_floor
 from tests.solver.oracle.strategy import seeded_floor, seeded_mix
 
-SEEDS = range(int(os.environ.get("GANTTRY_TEST_PROBLEMS", "30")))
+pytestmark = pytest.mark.long
+SEEDS = seeds(60)
 OPTIONS = {"threads": 1, "time_limit": 120, "max_solutions": 1}
 
 

@@ -1,9 +1,10 @@
 """The checker and the exhaustive solver judge the same placements alike."""
 
-import os
 import random
 from collections import Counter
 from itertools import islice
+
+import pytest
 
 from solver.check import check_schedule, verify
 from solver.compile import compile_document
@@ -11,12 +12,14 @@ from solver.report import build_schedule
 from solver.schema import GivenSchedule
 from solver.schema.schedule import Statistics
 from solver.solution import Placement
+from tests.sizes import seeds
 from tests.solver.oracle import terms
 from tests.solver.oracle.exhaustive import Oracle
 from tests.solver.oracle.schedules import plan_of, schedule_of
 from tests.solver.oracle.strategy import seeded_floor, seeded_mix
 
-SEEDS = range(int(os.environ.get("GANTTRY_TEST_PROBLEMS", "50")))
+pytestmark = pytest.mark.long
+SEEDS = seeds(100)
 
 
 def solution_of(plan):

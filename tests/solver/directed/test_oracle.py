@@ -1,6 +1,5 @@
 """Directed search and windows against exhaustive search, on generated tiny problems."""
 
-import os
 import random
 from itertools import islice
 from typing import get_args
@@ -12,11 +11,13 @@ from solver.directed import strategy
 from solver.directed.dominance import Postponing, grid_and_horizon, postponing
 from solver.propagate import compute_windows
 from solver.schema.options import Rule, ValueOrder, Variable
+from tests.sizes import seeds
 from tests.solver.directed.running import PROPAGATIONS, search, stretched, with_propagation
 from tests.solver.oracle.exhaustive import Oracle
 from tests.solver.oracle.strategy import FEATURES, seeded_floor, seeded_mix, seeded_problem
 
-SEEDS = range(int(os.environ.get("GANTTRY_TEST_PROBLEMS", "20")))
+pytestmark = pytest.mark.long
+SEEDS = seeds(40)
 LEFT_SHIFTING = {"crews", "idle_times", "capacity_changes", "setups", "milestones", "modes"} | {
     *("optional", "choose", "duration_ranges", "amount_ranges", "releases", "deadlines"),
     *("spans", "orders", "predecessors", "select", "measures", "levels"),

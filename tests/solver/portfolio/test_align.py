@@ -1,7 +1,5 @@
 """`align: "late"` and the backward pass."""
 
-import os
-
 import pytest
 
 import solver
@@ -12,9 +10,11 @@ from solver.compile import compile_document
 from solver.portfolio.late.backward import BackwardPass
 from solver.portfolio.late.limits import limits_of
 from solver.schema import GivenSchedule
+from tests.sizes import seeds
 from tests.solver.oracle.strategy import seeded_floor, seeded_mix
 
-SEEDS = range(int(os.environ.get("GANTTRY_TEST_PROBLEMS", "40")))
+pytestmark = pytest.mark.long
+SEEDS = seeds(80)
 LATE = {"align": "late", "threads": 1, "time_limit": 120}
 TARDINESS = [{"minimize": ["total_tardiness"]}]
 

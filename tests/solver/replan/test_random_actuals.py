@@ -1,7 +1,6 @@
 """Generated problems, re-planned after random events."""
 
 import copy
-import os
 import random
 
 import pytest
@@ -13,10 +12,12 @@ from solver.formats import read_document
 from solver.replan import Plan, compare, derive
 from solver.schema import GivenSchedule
 from tests.cases import ROOT
+from tests.sizes import seeds
 from tests.solver.oracle.drafting_floor import FLOOR
 from tests.solver.oracle.strategy import FEATURES, seeded_floor, seeded_problem
 
-SEEDS = range(int(os.environ.get("GANTTRY_TEST_PROBLEMS", "25")))
+pytestmark = pytest.mark.long
+SEEDS = seeds(50)
 OPTIONS = {"threads": 1, "time_limit": 120, "max_solutions": 1}
 FOUND = ("optimal", "feasible")
 # These limit work that has yet to start, so a late past can rightly make them infeasible.

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.long
 HERE = Path(__file__).parent
 STRAY_READ = """
 import numpy as np
@@ -31,9 +32,6 @@ def test_a_negative_index_is_caught():
     assert "IndexError" in with_checks("-c", STRAY_READ).stderr
 
 
-@pytest.mark.skipif(
-    not os.environ.get("GANTTRY_TEST_PROBLEMS"), reason="takes minutes; `make test-long` runs it"
-)
 def test_no_kernel_leaves_its_arrays():
     files = [
         str(HERE / f"test_{name}.py")

@@ -3,8 +3,6 @@
 GANTTRY_TEST_PROBLEMS sets the size of the run.
 """
 
-import os
-
 import pytest
 
 from solver.check import verify
@@ -16,11 +14,12 @@ from solver.search.model.build import build_model
 from solver.search.model.solutions import solution_of
 from solver.search.parameters import WINDOWED
 from solver.search.team import Team
+from tests.sizes import ASKED
 from tests.solver.oracle.exhaustive import Oracle
 from tests.solver.oracle.strategy import THEMES, seeded_floor, seeded_mix, seeded_problem
 from tests.solver.search.running import annealed, searched, shown
 
-ASKED = int(os.environ.get("GANTTRY_TEST_PROBLEMS", "0"))
+pytestmark = pytest.mark.long
 PROBLEMS = max(400, ASKED)
 
 
@@ -34,7 +33,7 @@ def modelled(documents):
 
 
 @pytest.mark.parametrize(
-    ("seeded", "count"), [(seeded_mix, max(200, ASKED)), (seeded_floor, PROBLEMS // 2)]
+    ("seeded", "count"), [(seeded_mix, PROBLEMS), (seeded_floor, PROBLEMS // 2)]
 )
 def test_it_reaches_nearly_every_optimum_and_the_checker_rejects_nothing(seeded, count):
     reached = []
