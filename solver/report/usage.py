@@ -1,5 +1,7 @@
 """Each resource's load or level, as steps over time."""
 
+from collections.abc import Callable
+from functools import cache, partial
 from itertools import pairwise
 
 from solver.check.measures import Measures
@@ -22,10 +24,12 @@ def usage_report(instance: Instance, solution: Solution) -> UsageReport:
     with paused_collector():
         picture = Picture(instance, solution)
         makespan = Measures(picture).makespan()
+        # Resources with equal hours share their stretches, of which decades have very many.
+        up_to = cache(partial(_up_to, last=makespan))
         resources = [
             _stock(picture, number)
             if number in instance.stocks
-            else _renewable(picture, number, makespan)
+            else _renewable(picture, number, makespan, up_to)
             for number in range(len(instance.resources))
         ]
         return UsageReport(makespan=makespan, resources=resources)
@@ -40,17 +44,17 @@ def _stock(picture: Picture, number: int) -> StockUsage:
     return StockUsage(id=stock.id, capacity=stock.capacity, steps=steps)
 
 
-def _renewable(picture: Picture, number: int, makespan: int) -> RenewableUsage:
+def _renewable(
+    picture: Picture, number: int, makespan: int, up_to: Callable[[tuple[Span, ...]], list[Stretch]]
+) -> RenewableUsage:
     resource, steps = picture.instance.renewables[number], _load_steps(picture, number, makespan)
     limits = pairwise([*resource.capacity, (FOREVER, 0)])
     stops = [(start, end) for (start, capacity), (end, _) in limits if capacity == 0]
     return RenewableUsage(
         id=resource.id,
         steps=steps,
-        idle_times=_up_to(resource.idle, makespan),
-        stops=_up_to(merged([*stops, *resource.waited_out]), makespan)
-        if resource.max_capacity
-        else [],
+        idle_times=up_to(resource.idle),
+        stops=up_to(merged([*stops, *resource.waited_out])) if resource.max_capacity else [],
         peak=max(step.held for step in steps),
         utilisation=utilisation(picture, number, makespan),
     )

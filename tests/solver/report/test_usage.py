@@ -78,3 +78,15 @@ def test_steps_match_a_count_tick_by_tick():
                     assert_loads(usage, resource, runs, report.makespan)
                 else:
                     assert_levels(usage, resource, runs, oracle.plant.instants)
+
+
+def test_machines_on_one_calendar_share_the_stretches_of_its_breaks():
+    document = {
+        "time": {"origin": "2027-03-01", "unit": "hour"},
+        "calendars": [{"id": "c", "shifts": [{"days": ["mon"], "from": "06:00", "to": "14:00"}]}],
+        "resources": [{"id": number, "calendar": "c"} for number in range(40)],
+        "tasks": [{"id": "a", "duration": 0, "release": 10 * 168}],
+    }
+    report = usage_report(compile_document(document), [Placement(0, 1680, 1680, 0, ())])
+    assert {len(usage.idle_times) for usage in report.resources} == {11}
+    assert len({id(each) for usage in report.resources for each in usage.idle_times}) == 11
