@@ -12,6 +12,7 @@ from solver.check import read_solution
 from solver.check.picture import net_changes
 from solver.report import usage_report
 from solver.schema import GivenSchedule
+from solver.schema.parse import parse
 from solver.schema.usage import RenewableUsage, StockUsage, Stretch
 from solver.spans import Span
 
@@ -27,7 +28,7 @@ _Steps = Sequence[tuple[int, int]]
 
 
 def write(view: View) -> bytes:
-    given = GivenSchedule.model_validate(view.schedule.model_dump(include={"tasks", "setups"}))
+    given = parse(GivenSchedule, view.schedule.model_dump(include={"tasks", "setups"}))
     report = usage_report(view.instance, read_solution(view.instance, given))
     shown = [usage for usage in report.resources if view.resource in (None, usage.id)]
     chart = _Chart(view)

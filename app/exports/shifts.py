@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from solver.compile.calendars import Calendar, Shift, compile_calendar
 from solver.compile.context import Context
+from solver.compile.horizon import unrolling_limit
 from solver.instance import Instance
 from solver.schema.resources import Renewable
 from solver.spans import Span, merged
@@ -25,7 +26,8 @@ class Shifts:
         clock = self._instance.clock
         if not clock.is_dated or clock.counts_days:
             return []
-        if self._until * clock.seconds_per_tick > _MOST_DAYS * _DAY or not clock.iso(self._until):
+        most = min(_MOST_DAYS * _DAY // clock.seconds_per_tick, unrolling_limit(self._instance))
+        if self._until > most:
             return []
         given = self._instance.problem.resources[self._instance.resource_index[resource]]
         assert isinstance(given, Renewable)
