@@ -21,8 +21,8 @@ from solver.compile.calendars import (
 from solver.compile.lateness import GROWS_WITH_TIME, rewards_lateness, upper_limits
 from solver.compile.magnitude import largest_sum
 from solver.instance import Instance, Task, Verb
+from solver.schema.fields import LONGEST_HORIZON
 
-LONGEST_HORIZON = 10**14
 USUAL_CALENDAR_WEEKS = 520
 MOST_CALENDAR_WEEKS = 5200
 _WEEK = SECONDS["week"]

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 
 from solver.compile.context import Context
-from solver.compile.horizon import LONGEST_HORIZON
 from solver.instance import Handover, Instance, Precedence
 from solver.schema.constraints import Link
+from solver.schema.fields import LONGEST_HORIZON
 from solver.transfers import work_until
 
 _LONGEST_NAMED_CYCLE = 30

@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 LARGEST_NUMBER = 10**12
+LONGEST_HORIZON = 10**14
 LARGEST_WEIGHT = 10**9
 DECIMAL_PLACES = 6
 
@@ -65,6 +66,11 @@ _Text = Annotated[str, StringConstraints(max_length=64), form("text")]
 Point = Annotated[Annotated[Count, form("ticks")] | _Text, Discriminator(_ticks_or_text)]
 Length = Point
 Lag = Annotated[Annotated[Signed, form("ticks")] | _Text, Discriminator(_ticks_or_text)]
+_Tick = Annotated[
+    int, Field(strict=True, ge=-LARGEST_NUMBER, le=LONGEST_HORIZON), BeforeValidator(_whole)
+]
+Instant = Annotated[Annotated[_Tick, form("ticks")] | _Text, Discriminator(_ticks_or_text)]
+"""In a schedule, where lengths add up to more than any one number of a problem."""
 
 _Finite = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Weight = Annotated[_Finite, Field(ge=0, le=LARGEST_WEIGHT), AfterValidator(_exact)]

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Discriminator, Field
 
 from solver.errors import Fault
-from solver.schema.fields import Count, Flag, Id, Input, Lag, Length, form
+from solver.schema.fields import Count, Flag, Id, Input, Instant, Length, form
 from solver.schema.tasks import id_or_usage
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -214,8 +214,8 @@ AnyGivenUsage = Annotated[
 class GivenWork(Input):
     """What tasks, parts and setups state alike."""
 
-    start: Lag | None = None
-    end: Lag | None = None
+    start: Instant | None = None
+    end: Instant | None = None
     segments: list[tuple[int, int]] | None = None
     requires: list[AnyGivenUsage] | None = None
 
@@ -242,7 +242,7 @@ class GivenTask(GivenPart):
     present: Flag = True
     mode: Id | None = None
     parts: list[GivenPart] | None = None
-    released: Lag | None = None
+    released: Instant | None = None
     consumes: list[AnyGivenUsage] | None = None
     produces: list[AnyGivenUsage] | None = None
     start_at: str | None = None

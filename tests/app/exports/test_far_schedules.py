@@ -10,14 +10,13 @@ FAR = {
     "orders": [{"id": "A", "due": 5}],
     "tasks": [{"id": n, "order": "A", "duration": MOST, "requires": ["press"]} for n in "ab"],
 }
-LISTING = ("log", "work-lists", "export?format=csv", "export?format=xlsx")
-READING = ("usage", "analysis", "export?format=svg")
-"""These read the schedule as the checker does."""
+RESULTS = ("log", "work-lists", "usage", "analysis")
+EXPORTS = ("csv", "xlsx", "svg", "ics&resource=press")
 
 
 def replies(http, problem):
     job = solve(http, problem, options={"threads": 1, "max_solutions": 1})
-    routes = (*LISTING, *READING, "export?format=ics&resource=press")
+    routes = (*RESULTS, *(f"export?format={each}" for each in EXPORTS))
     return [http.get(f"/v1/jobs/{job['id']}/{route}") for route in routes]
 
 
@@ -25,8 +24,7 @@ def replies(http, problem):
 def test_past_the_largest_number_of_a_problem(service, unit):
     time = {"time": {"origin": "2027-03-01", "unit": unit}} if unit else {}
     *others, calendar = replies(service.http, FAR | time)
-    assert {reply.status_code for reply in others[: len(LISTING)]} == {200}
-    assert {reply.status_code for reply in others} <= {200, 422}
+    assert {reply.status_code for reply in others} == {200}
     assert "query.format" in faults_of(calendar)
 
 
