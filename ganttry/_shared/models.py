@@ -12,8 +12,8 @@ from app.models import (
 from solver.errors import Fault
 from solver.schema import Analysis, Options, Problem, Schedule, Windows
 from solver.schema.options import JobKind
-from solver.schema.problem import Pin
-from solver.schema.replan import Actual, Change, Comparison, PatchOperation
+from solver.schema.replan import Change, Comparison, PatchOperation
+from solver.schema.state import Actual, Pin
 from solver.schema.work_lists import WorkLists
 
 __all__ = [

@@ -8,7 +8,7 @@ from solver.compile.context import Context
 from solver.compile.modes import ModeCompiler
 from solver.errors import InvalidInput, pointer
 from solver.instance import Instance, Mode, Task, Usage, Verb
-from solver.schema.problem import KeptPart
+from solver.schema.state import KeptPart
 
 _MOST_PARTS = 2_000_000
 _HELD = Verb.REQUIRES, Verb.PROVIDES

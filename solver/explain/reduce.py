@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 from solver.explain.statements import Statement, capacity_key, floor_key
 from solver.instance import Instance, Linear, SameSequence
 from solver.schema import Problem
-from solver.schema.problem import Replanned
 from solver.schema.resources import BatchMachine, Renewable, Setup, Stock, Transport
+from solver.schema.state import Replanned
 from solver.schema.tasks import DurationRange, Order, Task
 
 _PLENTY = 10**15

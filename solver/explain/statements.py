@@ -9,7 +9,7 @@ from solver.explain.narrowing import demands
 from solver.instance import Instance, Precedence, Verb
 from solver.schema import constraints, objectives, resources
 from solver.schema.dates import Calendar
-from solver.schema.problem import Pin
+from solver.schema.state import Pin
 from solver.schema.tasks import Order, Task
 
 _MOST_NAMES = 8

@@ -18,7 +18,7 @@ from solver.replan.choices import (
 )
 from solver.replan.draft import Draft
 from solver.replan.runs import Hours, Run, is_partial
-from solver.schema.replan import Actual
+from solver.schema.state import Actual
 
 _FACTS = ("start", "end", "remaining", "mode", "requires")
 

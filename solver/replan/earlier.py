@@ -9,8 +9,8 @@ from solver.clock import Clock
 from solver.errors import InvalidInput
 from solver.schema import Schedule
 from solver.schema.dates import TimeAxis
-from solver.schema.problem import Pin
 from solver.schema.schedule import ScheduledPart, ScheduledSetup, ScheduledTask
+from solver.schema.state import Pin
 
 Document = dict[str, Any]
 _Work = TypeVar("_Work", ScheduledTask, ScheduledPart, ScheduledSetup)

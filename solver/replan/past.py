@@ -7,8 +7,8 @@ from solver.compile.context import Context
 from solver.replan.actuals import Reports
 from solver.replan.draft import Draft
 from solver.replan.runs import Hours, Run, as_planned, is_held, is_partial, needs
-from solver.schema.replan import Actual
 from solver.schema.schedule import ScheduledTask
+from solver.schema.state import Actual
 
 
 def started_tasks(

@@ -7,9 +7,9 @@ from solver.instance import Mode, Verb
 from solver.replan.choices import placements, whole_modes
 from solver.replan.draft import Draft
 from solver.replan.earlier import Document, Plan
-from solver.schema.problem import Pin
 from solver.schema.replan import Situation
 from solver.schema.schedule import ChosenUsage, GivenUsage, ScheduledTask
+from solver.schema.state import Pin
 
 
 class Pins:

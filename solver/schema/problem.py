@@ -6,12 +6,12 @@ from pydantic import ConfigDict, Field
 
 from solver.schema.constraints import Constraint, Precedence
 from solver.schema.dates import Calendar, TimeAxis
-from solver.schema.fields import Count, Id, Input, Labelled, Point, Weight
+from solver.schema.fields import Labelled, Point
 from solver.schema.objectives import Objective
 from solver.schema.resources import Resource, Transport
 from solver.schema.routings import Routing
-from solver.schema.schedule import AnyGivenUsage
-from solver.schema.tasks import AnyUsage, Order, Task
+from solver.schema.state import Actual, Replanned
+from solver.schema.tasks import Order, Task
 
 EXAMPLE: dict[str, Any] = {
     "name": "two presses",
@@ -28,58 +28,6 @@ EXAMPLE: dict[str, Any] = {
         },
     ],
 }
-
-
-class KeptPart(Input):
-    """A part of a split task that has begun, or is frozen."""
-
-    start: Count
-    duration: Count
-    requires: list[AnyUsage] = []
-    provides: list[AnyUsage] = []
-
-
-class KeptSetup(Input):
-    """A setup that has begun. It begins no earlier, and requires just this."""
-
-    resource: Id
-    after: Id
-    part: Count = 0
-    """Of a split task, from 0."""
-    start: Count
-    requires: list[AnyUsage] = []
-
-
-class Pin(Input):
-    """What a planner has decided about a task. What is left out stays free."""
-
-    task: Id
-    start: Point | None = None
-    mode: Id | None = None
-    requires: list[AnyGivenUsage] | None = None
-    """Renewable resources that it takes, each with its `amount` if that is to hold too."""
-
-
-class Replanned(Input):
-    """What a re-plan notes of the past, and of how to plan the rest."""
-
-    now: Point
-    """No part and no setup that requires something begins earlier, unless it is listed here."""
-    parts: dict[Id, list[KeptPart]] = {}
-    """By task."""
-    setups: list[KeptSetup] = []
-    releases: dict[Id, Count] = {}
-    """By waiting task whose attached setup has begun: the release that this setup counts from."""
-    warned: list[Id] = []
-    """A digest of each deviation that a re-plan has warned of."""
-    just_started: list[Id] = []
-    """The tasks that had started at `now` itself."""
-    pins: list[Pin] = []
-    """For the next re-plan. This problem states them as fixed starts and constraints."""
-    promise: Id | None = None
-    """The order whose completion ranks before all objectives."""
-    tolerance: Weight | None = None
-    """The share by which each level may exceed the best found, for the sake of the last one."""
 
 
 class Problem(Labelled):
@@ -111,3 +59,7 @@ class Problem(Labelled):
     """Shifts; they need `time`."""
     replanned: Replanned | None = None
     """Only in the problem that a re-plan has derived."""
+    now: Point | None = None
+    """Nothing that waits starts before this."""
+    actuals: list[Actual] = []
+    """What has started by `now`. A task without one has not."""

@@ -4,26 +4,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from solver.schema.fields import Flag, Id, Input, Length, Point, Weight
-from solver.schema.problem import Pin
-from solver.schema.schedule import SPARSE, AnyGivenUsage, Number, Output
-
-
-class Actual(Input):
-    """What really happened to a task. What is left out is taken from the plan."""
-
-    task: Id
-    started: Flag = True
-    """False says that it has not started, whatever the plan says."""
-    start: Point | None = None
-    end: Point | None = None
-    """Left out, the task is under way."""
-    remaining: Length | None = None
-    """The working time that a task under way still needs from `now` on."""
-    mode: Id | None = None
-    """The mode that it took."""
-    requires: list[AnyGivenUsage] | None = None
-    """All the renewable resources that it took."""
+from solver.schema.fields import Id, Input, Point, Weight
+from solver.schema.schedule import SPARSE, Number, Output
+from solver.schema.state import Actual, Pin
 
 
 class Change(Input):
@@ -48,7 +31,7 @@ class Situation(Input):
     now: Point
     """Nothing more starts before this."""
     actuals: list[Actual] = []
-    """A task that is not listed is taken to have gone to plan."""
+    """What has happened. For the other tasks, see `unreported`."""
     frozen_until: Point | None = None
     """Tasks that were planned to start before this stay as they are."""
     change: Change | None = None
@@ -60,6 +43,8 @@ class Situation(Input):
     promise: Id | None = None
     """This order completes as early as it can, while no other ends after the later of its due date
     and its completion in the earlier plan."""
+    unreported: Literal["as_planned", "not_started"] = "as_planned"
+    """What holds for a task without an actual that no earlier re-plan took as started."""
 
 
 class PatchOperation(Input, serialize_by_alias=True):

@@ -66,6 +66,8 @@ class Setup(Input):
     """Held through each setup longer than 0, which the solver then places."""
     attached: Flag = False
     """It begins no earlier than the next task's release and links would let that start."""
+    family: Id | None = None
+    """What the machine is set up for, unless an actual says otherwise. It overrules `initial`."""
 
 
 class Renewable(Labelled):
@@ -130,6 +132,8 @@ class Stock(Labelled):
     """The highest level allowed; by default there is none."""
     changes: list[StockChange] = []
     """Deliveries and withdrawals that do not depend on the schedule."""
+    on_hand: Count | None = None
+    """The level at `now`, in place of `initial` and of all that has been booked by then."""
 
 
 def _kind(value: object) -> str:

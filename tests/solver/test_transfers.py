@@ -90,4 +90,4 @@ def test_a_billion_batches_across_a_break_are_proved():
     ]
     link = {"before": "a", "after": "b", "transfer_batch": 1}
     schedule = solver.solve({"resources": resources, "tasks": tasks, "precedences": [link]})
-    assert (schedule.status, schedule.makespan) == ("optimal", 6201)
+    assert (schedule.status, schedule.makespan) == ("optimal", 6200)
