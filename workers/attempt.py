@@ -9,7 +9,7 @@ from app.logs import log
 from app.packing import Packed
 from app.processes import Child, ChildGone
 from app.settings import Settings, variable
-from app.storage.leases import Result
+from app.storage.leases import Assignment, Result
 from solver.portfolio.findings import Findings
 from solver.schema import Schedule
 from workers import pace
@@ -22,12 +22,18 @@ _LEAST_SECONDS_FOR_A_RESULT = 10
 # A large problem takes time to compile, and its schedule to write, which no limit can cut short.
 _WRITING_SECONDS_PER_BYTE = 2e-7
 _FIRST_RESULT_SECONDS_PER_BYTE = 2e-6
+# A routing makes many tasks from little text, so each counts as if it were written out.
+_BYTES_PER_TASK = 200
 # Parts end this much earlier, so that their last and best schedules reach the lead.
 _RELAY_SECONDS, _MOST_SHARE_OF_RELAY = 0.3, 0.25
 _NO_SCHEDULE = Schedule(
     status="unknown",
     message="The time limit passed before a schedule was found; raise `time_limit`.",
 )
+
+
+def _size(job: Assignment) -> int:
+    return max(job.problem.size, job.task_count * _BYTES_PER_TASK)
 
 
 class Attempt:
@@ -85,7 +91,7 @@ class Attempt:
             self._pass_on_stop()
 
     def _end_of_parts(self) -> float:
-        limit, size = self.job.time_limit, self.job.problem.size
+        limit, size = self.job.time_limit, _size(self.job)
         early = _RELAY_SECONDS + size * _WRITING_SECONDS_PER_BYTE
         return self._began + limit - min(early, _MOST_SHARE_OF_RELAY * limit)
 
@@ -99,7 +105,7 @@ class Attempt:
         return self._told_to_stop_at < math.inf
 
     def _is_overdue(self) -> bool:
-        size, allowed = self.job.problem.size, self.job.time_limit + pace.OVERRUN_SECONDS
+        size, allowed = _size(self.job), self.job.time_limit + pace.OVERRUN_SECONDS
         if not self._ledger.has_result:
             allowed = max(allowed, _LEAST_SECONDS_FOR_A_RESULT)
             allowed += size * _FIRST_RESULT_SECONDS_PER_BYTE

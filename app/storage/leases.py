@@ -34,6 +34,8 @@ class Assignment(NamedTuple):
     time_limit: float
     best: Packed | None
     """What an earlier attempt has stored."""
+    task_count: int = 0
+    """With those that its routings make."""
 
 
 class Result(NamedTuple):
@@ -120,11 +122,15 @@ def lock(connection: Connection, lease: Lease) -> None:
 def assignment(connection: Connection, lease: Lease) -> Assignment:
     parts = (documents, job_options, job_results)
     query = select(
-        jobs.c.kind, jobs.c.options, *(column for p in parts for column in (p.c.data, p.c.size))
+        jobs.c.kind,
+        jobs.c.options,
+        documents.c.task_count,
+        *(column for p in parts for column in (p.c.data, p.c.size)),
     ).select_from(jobs.join(documents).join(job_options).outerjoin(job_results))
-    kind, shown, *blobs = _fenced(connection, lease, query)
+    kind, shown, task_count, *blobs = _fenced(connection, lease, query)
     problem, options, best = (Packed(*blobs[at : at + 2]) for at in (0, 2, 4))
-    return Assignment(kind, problem, options, shown["time_limit"], best if best.data else None)
+    stored = best if best.data else None
+    return Assignment(kind, problem, options, shown["time_limit"], stored, task_count)
 
 
 def is_cancelled(connection: Connection, lease: Lease) -> bool:
