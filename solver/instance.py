@@ -1,8 +1,9 @@
 """A problem compiled for the engine: indexed, immutable, in whole numbers, free of shorthands.
 
 Tasks, resources, orders and constraints keep their positions from the problem, so an index
-here also gives the JSON pointer there. Further tasks follow the stated ones: first the parts of
-split tasks, then the setups that require something.
+here also gives the JSON pointer there. Further tasks follow the problem's own: first the
+reservations for started work, then the parts of split tasks, then the setups that require
+something.
 """
 
 from collections.abc import Mapping, Sequence
@@ -11,7 +12,7 @@ from enum import IntEnum
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from solver.clock import Clock
 from solver.errors import Fault
@@ -20,6 +21,9 @@ from solver.schema.problem import Problem
 from solver.schema.resources import Propagation
 from solver.sources import Sources
 from solver.spans import FOREVER, Span, merged
+
+if TYPE_CHECKING:
+    from solver.past import Past
 
 
 class Verb(IntEnum):
@@ -75,6 +79,8 @@ class Mode(NamedTuple):
     """Where it may be in a load: the stated `max_duration`, which a longer task there stretches."""
     uptime_of: int | None = None
     """Of a setup: the machine whose idle times and stops it waits out."""
+    sites: tuple[int, ...] = ()
+    """Of work that has started, and so holds nothing here: the machines that transport leaves."""
 
 
 class Task(NamedTuple):
@@ -170,6 +176,8 @@ class Renewable(NamedTuple):
     """It is held in working ticks only."""
     rates: tuple[tuple[int, int], ...] = ()
     """(from tick, cost of a unit for a tick) steps; none where it is free."""
+    worked: int = 0
+    """The workload that started work has put on it, less that of its reservations."""
 
     @property
     def is_station(self) -> bool:
@@ -225,6 +233,15 @@ class Handover(NamedTuple):
     """0 for none. With one, the link was stated from end to start."""
     is_blocking: bool
     has_transport: bool
+    made: int = 0
+    """The units that `before` had made before the work that it has here."""
+    begun: int = 0
+    """Likewise those that `after` had begun."""
+
+    @property
+    def first_batch(self) -> int:
+        """The number of the first that is neither made nor begun."""
+        return max(self.made // self.transfer_batch, -(-self.begun // self.transfer_batch)) + 1
 
 
 class Precedence(NamedTuple):
@@ -372,10 +389,20 @@ class Instance:
     """Its families are resources."""
     lag_breaks: Mapping[int, tuple[Span, ...]]
     """By calendar that a link counts in."""
+    past: "Past | None" = None
+    """Where the problem has `now`. The rest is then about the future alone."""
+    reservations: int = 0
+    """So many fixed tasks follow the problem's own, and hold what started work still holds."""
 
     @cached_property
     def stated(self) -> Sequence[Task]:
-        return self.tasks[: len(self.problem.tasks)]
+        """Those that are neither parts nor setups."""
+        return self.tasks[: len(self.problem.tasks) + self.reservations]
+
+    @property
+    def plain(self) -> "Instance":
+        """The problem as it would be if nothing had started."""
+        return self.past.plain if self.past else self
 
     @cached_property
     def work(self) -> Sequence[Task]:
@@ -449,7 +476,7 @@ class Instance:
 
     @cached_property
     def task_index(self) -> Mapping[str, int]:
-        return {task.id: index for index, task in enumerate(self.stated)}
+        return {task.id: index for index, task in enumerate(self.problem.tasks)}
 
     @cached_property
     def order_index(self) -> Mapping[str, int]:

@@ -3,6 +3,8 @@
 import math
 from fractions import Fraction
 
+from solver.instance import Handover
+
 
 def exact_work_until(fixed: Fraction | int, duration: int, quantity: int, units: int) -> Fraction:
     """The working time after which so many units are done. They take equal shares."""
@@ -14,6 +16,8 @@ def work_until(fixed: Fraction | int, duration: int, quantity: int, units: int, 
     return (math.ceil if up else math.floor)(exact_work_until(fixed, duration, quantity, units))
 
 
-def batch_count(size: int, feeder_units: int, follower_units: int) -> int:
+def batch_count(stated: Handover, feeder_units: int, follower_units: int) -> int:
     """The follower takes up so many batches, of which the last waits for the feeder's end."""
-    return -(-min(feeder_units, follower_units) // size)
+    return -(
+        -min(feeder_units + stated.made, follower_units + stated.begun) // stated.transfer_batch
+    )

@@ -78,7 +78,7 @@ def admit_problem(document: object, settings: Settings) -> tuple[Document, Insta
     limits.check_counts(document, settings)
     instance = compile_document(document)
     warnings = abridged(list(instance.warnings))
-    name, task_count = instance.problem.name, len(instance.stated)
+    name, task_count = instance.problem.name, len(instance.problem.tasks)
     return Document(Packed.of(document), name, task_count, warnings), instance
 
 

@@ -8,7 +8,7 @@ from app.errors import Conflict, NotFound
 from app.isolation import run_isolated
 from app.operations import limits, problems
 from app.operations.admission import Faults, Submission, admit_options, admit_problem, decode
-from app.operations.results import Solved, solved
+from app.operations.results import Solved, replannable, solved
 from app.packing import Packed
 from app.service import Caller
 from app.settings import Settings
@@ -59,7 +59,7 @@ class _Stored(NamedTuple):
 
 
 def admit(caller: Caller, job_id: str, body: bytes) -> Submission:
-    settings, parent = caller.settings, solved(caller, job_id)
+    settings, parent = caller.settings, replannable(caller, job_id)
     stored = run_isolated(caller, _named_problem, body, parent.job.problem_id, settings)
     base = None
     if stored:
@@ -96,6 +96,9 @@ def _named_problem(body: bytes, own_id: str, settings: Settings) -> _Stored | No
 
 def _admit(body: bytes, parent: Solved, base: Packed | None, settings: Settings) -> Submission:
     request, given = _request(body, settings)
+    earlier = _plan(parent)
+    if not (earlier.has_schedule or earlier.problem.keys() & {"now", "replanned"}):
+        raise Conflict(f"The job has no schedule: its status is {earlier.schedule.status}.")
     problem = base.decoded() if base else given["problem"]
     if request.patch:
         problem = _patched(problem, given["patch"], settings)
@@ -104,7 +107,7 @@ def _admit(body: bytes, parent: Solved, base: Packed | None, settings: Settings)
         limits.check_counts(problem, settings)
     faults.raise_any()
     with faults.under(""):
-        replan = derive(problem, _plan(parent), request)
+        replan = derive(problem, earlier, request)
         with faults.under("/problem"):
             document, instance = admit_problem(replan.problem, settings)
     with faults.under("/options"):

@@ -67,6 +67,16 @@ def solved(caller: Caller, job_id: str) -> Solved:
         return Solved(job, jobs.document(connection, caller.tenant, job_id), schedule)
 
 
+def replannable(caller: Caller, job_id: str) -> Solved:
+    """Also a re-plan that has ended without a schedule, as it knows what has started."""
+    with caller.reading() as connection:
+        job = jobs.get(connection, caller.tenant, job_id)
+        if job.kind == "solve" and job.has_ended and job.status not in ("optimal", "feasible"):
+            none = Packed.of_text(Schedule(status=job.status or "unknown").model_dump_json())
+            return Solved(job, jobs.document(connection, caller.tenant, job_id), none)
+    return solved(caller, job_id)
+
+
 def usage(caller: Caller, job_id: str) -> Packed:
     """A `UsageReport`."""
     found = solved(caller, job_id)

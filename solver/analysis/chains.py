@@ -42,8 +42,10 @@ class Walker:
         self._picture, self._obstacles = picture, obstacles
         instance = self._instance = picture.instance
         past = instance.problem.replanned
-        self._now = Context(instance.clock).point(past.now, "", up=True) if past else -1
-        self._begun = set(past.just_started if past else ())
+        now = past.now if past else instance.problem.now
+        self._now = -1 if now is None else Context(instance.clock).point(now, "", up=True)
+        self._begun = {actual.task for actual in instance.problem.actuals if actual.started}
+        self._begun.update(past.just_started if past else ())
         self._links: dict[int, list[Precedence]] = defaultdict(list)
         self._tied: set[int] = set()
         """Those that a maximum lag may have held back."""
@@ -113,7 +115,7 @@ class Walker:
     def _held_back(self, task: int, since: int) -> Iterator[Gap]:
         """By dates that were set, and by stocks. Whatever else was in the way did not matter."""
         found, placed = self._instance.tasks[task], self._picture.placed[task]
-        # A re-plan states the past by fixed starts, and `now` by releases.
+        # Earlier releases stated the past by fixed starts, and `now` by releases.
         is_past = placed.start < self._now or found.id in self._begun
         limit = placed.start if found.fixed_start is not None and not is_past else since
         limit = max(limit, found.release if found.release > self._now else since)

@@ -13,6 +13,7 @@ from solver.check.worktime import Needs
 from solver.explain.plain import Chains
 from solver.instance import Instance, Order
 from solver.memory import paused_collector
+from solver.report.shop import shop_picture
 from solver.report.usage import utilisation
 from solver.schema.analysis import Analysis
 from solver.solution import Solution
@@ -23,8 +24,8 @@ _Document = dict[str, Any]
 def analyse_solution(instance: Instance, solution: Solution) -> Analysis:
     """Of a valid solution."""
     with paused_collector():
-        picture = Picture(instance, solution)
-        orders = list(_Analyst(picture).orders())
+        picture = shop_picture(Picture(instance, solution))
+        orders = list(_Analyst(picture).orders(instance))
         waited: Counter[str] = Counter()
         for wait in (wait for order in orders for wait in order["waits"]):
             waited[wait["resource"]] += wait["ticks"] * (wait["cause"] == "busy")
@@ -46,9 +47,10 @@ class _Analyst:
         self._obstacles = Obstacles(picture)
         self._names = [order.id for order in picture.instance.orders]
 
-    def orders(self) -> Iterator[_Document]:
+    def orders(self, future: Instance) -> Iterator[_Document]:
+        """`future` is the instance that was solved."""
         instance, placed = self._instance, self._picture.placed
-        walker, alone = Walker(self._picture, self._obstacles), Chains(instance)
+        walker, alone = Walker(self._picture, self._obstacles), Chains(future)
         chains = [
             walker.chain(order) if placed.keys() & order.tasks else Chain([], 0, [])
             for order in instance.orders
@@ -56,9 +58,10 @@ class _Analyst:
         shares = self._shares({gap for chain in chains for gap in chain.gaps})
         for number, (order, chain) in enumerate(zip(instance.orders, chains, strict=True)):
             end = placed[chain.tasks[0]].end if chain.tasks else None
+            due = instance.deliverables[number].due
             yield {
                 "id": order.id,
-                "tardiness": 0 if end is None or order.due is None else max(0, end - order.due),
+                "tardiness": 0 if end is None or due is None else max(0, end - due),
                 "earliest_alone": None if end is None else min(end, self._alone(alone, order)),
                 "work": chain.work,
                 "waits": self._waits(number, chain.gaps, shares),

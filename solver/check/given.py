@@ -22,6 +22,9 @@ MOST_VIOLATIONS = 500
 
 def check_schedule(problem: Problem, given: GivenSchedule) -> CheckResult:
     """What the schedule leaves unclear is a violation too, of the rule `schedule`."""
+    # The report uses this package in turn.
+    from solver.report.shop import shop_picture
+
     with paused_collector():
         instance = _compiled_for(problem, given)
         reader = Reader(instance, given)
@@ -39,8 +42,15 @@ def check_schedule(problem: Problem, given: GivenSchedule) -> CheckResult:
             if stated.entry.present and solution[task] is None
         }
         violations += [each for each in verdict.violations if each.path not in unread]
-        for task in picture.placed:
+        shown = shop_picture(picture)
+        for task in picture.placed.keys() & reader.listed.keys():
             violations += _misstated(picture, task, reader.listed[task].entry)
+        for task in reader.started.keys() & shown.placed.keys():
+            stated, placed = reader.started[task], shown.placed[task]
+            is_same = stated.start in (None, placed.start) and stated.end in (None, placed.end)
+            if not (is_same and stated.entry.present):
+                message = f"has started, and runs from {placed.start} to {placed.end}"
+                violations.append(of_task(instance, task, "actual", "", message))
         if len(violations) > MOST_VIOLATIONS:
             message = f"there are more violations than these {MOST_VIOLATIONS}"
             violations[MOST_VIOLATIONS:] = [Violation(rule="schedule", path="", message=message)]
@@ -50,7 +60,7 @@ def check_schedule(problem: Problem, given: GivenSchedule) -> CheckResult:
         return CheckResult(
             valid=not violations,
             violations=violations,
-            measures=all_measures(picture),
+            measures=all_measures(picture, shown),
             objectives=[level.shown(value) for level, value in levels],
         )
 

@@ -1,13 +1,15 @@
 """The rules of precedences, and when they let a task start."""
 
 import math
+from collections.abc import Set
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 from solver.check.picture import Picture
 from solver.check.task_rules import Violations
 from solver.check.worktime import ALWAYS, WorkTime
-from solver.instance import Handover, Precedence
+from solver.instance import Handover, Instance, Precedence
 from solver.schema.schedule import Violation
 from solver.transfers import batch_count, exact_work_until
 
@@ -50,7 +52,7 @@ def handover_fault(picture: Picture, link: Precedence, stated: Handover) -> str 
     if stated.max_lag is not None and lag > stated.max_lag:
         return _lag_fault(picture, link, lag, low, stated.max_lag)
     if not stated.transfer_batch:
-        if until >= _lagged(time, since, low):
+        if until >= lagged(time, since, low):
             return None
         return _lag_fault(picture, link, lag if lag < low else until - since, low, None)
     units = stated.transfer_batch
@@ -84,14 +86,14 @@ class _Batches:
     """Those of one link, numbered from 1. There may be far too many to look at each."""
 
     def __init__(self, picture: Picture, link: Precedence, stated: Handover) -> None:
-        self._picture, self._link, self._size = picture, link, stated.transfer_batch
+        self._picture, self._link, self._stated = picture, link, stated
         self._time, self._lag = clock_of(picture, stated), _min_lag(picture, link, stated)
         quantities = (picture.instance.tasks[task].quantity for task in link[:2])
-        self._count = batch_count(self._size, *quantities)
+        self._count = batch_count(stated, *quantities)
 
     def first_short(self) -> tuple[int, int, int] | None:
         """The number of one that is taken up too soon, when that is, and when it arrives."""
-        ranges = [(self._count, self._count), (1, self._count - 1)]
+        ranges = [(self._count, self._count), (self._stated.first_batch, self._count - 1)]
         while ranges:
             low, high = ranges.pop()
             if low > high:
@@ -118,8 +120,9 @@ class _Batches:
 
     def _batch(self, number: int) -> _Batch:
         picture, (before, after) = self._picture, self._link[:2]
-        made = _work_until(picture, before, number * self._size)
-        worked = _work_until(picture, after, (number - 1) * self._size)
+        size = self._stated.transfer_batch
+        made = _work_until(picture, before, number * size - self._stated.made)
+        worked = _work_until(picture, after, (number - 1) * size - self._stated.begun)
         handed = _done(picture, before, math.ceil(made))
         begun = picture.placed[after].end
         if worked < picture.placed[after].duration:
@@ -129,7 +132,7 @@ class _Batches:
         shares_tick &= not self._lag or self._counted(handed - 1, handed) == 1
         if number == self._count:
             handed, shares_tick = picture.placed[before].end, False
-        arrives = _lagged(self._time, handed, self._lag)
+        arrives = lagged(self._time, handed, self._lag)
         is_in_time = begun + shares_tick >= arrives
         return _Batch(math.ceil(made), handed, arrives, math.floor(worked), begun, is_in_time)
 
@@ -141,9 +144,11 @@ def allowed(picture: Picture, link: Precedence) -> int:
     if stated is None:
         return since + link.min_lag
     if stated.transfer_batch:
-        work = math.ceil(_work_until(picture, link.before, stated.transfer_batch))
+        if stated.first_batch > 1:
+            return 0
+        work = math.ceil(_work_until(picture, link.before, stated.transfer_batch - stated.made))
         since = _done(picture, link.before, work)
-    return _lagged(clock_of(picture, stated), since, _min_lag(picture, link, stated))
+    return lagged(clock_of(picture, stated), since, _min_lag(picture, link, stated))
 
 
 def arrival(picture: Picture, task: int) -> int:
@@ -161,19 +166,27 @@ def clock_of(picture: Picture, stated: Handover) -> WorkTime:
     return ALWAYS if stated.calendar is None else picture.times.of_lags[stated.calendar]
 
 
-def _lagged(time: WorkTime, since: int, lag: int) -> int:
+def lagged(time: WorkTime, since: int, lag: int) -> int:
     if lag >= 0 or time is ALWAYS:
         return time.done(since, lag)
     return time.done(0, max(0, time.before(since) + lag))
 
 
 def _min_lag(picture: Picture, link: Precedence, stated: Handover) -> int:
-    if not (stated.has_transport and (transport := picture.instance.transport)):
+    if not stated.has_transport:
         return stated.min_lag
     left = {m for last in picture.pieces(link.before)[-1:] for m in picture.machines(last)}
     entered = {m for first in picture.pieces(link.after)[:1] for m in picture.machines(first)}
-    trips = (transport.between(a, b) for a in left - entered for b in entered - left)
-    return stated.min_lag + max(trips, default=0)
+    left.update(picture.mode(link.before).sites)
+    entered.update(picture.mode(link.after).sites)
+    return stated.min_lag + trip(picture.instance, left, entered)
+
+
+def trip(instance: Instance, left: Set[int], entered: Set[int]) -> int:
+    """The time of transport from some machines to others."""
+    transport = instance.transport
+    pairs = product(left - entered, entered - left) if transport else ()
+    return max((transport.between(*pair) for pair in pairs if transport), default=0)
 
 
 def _work_until(picture: Picture, task: int, units: int) -> Fraction:

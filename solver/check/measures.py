@@ -116,8 +116,11 @@ class Measures:
         return total
 
     def max_workload(self, *resources: int) -> int:
-        worked = (self._picture.working(resource) for resource in resources)
-        return max(sum((end - start) * n for start, end, n, _ in own) for own in worked)
+        return max(
+            self._instance.renewables[resource].worked
+            + sum((end - start) * n for start, end, n, _ in self._picture.working(resource))
+            for resource in resources
+        )
 
     def unscheduled(self) -> int:
         tasks = enumerate(self._instance.tasks)

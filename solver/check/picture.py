@@ -1,7 +1,7 @@
 """What a solution amounts to: who holds, provides and books what, and when."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property, partial
 from itertools import accumulate, groupby
 from typing import NamedTuple
@@ -66,9 +66,16 @@ class Picture:
     """Of a solution whose modes and amounts are well-formed."""
 
     def __init__(
-        self, instance: Instance, solution: Solution, only: Collection[int] | None = None
+        self,
+        instance: Instance,
+        solution: Solution,
+        only: Collection[int] | None = None,
+        hours: Mapping[int, WorkTime] | None = None,
     ) -> None:
-        """With `only`, it is of those tasks alone, and of no stay on a blocked machine."""
+        """With `only`, it is of those tasks alone, and of no stay on a blocked machine.
+
+        `hours` say when tasks really worked, whatever their resources allowed.
+        """
         self.instance, self.solution = instance, solution
         self.times = work_times(instance)
         entries = enumerate(solution) if only is None else ((n, solution[n]) for n in only)
@@ -83,11 +90,11 @@ class Picture:
         """The resources that some task uses by a profile."""
         self.released: dict[int, int] = {}
         """Of the tasks and last parts with a blocking link: when they leave their machines."""
-        self._fill()
+        self._fill(hours or {})
         if only is None:
             self._add_stays()
 
-    def _fill(self) -> None:
+    def _fill(self, hours: Mapping[int, WorkTime]) -> None:
         tasks, held = self.instance.tasks, self.held
         choices: dict[tuple[int, Amounts], _Choice] = {}
         for task, placed in self.placed.items():
@@ -97,6 +104,7 @@ class Picture:
                 choice = choices[key] = _choice(self.instance, mode, placed)
             work_time, constant, others = choice
             if duration:
+                work_time = hours.get(task, work_time)
                 work_time = work_time or work_time_of(self.instance, mode, amounts, start, duration)
                 if work_time is not ALWAYS:
                     self.work_time[task] = work_time
@@ -123,7 +131,7 @@ class Picture:
                 self.providers.add(task)
             holdings = self.held if usage.verb is _REQUIRES else self.provided
             gives_back = self.instance.renewables[usage.resource].gives_back
-            for start, end, step in _steps(placed, usage, amount, time):
+            for start, end, step in held_steps(placed, usage, amount, time):
                 for span in time.segments(start, end) if gives_back else [(start, end)]:
                     holdings[usage.resource].append((*span, step, task))
             return
@@ -244,7 +252,7 @@ class Picture:
             yield time, level
 
 
-def _steps(
+def held_steps(
     placed: Placement, usage: Usage, amount: int, time: WorkTime
 ) -> Iterator[tuple[int, int, int]]:
     """A pause belongs to the step that follows it."""

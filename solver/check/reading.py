@@ -16,7 +16,7 @@ from solver.instance import Instance, Mode
 from solver.memory import paused_collector
 from solver.schema.parse import parse
 from solver.schema.schedule import GivenPart, GivenSchedule, GivenSetup, GivenTask
-from solver.solution import Hint, Hints, Placement, Solution
+from solver.solution import Hint, Hints, Placement, Solution, hint_of
 
 
 class _Stated(NamedTuple):
@@ -37,11 +37,18 @@ class Reader:
         self.context = context = Context(instance.clock)
         context.index(given.tasks, "/tasks")
         self.listed: dict[int, _Stated] = {}
+        self.started: dict[int, _Stated] = {}
+        """Their facts are the problem's to state. Only the rest of one is `listed`."""
         for number, entry in enumerate(given.tasks):
             path = f"/tasks/{number}"
             task = context.find(instance.task_index, entry.id, "task", f"{path}/id")
             if task is None or task in self.listed:
                 continue
+            if fact := instance.past.facts.get(task) if instance.past else None:
+                self.started[task] = self._stated(entry, path)
+                if not fact.rest:
+                    continue
+                entry = _rest_of(entry, len(fact.pieces), bool(instance.tasks[task].parts))
             self.listed[task] = self._stated(entry, path)
             if instance.tasks[task].parts and entry.present:
                 self._list_parts(task, entry, path)
@@ -86,11 +93,20 @@ class Reader:
                     placements[task] = self._placement(task, self._mode(task, stated), stated)
             except Unmatched as error:
                 self.context.fault(stated.path, f"{stated.entry.id} {error}")
+        for task, placed in self._instance.past.settled.items() if self._instance.past else ():
+            placements[task] = self._settled(task, placed, placements)
         if self._instance.batch_machines:
             self._stretch_loads(placements)
         if self._instance.setup_tasks:
             self._place_setups(placements)
         return placements
+
+    def _settled(self, task: int, placed: Placement, others: Solution) -> Placement:
+        """A reservation that may take no time takes none where all that it waits for start at 0."""
+        awaited = (others[after] for after in self._instance.blocked_by.get(task, ()))
+        if self._instance.tasks[task].modes[0].min_duration or any(a and a.start for a in awaited):
+            return placed
+        return placed._replace(end=placed.start, duration=0)
 
     def _place_parts(self, task: int, placements: list[Placement | None]) -> None:
         found, whole = self._instance.tasks[task], self.listed[task]
@@ -119,7 +135,9 @@ class Reader:
         ]
         picture = Picture(self._instance, placements, only=in_ovens)
         for task, load in picture.load_of.items():
-            placed, stated, mode = picture.placed[task], self.listed[task], picture.mode(task)
+            if (stated := self.listed.get(task)) is None:
+                continue
+            placed, mode = picture.placed[task], picture.mode(task)
             longest = max(picture.placed[other].duration for other in load.tasks)
             if mode.min_duration <= placed.duration <= min(longest - 1, mode.own_longest or 0):
                 stretched = stated._replace(duration=longest)
@@ -177,6 +195,9 @@ class Reader:
                 instance.resource_index, given.resource, "resource", f"{path}/resource"
             )
             setup = getattr(instance.resources[machine or 0], "setup", None)
+            start = Context(instance.clock).point(given.start, path, up=True)
+            if instance.past and start is not None and start < instance.past.now:
+                continue
             if task is not None and machine is not None and setup and setup.work:
                 yield (task, machine), given, path
 
@@ -247,6 +268,13 @@ class Reader:
         )
 
 
+def _rest_of(entry: GivenTask, begun: int, is_split: bool) -> GivenTask:
+    """What a started task's entry says of the parts that have not begun."""
+    parts = (entry.parts or [])[begun:]
+    own = dict(parts[0]) if parts and not (is_split or parts[1:]) else {"parts": parts or None}
+    return GivenTask.model_construct(id=entry.id, present=entry.present, mode=entry.mode, **own)
+
+
 def _duration(mode: Mode, amounts: Amounts, stated: _Stated) -> int | None:
     if stated.duration is not None:
         return stated.duration
@@ -272,4 +300,6 @@ def read_hints(instance: Instance, given: GivenSchedule) -> tuple[Hints, list[Fa
     with paused_collector():
         reader = Reader(instance, given)
         hints = [reader.hint(n) if n in reader.listed else None for n in range(len(instance.tasks))]
+    for task, placed in instance.past.settled.items() if instance.past else ():
+        hints[task] = hint_of(placed)
     return hints, reader.context.faults + reader.context.warnings

@@ -9,7 +9,8 @@ from solver.schema import schedule
 from solver.schema.objectives import Measure
 
 
-def all_measures(picture: Picture) -> schedule.Measures:
+def all_measures(picture: Picture, shown: Picture) -> schedule.Measures:
+    """`shown` also has the past. It gives the measures by resource that no sum names."""
     instance, measures = picture.instance, Measures(picture)
     sums = [level.terms for level in instance.levels]
     sums += [rule.terms for rule in instance.constraints if isinstance(rule, Linear)]
@@ -40,10 +41,15 @@ def all_measures(picture: Picture) -> schedule.Measures:
     }
     if loads := [term for terms in sums for term in terms if term.name == "max_workload"]:
         found["max_workload"] = max(map(measures.raw, loads))
+    if instance.past and "total_setup_time" in found:
+        done = sum(setup.duration for setup in instance.past.setups)
+        found["total_setup_time"] = measures.total_setup_time() + done
+    whole = measures if shown is picture else Measures(shown)
+    cycles, peaks = (measures if name in asked else whole for name in ("cycle_time", "peak_usage"))
     if picture.sequences:
         found["cycle_time"] = {
-            instance.resources[n].id: measures.cycle_time(n) for n in picture.sequences
+            instance.resources[n].id: cycles.cycle_time(n) for n in picture.sequences
         }
     if instance.renewables:
-        found["peak_usage"] = {r.id: measures.peak_usage(n) for n, r in instance.renewables.items()}
+        found["peak_usage"] = {r.id: peaks.peak_usage(n) for n, r in instance.renewables.items()}
     return found

@@ -94,9 +94,11 @@ def time_limits(picture: Picture) -> Violations:
         task = instance.tasks[number]
         if task.owner is not None:
             is_moved = start < task.release or task.fixed_start not in (None, start)
-            if is_moved and instance.problem.replanned:
+            if is_moved and (instance.problem.replanned or instance.past):
                 violation = of_task(instance, number, "release", "", f"cannot start at {start}")
-                yield violation.model_copy(update={"path": "/replanned"})
+                yield violation.model_copy(
+                    update={"path": "/now" if instance.past else "/replanned"}
+                )
             continue
         if start < task.release:
             message = f"starts at {start}, before its release at {task.release}"
@@ -130,6 +132,8 @@ def _follows_a_calendar(picture: Picture, task: int) -> bool:
 
 
 def _own_or_orders(instance: Instance, task: int, key: str, limit: int, message: str) -> Violation:
+    if key == "release" and instance.past and limit == instance.past.now:
+        return of_task(instance, task, key, "", message).model_copy(update={"path": "/now"})
     own, order = getattr(instance.problem.tasks[task], key), instance.tasks[task].order
     violation = of_task(instance, task, key, "" if own is None else f"/{key}", message)
     if isinstance(own, str):

@@ -1,6 +1,6 @@
 """Runs the steps of compiling in order."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -24,17 +24,18 @@ from solver.compile.rules import RuleCompiler
 from solver.compile.tasks import compile_tasks, deliverables
 from solver.compile.transport import compile_transport
 from solver.compile.work_days import warn_of_work_days
-from solver.errors import InvalidInput
+from solver.errors import Fault, InvalidInput, abridged
 from solver.instance import Instance, Renewable, Stock
 from solver.memory import paused_collector
 from solver.schema import Problem
 from solver.schema import resources as schema
 
 
-def compile_problem(problem: Problem, reach: int = 0) -> Instance:
+def compile_problem(problem: Problem, reach: int = 0, with_state: bool = True) -> Instance:
     """Raises `InvalidInput` with every fault of meaning.
 
     Calendars are unrolled to the horizon, or to `reach` for a given schedule that ends later.
+    Without `with_state` it is as if nothing had started.
     """
     with paused_collector():
         context = Context(Clock(problem.time))
@@ -68,15 +69,75 @@ def compile_problem(problem: Problem, reach: int = 0) -> Instance:
         instance = _with_timelines(instance, availability, calendars, until=0)
         _refuse_unbounded(instance)
         horizon, is_safe = choose_horizon(instance, availability, calendars)
-        if calendars:
-            until = min(max(horizon, reach), unrolling_limit(instance)) + 1
-            instance = _with_timelines(instance, availability, calendars, until)
-        instance = replace(
-            instance, horizon=horizon, horizon_is_safe=is_safe, warnings=tuple(context.warnings)
-        )
+        instance = replace(instance, horizon=horizon, horizon_is_safe=is_safe)
+        now = _now(context, problem) if with_state else None
+
+        def unrolled(until: int) -> Instance:
+            until = min(max(until, reach), unrolling_limit(instance)) + 1
+            return (
+                _with_timelines(instance, availability, calendars, until) if calendars else instance
+            )
+
+        if now is None:
+            instance = unrolled(horizon)
+        else:
+            instance = _future(context, unrolled, now, horizon, modes, availability, calendars)
+        instance = replace(instance, warnings=(*context.warnings, *_deviations(instance)))
         refuse_overflow(context, instance)
         context.raise_faults()
         return instance
+
+
+def _now(context: Context, problem: Problem) -> int | None:
+    """None where the problem says nothing about where the shop stands."""
+    if problem.now is not None:
+        return max(0, context.point(problem.now, "/now", up=True))
+    if problem.actuals:
+        raise InvalidInput.at("/now", "is required with `actuals`; add it")
+    counts = (getattr(resource, "on_hand", None) for resource in problem.resources)
+    return 0 if any(count is not None for count in counts) or _set_up_for(problem) else None
+
+
+def _set_up_for(problem: Problem) -> list[str]:
+    """The families that machines are set up for, which no task need have."""
+    setups = (getattr(resource, "setup", None) for resource in problem.resources)
+    found = [setup.family for setup in setups if setup and setup.family is not None]
+    if record := problem.replanned:
+        found += [each.family for each in record.families.values()]
+        found += [each.family for each in record.begun_setups]
+    return found
+
+
+def _future(
+    context: Context,
+    unrolled: Callable[[int], Instance],
+    now: int,
+    horizon: int,
+    modes: ModeCompiler,
+    availability: dict[int, Availability],
+    calendars: Sequence[Calendar],
+) -> Instance:
+    """The calendars must reach as far as the future's horizon, which depends on them in turn."""
+    # That package uses the checker, which imports this one.
+    from solver.compile.state.assembly import future_of
+
+    until, told = 2 * now + horizon, len(context.warnings)
+    while True:
+        del context.warnings[told:]
+        future = with_setup_tasks(context, future_of(context, unrolled(until), now), modes)
+        horizon, is_safe = choose_horizon(future, availability, calendars)
+        if horizon <= until or not calendars:
+            return replace(future, horizon=horizon, horizon_is_safe=is_safe)
+        until = 2 * horizon
+
+
+def _deviations(instance: Instance) -> list[Fault]:
+    """Those that no re-plan has told."""
+    record, past = instance.problem.replanned, instance.past
+    told = set(record.warned if record else ())
+    return abridged(
+        [own for key, own in past.deviations.items() if key not in told] if past else []
+    )
 
 
 def _costs(problem: Problem) -> set[float]:
@@ -105,6 +166,8 @@ def _with_work(
     )
     families: dict[str, int] = {}
     tasks, orders = compile_tasks(context, problem, modes, resource_index, families, weight_scale)
+    for name in _set_up_for(problem):
+        families.setdefault(name, len(families))
     resources: list[Renewable | Stock] = []
     for number, given in enumerate(problem.resources):
         path = f"/resources/{number}"

@@ -18,13 +18,13 @@ _STAND_INS: dict[str, Any] = {
 }
 
 
-def compile_document(document: object) -> Instance:
+def compile_document(document: object, reach: int = 0, with_state: bool = True) -> Instance:
     """Raises `InvalidInput`. The parsed problem is the instance's `problem`."""
     try:
         problem = parse(Problem, document)
     except InvalidInput as error:
         raise InvalidInput([*error.faults, *_faults_behind(document, error.faults)]) from None
-    return compile_problem(problem)
+    return compile_problem(problem, reach, with_state)
 
 
 def _faults_behind(document: object, faults: Sequence[Fault]) -> list[Fault]:

@@ -80,6 +80,8 @@ def with_parts(context: Context, instance: Instance, modes: ModeCompiler) -> Ins
 
 
 def _now(context: Context, instance: Instance) -> int:
+    if instance.past:
+        return instance.past.now
     past = instance.problem.replanned
     return context.point(past.now, "/replanned/now", up=True) if past else 0
 
@@ -135,7 +137,8 @@ def with_setup_tasks(context: Context, instance: Instance, modes: ModeCompiler) 
 
         for number in instance.users[machine]:
             task = instance.tasks[number]
-            if setup.default or task.family in named:
+            is_reservation = len(instance.problem.tasks) <= number < len(instance.stated)
+            if (setup.default or task.family in named) and not is_reservation:
                 release, own = kept.get((number, machine), (now, None))
                 added = _dependant(task, number, ways(own))
                 tasks.append(

@@ -36,7 +36,9 @@ def _largest(instance: Instance, term: Term, horizon: int) -> int:
         own = sum(max(abs(mode.cost) for mode in task.modes) for task in tasks)
         return own + sum(price * _most_work(instance, n) for n, price in highest.items())
     if name == "max_workload":
-        return sum(_most_work(instance, number) for number in term.resources)
+        return sum(
+            _most_work(instance, n) + abs(instance.renewables[n].worked) for n in term.resources
+        )
     if name == "total_shift":
         return sum(horizon + abs(t.baseline_start) for t in tasks if t.baseline_start is not None)
     if name in ("total_setup_time", "cycle_time"):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 
 from solver.compile.context import Context
-from solver.instance import Handover, Instance, Precedence
+from solver.instance import Handover, Instance, Precedence, Task
 from solver.schema.constraints import Link
 from solver.schema.fields import LONGEST_HORIZON
 from solver.transfers import work_until
@@ -38,7 +38,7 @@ def compile_precedences(
             from_end, to_end = given.type.startswith("end"), given.type.endswith("end")
             link = Precedence(first, second, from_end, to_end, *stated[:2], path)
             is_plain = stated.calendar is None and not (given.blocking or given.transfer_batch)
-            links.append(link if is_plain else _implied(instance, link, stated))
+            links.append(link if is_plain else implied(instance.tasks, link, stated))
     return tuple(_with_transport(instance, links) if instance.transport else links)
 
 
@@ -65,18 +65,19 @@ def _stated(context: Context, given: Link, calendars: Mapping[str, int], path: s
     return Handover(low, high, calendar, given.transfer_batch or 0, given.blocking, False)
 
 
-def _implied(instance: Instance, link: Precedence, stated: Handover) -> Precedence:
+def implied(tasks: Sequence[Task], link: Precedence, stated: Handover) -> Precedence:
     """With plain lags that hold wherever the handover does."""
     low, high = stated.min_lag, stated.max_lag
     if stated.calendar is not None:
         low, high = low if low >= 0 else -LONGEST_HORIZON, high if high and high < 0 else None
     if not stated.transfer_batch:
         return link._replace(min_lag=low, max_lag=high, handover=stated)
-    before = instance.tasks[link.before]
+    before, units = tasks[link.before], stated.transfer_batch - stated.made
     low += min(
-        work_until(mode.fixed, mode.min_duration, before.quantity, stated.transfer_batch, up=True)
+        work_until(mode.fixed, mode.min_duration, before.quantity, units, up=True)
         for mode in before.modes
     )
+    low = low if stated.first_batch == 1 else -LONGEST_HORIZON
     return link._replace(from_end=False, min_lag=low, max_lag=None, handover=stated)
 
 

@@ -15,6 +15,11 @@ _Time = tuple[Expression, Span]
 """With the window that it lies in."""
 
 
+def _bears_on_start(link: Precedence) -> bool:
+    """It does not where its first batch was made or begun earlier."""
+    return not (link.handover and link.handover.transfer_batch and link.handover.first_batch > 1)
+
+
 class Links:
     def __init__(self, logic: Logic, instance: Instance, tasks: Tasks) -> None:
         self._logic, self._instance, self._tasks = logic, instance, tasks
@@ -31,7 +36,8 @@ class Links:
             logic.require(second <= first + link.max_lag, *both)
         if (stated := link.handover) is None:
             return
-        self._add_min_lag(link, stated, self._origin(link), (second, after.window))
+        if _bears_on_start(link):
+            self._add_min_lag(link, stated, self._origin(link), (second, after.window))
         if stated.max_lag is not None:
             since = before.end if link.points[0] else before.start, before.window
             logic.require(
@@ -44,14 +50,14 @@ class Links:
         """Those after the first."""
         logic, before, after = self._logic, self._tasks[link.before], self._tasks[link.after]
         size, both = stated.transfer_batch, (before.present, after.present)
-        count = batch_count(size, before.task.quantity, after.task.quantity)
-        last = taken_up(self._tasks, after, (count - 1) * size, both)
+        count = batch_count(stated, before.task.quantity, after.task.quantity)
+        last = taken_up(self._tasks, after, (count - 1) * size - stated.begun, both)
         self._add_min_lag(link, stated, (before.end, before.window), (last.time, last.window))
         lags = {stated.min_lag + trip for trip, _ in self._trips(link, stated)} - {0}
         breaks = self._instance.lag_breaks[stated.calendar] if stated.calendar is not None else ()
-        for number in deciding_batches(self._tasks, before, after, size, breaks, lags):
-            made = passed_on(self._tasks, before, number * size)
-            begun = taken_up(self._tasks, after, (number - 1) * size, both)
+        for number in deciding_batches(self._tasks, before, after, stated, breaks, lags):
+            made = passed_on(self._tasks, before, number * size - stated.made)
+            begun = taken_up(self._tasks, after, (number - 1) * size - stated.begun, both)
             since, until = (made.time, made.window), (begun.time, begun.window)
             self._add_min_lag(link, stated, since, until, shares_tick(logic, made, begun))
 
@@ -68,7 +74,7 @@ class Links:
             return arrival
         logic.require(arrival >= found.arrival, task.present)
         for link in self._instance.links_to_start.get(whole, ()) if whole in self._tasks else ():
-            if link.before in self._tasks:
+            if link.before in self._tasks and _bears_on_start(link):
                 stated = link.handover or Handover(link.min_lag, None, None, 0, False, False)
                 self._add_min_lag(link, stated, self._origin(link), (arrival, window))
         return arrival
@@ -79,6 +85,7 @@ class Links:
         if not units:
             return before.end if link.from_end else before.start, before.window
         if link not in self._passed:
+            units -= link.handover.made if link.handover else 0
             self._passed[link] = passed_on(self._tasks, before, units).time
         return self._passed[link], before.window
 
@@ -126,11 +133,16 @@ class Links:
         yield 0, []
         if not (stated.has_transport and (transport := self._instance.transport)):
             return
-        for first in pieces_of(self._tasks, self._tasks[link.after])[:1]:
-            for last, is_last in last_pieces(self._tasks, self._tasks[link.before]):
-                for origin, leaves in last.machines.items():
-                    for target, enters in first.machines.items():
+        before, after = self._tasks[link.before], self._tasks[link.after]
+        for first in pieces_of(self._tasks, after)[:1]:
+            for last, is_last in last_pieces(self._tasks, before):
+                left, entered = self._sites(before, last), self._sites(after, first)
+                for origin, leaves in left.items():
+                    for target, enters in entered.items():
                         if ticks := transport.between(origin, target):
-                            stays = first.machines.get(origin), last.machines.get(target)
+                            stays = entered.get(origin), left.get(target)
                             gone = (~held for held in stays if held is not None)
                             yield ticks, [is_last, leaves, enters, *gone]
+
+    def _sites(self, task: TaskVariables, piece: TaskVariables) -> dict[int, Literal]:
+        return piece.machines | dict.fromkeys(task.task.modes[0].sites, self._logic.true)

@@ -90,7 +90,7 @@ def _transfer_parts(instance: Instance, horizon: int) -> int:
         breaks += [instance.lag_breaks[n] for n in [link.handover.calendar] if n is not None]
         pauses = 2 * max((bisect_left(spans, (horizon,)) for spans in breaks), default=0)
         pauses += sum(len(task.parts) for task in tasks)
-        count = batch_count(link.handover.transfer_batch, *(task.quantity for task in tasks))
+        count = batch_count(link.handover, *(task.quantity for task in tasks))
         parts += min(count, pauses) * pauses
     return parts
 

@@ -158,7 +158,9 @@ class Terms:
 
     def max_workload(self, *resources: int) -> Expression:
         loads, highs = zip(*(self._metered(number, ((0, 1),)) for number in resources), strict=True)
-        return self._logic.maximum(loads, max(highs))
+        worked = [self._frame.instance.renewables[number].worked for number in resources]
+        totals = [load + before for load, before in zip(loads, worked, strict=True)]
+        return self._logic.maximum(totals, max(highs) + max(0, *worked))
 
     def _metered(self, resource: int, rates: Rates) -> tuple[Expression, int]:
         """The sum over all working ticks of amount times rate, and a limit to it."""

@@ -11,6 +11,7 @@ from solver.cpsat.logic import Expression, Literal, Logic, total
 from solver.cpsat.parts import Tasks, pieces_of
 from solver.cpsat.pauses import touching
 from solver.cpsat.tasks import ModeVariables, TaskVariables
+from solver.instance import Handover
 from solver.spans import FOREVER, Span, complement
 from solver.transfers import batch_count
 
@@ -71,7 +72,7 @@ def _work_for(mode: ModeVariables, units: Expression) -> tuple[Expression, int]:
     """The working time until so many units are done, as a numerator and a denominator."""
     task, quantity = mode.task, mode.task.task.quantity
     if isinstance(units, int):
-        share = Fraction(min(units, quantity), quantity)
+        share = Fraction(min(max(units, 0), quantity), quantity)
         if not isinstance(mode.duration, int):
             return mode.duration * share.numerator, share.denominator
         work = mode.mode.fixed + (mode.duration - mode.mode.fixed) * share
@@ -102,36 +103,34 @@ def deciding_batches(
     tasks: Tasks,
     feeder: TaskVariables,
     follower: TaskVariables,
-    size: int,
+    stated: Handover,
     lag_breaks: Sequence[Span],
     lags: Collection[int],
 ) -> Iterator[Expression]:
-    """The numbers of batches, other than the first and the last, that imply all the others.
+    """The numbers of batches, other than the first and the last of all, that imply the others.
 
-    While both tasks work on, the follower gains or loses evenly. So only the last whole batch and
-    those beside a pause can decide.
+    While both tasks work on, the follower gains or loses evenly. So only the outermost whole
+    batches and those beside a pause can decide.
     """
-    last = batch_count(size, feeder.task.quantity, follower.task.quantity) - 1
-    if last < 2:
+    logic, first = feeder.logic, max(2, stated.first_batch)
+    last = batch_count(stated, feeder.task.quantity, follower.task.quantity) - 1
+    if last < first:
         return
     feeds, follows = _pauses(tasks, feeder), _pauses(tasks, follower)
     edges = _edges_of_lags(lag_breaks, lags, feeder.window)
-    if last <= 2 + len(feeds) + len(follows) + 2 * len(edges):
-        yield from range(2, last + 1)
+    if last - first <= len(feeds) + len(follows) + 2 * len(edges):
+        yield from range(first, last + 1)
         return
-    yield last
-    for times, task, shifts in (
-        (feeds, feeder, [1]),
-        (follows, follower, [1]),
-        (edges, feeder, [0, 1]),
-    ):
+    yield from (first, last)
+    size = stated.transfer_batch
+    for times, shifts in ((feeds, [1]), (follows, [1]), (edges, [0, 1])):
+        task, earlier = (follower, stated.begun) if times is follows else (feeder, stated.made)
         for time in times:
-            done = _batches_by(tasks, task, time, size, is_strict=times is follows)
+            done = _batches_by(tasks, task, time, size, earlier, is_strict=times is follows)
             for shift in shifts:
-                number = task.logic.integer(1, last)
-                task.logic.model.add_min_equality(
-                    number, [task.logic.maximum([done + shift, 1], task.task.quantity + 1), last]
-                )
+                number, most = logic.integer(first, last), task.task.quantity + earlier + 1
+                limits = [logic.maximum([done + shift, first], most), last]
+                logic.model.add_min_equality(number, limits)
                 yield number
 
 
@@ -163,17 +162,21 @@ def _edges_of_lags(breaks: Sequence[Span], lags: Collection[int], window: Span) 
 
 
 def _batches_by(
-    tasks: Tasks, task: TaskVariables, time: Expression, size: int, is_strict: bool
+    tasks: Tasks, task: TaskVariables, time: Expression, size: int, earlier: int, is_strict: bool
 ) -> Expression:
-    """How many whole batches a task has done by a time or, if `is_strict`, before it."""
-    logic, most = task.logic, task.task.quantity // size
-    count, work = logic.integer(0, most), _work_before(tasks, task, time)
-    has_none, has_all = ~logic.is_past(count, 0), logic.is_past(count, most - 1)
-    following = logic.variable(count + 1, 0, most, ~has_all)
+    """How many whole batches a task has done by a time or, if `is_strict`, before it.
+
+    It had done `earlier` units before the work that it has in the model.
+    """
+    logic, least, most = task.logic, earlier // size, (task.task.quantity + earlier) // size
+    count, work = logic.integer(least, most), _work_before(tasks, task, time)
+    has_none, has_all = ~logic.is_past(count, least), logic.is_past(count, most - 1)
+    reached = logic.variable(count * size - earlier, 0, task.task.quantity, ~has_none)
+    following = logic.variable((count + 1) * size - earlier, 0, task.task.quantity, ~has_all)
     for mode in task.modes.values():
-        needed, scale = _work_for(mode, count * size)
+        needed, scale = _work_for(mode, reached)
         logic.require(needed + is_strict <= work * scale, mode.chosen, ~has_none)
-        needed, scale = _work_for(mode, following * size)
+        needed, scale = _work_for(mode, following)
         logic.require(needed + is_strict > work * scale, mode.chosen, ~has_all)
     return count
 

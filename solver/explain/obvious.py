@@ -14,7 +14,11 @@ def obvious_conflict(instance: Instance) -> list[Fault]:
     """Empty where there is none."""
     highest = {n: r.max_capacity for n, r in instance.renewables.items() if not r.has_providers}
     for number, task in enumerate(instance.work):
-        if task.owner is not None and task.fixed_start is not None:
+        is_kept = task.owner is not None and task.fixed_start is not None
+        stated = instance.stated_task(number)
+        if is_kept or (
+            instance.past and (stated in instance.past.facts or stated in instance.past.settled)
+        ):
             continue
         faults: list[Fault] = []
         if task.max_span is not None and not task.optional:

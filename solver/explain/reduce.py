@@ -16,6 +16,7 @@ _Limited = TypeVar("_Limited", Task, Order)
 
 def reduced(instance: Instance, kept: Sequence[Statement]) -> Problem:
     """Without objectives, and without the tasks that no kept statement concerns."""
+    instance = instance.plain
     problem, paths = instance.problem, {statement.path for statement in kept}
     concerned = set(range(len(problem.tasks)))
     if all(statement.tasks is not None for statement in kept):
@@ -29,11 +30,13 @@ def reduced(instance: Instance, kept: Sequence[Statement]) -> Problem:
         for number, resource in enumerate(problem.resources)
     ]
     tasks = [_task(_as_loaded(instance, n, paths), f"/tasks/{n}", paths) for n in sorted(concerned)]
+    names = {task.id for task in tasks}
     return problem.model_copy(
         update={
             "tasks": tasks,
             "transport": _transport(instance, resources) if "/transport" in paths else None,
-            "replanned": _past(instance, {task.id for task in tasks}),
+            "replanned": _past(instance, names),
+            "actuals": [actual for actual in problem.actuals if actual.task in names],
             "orders": [
                 _limited(order, f"/orders/{number}", paths)
                 for number, order in enumerate(problem.orders)
@@ -164,4 +167,6 @@ def _stock(stock: Stock, path: str, paths: set[str]) -> Stock:
     lift = 0 if path + floor_key(stock) in paths else _PLENTY
     has_ceiling = stock.capacity is not None and f"{path}/capacity" in paths
     capacity = (stock.capacity or 0) + lift if has_ceiling else None
-    return stock.model_copy(update={"initial": stock.initial + lift, "capacity": capacity})
+    on_hand = None if stock.on_hand is None else stock.on_hand + lift
+    levels = {"initial": stock.initial + lift, "on_hand": on_hand, "capacity": capacity}
+    return stock.model_copy(update=levels)

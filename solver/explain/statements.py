@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence, Set
+from dataclasses import replace
 from typing import NamedTuple
 
 from solver.errors import Fault, listed
@@ -30,9 +31,14 @@ class Statement(NamedTuple):
     """Names one of them, where the message is to end in their list."""
 
 
+def _as_stated(instance: Instance) -> Instance:
+    """The problem's own rules, with the facts to word them by."""
+    return replace(instance.plain, past=instance.past) if instance.past else instance
+
+
 def statements_of(instance: Instance) -> list[Statement]:
     """Those that a user would sooner see named come first."""
-    problem = instance.problem
+    instance, problem = _as_stated(instance), instance.problem
     found = _of_tasks(instance, range(len(problem.tasks)))
     listed_already = {statement.path for statement in found}
     for number, rule in enumerate(problem.constraints):
@@ -48,16 +54,25 @@ def statements_of(instance: Instance) -> list[Statement]:
         longest = _length(instance, instance.transport.longest)
         message = f"work takes up to {longest} from machine to machine"
         found.append(Statement("/transport", message, moved))
-    for number, users in enumerate(instance.users):
+    for number, users in enumerate(_users(instance)):
         found += _of_resource(
             instance, number, tuple(dict.fromkeys(map(instance.stated_task, users)))
         )
     return found
 
 
+def _users(instance: Instance) -> list[list[int]]:
+    """A started task may have taken a resource that it does not declare."""
+    users = [list(own) for own in instance.users]
+    for task, fact in instance.past.facts.items() if instance.past else ():
+        for usage in (*fact.moves, *(usage for piece in fact.pieces for usage in piece.usages)):
+            users[usage.resource].append(task)
+    return users
+
+
 def statements_among(instance: Instance, tasks: Set[int]) -> list[Statement]:
     """Those that would hold for these tasks even if all others were gone."""
-    own = tuple(sorted(tasks))
+    instance, own = _as_stated(instance), tuple(sorted(tasks))
     found = _of_tasks(instance, own)
     if instance.problem.horizon is not None:
         found.append(Statement("/horizon", _horizon(instance), own))
@@ -141,7 +156,7 @@ def task_statements(instance: Instance) -> list[Statement]:
         Statement(
             f"/tasks/{number}", f"no duration of {task.id} suits all that it {verbs}", (number,)
         )
-        for number, task in enumerate(instance.stated)
+        for number, task in enumerate(instance.plain.stated)
     ]
 
 
@@ -175,6 +190,13 @@ def _limits(
 
 
 def _takes(instance: Instance, task: int, amount: int = 0) -> str:
+    if fact := instance.past.facts.get(task) if instance.past else None:
+        if fact.rest or fact.is_timeless:
+            return (
+                f" (it needs {_length(instance, fact.rest)} more)" if fact.rest else " (it is done)"
+            )
+        state = "is under way until" if fact.remaining else "ended at"
+        return f" (it {state} {instance.clock.when(fact.end)})"
     modes = instance.tasks[task].modes
     least = min(mode.min_duration for mode in modes)
     length = "at least " * any((mode.own_longest or mode.max_duration) > least for mode in modes)
@@ -199,6 +221,8 @@ def _precedence(instance: Instance, link: Precedence) -> Statement:
         event = f"passes on each {handover.transfer_batch} units"
     message = f"{after} must {'end' if link.to_end else 'start'} {lag}after {before} {event}"
     message += ", which keeps its machines until then" * bool(handover and handover.is_blocking)
+    if instance.past and link.before in instance.past.facts:
+        message += _takes(instance, link.before).replace("(it", f"({before}", 1)
     return Statement(link.path, message, (link.before, link.after))
 
 
@@ -248,7 +272,8 @@ def capacity_key(resource: resources.Renewable) -> str:
 
 
 def floor_key(stock: resources.Stock) -> str:
-    return "/initial" if "initial" in stock.model_fields_set else ""
+    key = "initial" if stock.on_hand is None else "on_hand"
+    return f"/{key}" if key in stock.model_fields_set else ""
 
 
 def _renewable(instance: Instance, resource: resources.Renewable) -> Iterator[tuple[str, str]]:
@@ -300,6 +325,9 @@ def _hours(calendar: Calendar) -> str:
 
 def _stock(stock: resources.Stock) -> Iterator[tuple[str, str]]:
     changes = ", has only its listed changes" if stock.changes else ""
-    yield floor_key(stock), f"{stock.id} starts at {stock.initial}{changes} and cannot go below 0"
+    level = (
+        f"starts at {stock.initial}" if stock.on_hand is None else f"has {stock.on_hand} on hand"
+    )
+    yield floor_key(stock), f"{stock.id} {level}{changes} and cannot go below 0"
     if stock.capacity is not None:
         yield "/capacity", f"{stock.id} cannot hold more than {stock.capacity}"

@@ -54,6 +54,8 @@ class Board:
         self._is_settled = False
         self._has_stalled = False
         self.is_stopped = False
+        self.is_provisional = False
+        """Whether a later round goes on from its schedule, so that needs no tidying."""
         goes_backward = options.align == "late" or any(
             term.name == "work_in_progress" for term in instance.terms
         )

@@ -41,7 +41,7 @@ def run_stages(
         suspects = _search(board, searchers, search, selector, warnings)
     if board.status() == "infeasible":
         _explain(board, suspects)
-    elif board.best:
+    elif board.best and not board.is_provisional:
         is_directed = search.optimal is not None or board.best.source == "initial"
         _finish(board, searchers, is_directed, warnings)
 

@@ -137,7 +137,9 @@ def compute_windows(
 
 def _task_windows(instance: Instance, windows: list[Window]) -> list[TaskWindow]:
     iso, found = instance.clock.iso, []
-    for task, window in zip(instance.stated, windows, strict=False):
+    for number, (task, window) in enumerate(zip(instance.problem.tasks, windows, strict=False)):
+        if fact := instance.past.facts.get(number) if instance.past else None:
+            window = max(0, fact.start), max(0, fact.start)
         earliest, latest = window or (None, None)
         slack = window[1] - window[0] if window else None
         found.append(

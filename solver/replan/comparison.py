@@ -61,9 +61,12 @@ def _orders(
 def _changes(before: ScheduledTask | None, after: ScheduledTask | None) -> list[ChangeKind]:
     if before is None or after is None:
         return ["added" if before is None else "removed"]
+    # What lies before the origin is cut off in ticks, but not in dates.
+    is_cut = before.start <= 0 == after.start and after.start_at in (None, before.start_at)
+    start = 0 if is_cut else before.start
     differs: dict[ChangeKind, bool] = {
-        "moved": before.start != after.start,
-        "resized": before.end - before.start != after.end - after.start,
+        "moved": start != after.start,
+        "resized": max(start, before.end) - start != after.end - after.start,
         "reassigned": before.mode != after.mode
         or set(required_by(before)) != set(required_by(after)),
     }

@@ -1,25 +1,21 @@
 """The derived problem, while it is being written."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
-from solver.clock import Exact
 from solver.errors import Fault
 from solver.instance import Instance, Verb
 from solver.replan.earlier import Document
-from solver.schema.fields import DECIMAL_PLACES
-from solver.schema.tasks import Rate, Work
+from solver.schema.tasks import Rate
 
-_EDITED = ("tasks", "resources", "orders", "precedences", "constraints", "objectives")
+_EDITED = ("tasks", "orders", "precedences", "constraints", "objectives")
 _HELD = ("requires", "provides")
-_MILLION = 10**DECIMAL_PLACES
 
 
 class Draft:
     """Its items are shallow copies: set their keys, but change no list or object below them.
 
-    Tasks, resources and orders keep their positions. An item set to `{}` is left out.
+    Tasks, resources and orders keep their positions.
     """
 
     def __init__(self, problem: Mapping[str, Any], instance: Instance, now: int) -> None:
@@ -31,12 +27,12 @@ class Draft:
             self.root[key] = [dict(item) for item in self.root.get(key, ())]
         self._write_out_routings()
         self.record = self.root["replanned"] = Document(now=now)
+        self.root["now"] = now
         self.tasks: list[Document] = self.root["tasks"]
-        self.resources: list[Document] = self.root["resources"]
         self._pinned_modes: dict[str, str | None] = {}
 
     def _write_out_routings(self) -> None:
-        """The past differs from order to order."""
+        """Baselines and pins differ from order to order."""
         problem = self.instance.problem
         for key, items in (("tasks", problem.tasks), ("precedences", problem.precedences)):
             made = items[len(self.root[key]) :]
@@ -54,13 +50,9 @@ class Draft:
     def when(self, tick: int) -> str:
         return self.instance.clock.iso(tick) or str(tick)
 
-    def point(self, time: Exact) -> int | str | None:
-        """As a problem states it."""
-        return time if isinstance(time, int) else self.instance.clock.iso(time)
-
-    def ticks(self, count: int) -> str:
-        clock = self.instance.clock
-        return f"{count} {clock.unit if clock.is_dated else 'tick'}{'' if count == 1 else 's'}"
+    def point(self, tick: int) -> int | str:
+        """As a date where there are any, so that it outlasts a change of the origin."""
+        return self.instance.clock.iso(tick) or max(0, tick)
 
     def pin(
         self,
@@ -90,39 +82,18 @@ class Draft:
             ]
             usages = {**usages, **{k: [u for way in ways for u in way.get(k, ())] for k in _HELD}}
         given |= {verb: listed for verb, listed in usages.items() if listed}
-        given |= {"fixed_start": start, "duration": self._duration(task, own or stated, duration)}
+        # A rate stays, as transfer batches count units from the end of its fixed part.
+        rate = stated.duration if own is None or own.duration is None else own.duration
+        given["duration"] = rate.model_dump() if isinstance(rate, Rate) else duration
+        given["fixed_start"] = start
         if mode is not None:
             given["modes"] = [{"id": mode, "cost": own.cost if own else 0}]
         self._pinned_modes[stated.id] = mode
 
-    def _duration(self, task: int, work: Work, ticks: int) -> int | Document:
-        """Transfer batches count units from the end of the fixed part, so that is kept."""
-        found = self.instance.tasks[task]
-        rate = (
-            self.instance.problem.tasks[task].duration if work.duration is None else work.duration
-        )
-        if (
-            not isinstance(rate, Rate)
-            or task not in self._transferring
-            or found.quantity >= _MILLION
-        ):
-            return ticks
-        number = next((n for n, mode in enumerate(found.modes) if mode.id == work.id), 0)
-        if (rest := ticks - found.modes[number].fixed) < 0:
-            return {"fixed": ticks}
-        return {"fixed": rate.fixed, "per_unit": rest * _MILLION // found.quantity / _MILLION}
-
-    @cached_property
-    def _transferring(self) -> set[int]:
-        links = self.instance.precedences
-        return {
-            t for link in links if link.handover and link.handover.transfer_batch for t in link[:2]
-        }
-
     def document(self) -> Document:
         for owner, key in self._sums():
             owner[key] = [self._possible(term) for term in owner[key]]
-        return self.root | {key: [item for item in self.root[key] if item] for key in _EDITED}
+        return self.root
 
     def _sums(self) -> Iterator[tuple[Document, str]]:
         for owner in (*self.root["objectives"], *self.root["constraints"]):

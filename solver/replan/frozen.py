@@ -1,18 +1,16 @@
 """Pins the tasks before the frozen time, but for those that can no longer stay."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 from itertools import chain
 
 from solver.check import links, resource_rules, side_rules, task_rules
 from solver.check.picture import Picture
-from solver.instance import Precedence
-from solver.replan.choices import Usages, listed, placements
+from solver.compile.state.hours import shortages
+from solver.instance import Instance, Precedence
 from solver.replan.draft import Draft
-from solver.replan.hours import touching
-from solver.replan.runs import passing_stops
-from solver.replan.setups import PlannedSetups
-from solver.schema.schedule import ScheduledTask
+from solver.replan.warm_start import listed, placement, placements
+from solver.schema.schedule import ScheduledSetup, ScheduledTask
 from solver.solution import Placement
 
 _CAREFUL_ROUNDS = 20
@@ -32,61 +30,66 @@ _RULES = (
 
 def freeze(
     draft: Draft,
-    past: Picture,
+    future: Instance,
     plan: Mapping[int, ScheduledTask],
-    setups: PlannedSetups,
+    setups: Sequence[ScheduledSetup],
     until: int,
     pinned: Set[int],
 ) -> None:
-    """`past` is of the draft as it stands, and `plan` has the tasks planned from now on.
-
-    The others make way for those that a planner has `pinned`.
-    """
-    instance, zone = past.instance, _Zone(draft, past, plan, setups, until, pinned)
+    """`future` is the draft as it stands. The others make way for those that are `pinned`."""
+    zone = _Zone(draft, future, plan, setups, until, pinned)
     zone.thaw_what_cannot_stay()
 
-    def facts(task: int, placed: Placement) -> tuple[int, int, Usages]:
-        mode = instance.tasks[task].modes[placed.mode]
-        return placed.start, placed.duration, listed(instance, mode, placed.amounts)
+    def facts(task: int, placed: Placement) -> tuple[int, int, Mapping[str, object]]:
+        return (
+            placed.start,
+            placed.duration,
+            listed(future, future.tasks[task].modes[placed.mode], placed),
+        )
 
-    for task, placed in zone.frozen.items():
-        start, duration, usages = facts(task, placed)
+    for task in sorted(zone.frozen.keys() - zone.started):
+        start, duration, usages = facts(task, placed := zone.frozen[task])
         parts = [facts(*part) for part in zone.parts[task].items()]
-        draft.pin(task, start, duration, instance.tasks[task].modes[placed.mode].id, usages, parts)
+        draft.pin(task, start, duration, future.tasks[task].modes[placed.mode].id, usages, parts)
 
 
 class _Zone:
+    """The rest of a started task is never frozen, but it is tried where it was planned."""
+
     def __init__(
         self,
         draft: Draft,
-        past: Picture,
+        instance: Instance,
         plan: Mapping[int, ScheduledTask],
-        setups: PlannedSetups,
+        setups: Sequence[ScheduledSetup],
         until: int,
         pinned: Set[int],
     ) -> None:
-        instance = self._instance = past.instance
-        self._draft, self._past, self._setups = draft, past.solution, setups
+        assert instance.past is not None
+        self._instance, self._draft, self._setups = instance, draft, setups
+        self._past, self.started = instance.past.settled, instance.past.facts.keys()
         self._plan, self._until, self._pinned = plan, until, pinned
         self._links: dict[int, list[Precedence]] = defaultdict(list)
         for link in instance.precedences:
             self._links[link.before].append(link)
+            self._links[link.after] += [link] * ((link.handover or link).max_lag is not None)
         self._later = {task for task, entry in plan.items() if entry.start >= until}
         self.frozen: dict[int, Placement] = {}
         self.parts: dict[int, dict[int, Placement]] = {}
         for task, entry in plan.items():
-            if entry.start < until and (placed := placements(instance, task, entry)):
-                self.frozen[task], self.parts[task] = placed.pop(task), placed
-            elif entry.start < until:
-                self._warn(task, "its mode or resources are gone")
+            if task in self.started or draft.now <= entry.start < until:
+                if placed := placements(instance, task, entry):
+                    self.frozen[task], self.parts[task] = placed.pop(task), placed
+                else:
+                    self._warn(task, "its mode or resources are gone")
 
     def thaw_what_cannot_stay(self) -> None:
         for task, found in enumerate(self._instance.stated):
-            is_placed = self._past[task] or task in self.frozen or task in self._later
+            is_placed = task in self._past or task in self.frozen or task in self._later
             if not is_placed and (task in self._plan or not found.optional):
                 self._thaw_successors(task)
-        clashes, rounds = list(self._in_stops()), 0
-        while clashes := clashes or list(self._clashes()):
+        rounds = 0
+        while clashes := list(self._held_up()) or list(self._clashes()):
             if (rounds := rounds + 1) > _CAREFUL_ROUNDS:
                 first = min(self.frozen[task].start for task, _ in clashes)
                 behind = (task for task, placed in self.frozen.items() if placed.start >= first)
@@ -95,47 +98,77 @@ class _Zone:
                 if self.frozen.pop(task, None):
                     self._warn(task, reason)
                     self._thaw_successors(task)
-            clashes = []
 
     def _warn(self, task: int, reason: str) -> None:
-        if task not in self._pinned:
+        if task not in self._pinned and task not in self.started:
             self._draft.warn_of(task, "", f"cannot stay frozen: {reason}")
 
     def _thaw_successors(self, first: int) -> None:
         thawed = [first]
         for task in thawed:
             for link in self._links.get(task, ()):
-                if self.frozen.pop(link.after, None):
-                    self._warn(link.after, f"it waits for {self._instance.tasks[task].id}")
-                    thawed.append(link.after)
+                other = link.before if link.after == task else link.after
+                if self.frozen.pop(other, None):
+                    self._warn(other, f"it waits for {self._instance.tasks[task].id}")
+                    thawed.append(other)
 
     def _picture(self) -> Picture:
-        own = self.frozen | {n: p for task in self.frozen for n, p in self.parts[task].items()}
-        solution = [placed or own.get(task) for task, placed in enumerate(self._past)]
-        picture = Picture(self._instance, solution)
-        if not self._instance.setup_tasks:
+        instance, parts = self._instance, (self.parts[task] for task in self.frozen)
+        own = {**self._past, **self.frozen, **{n: p for each in parts for n, p in each.items()}}
+        picture = Picture(instance, [*map(own.get, range(len(instance.tasks)))])
+        if not instance.setup_tasks:
             return picture
-        setups = zip(solution, self._setups.placed_in(picture), strict=True)
-        return Picture(self._instance, [kept or planned for kept, planned in setups])
+        for machine, changeovers in picture.changeovers.items():
+            planned = [s for s in self._setups if s.resource == instance.resources[machine].id]
+            for _, after, ticks in changeovers:
+                number, start = (
+                    instance.setup_tasks.get((after, machine)),
+                    picture.placed[after].start,
+                )
+                setup = max(
+                    (s for s in planned if s.end <= start), key=lambda s: s.end, default=None
+                )
+                if ticks and number is not None and setup:
+                    setup = setup.model_copy(update={"start": max(setup.start, self._draft.now)})
+                    own |= (
+                        {number: p} if (p := placement(instance, number, 0, setup, ticks)) else {}
+                    )
+        return Picture(instance, [*map(own.get, range(len(instance.tasks)))])
 
-    def _in_stops(self) -> Iterator[tuple[int, str]]:
-        """The checker would name only the first of a row of them in each round."""
-        for number, held in self._picture().held.items():
-            resource = self._instance.renewables[number]
-            stops = passing_stops(resource)
+    def _held_up(self) -> Iterator[tuple[int, str]]:
+        """By a stop, or by a part that waits in the machine for a task that is not frozen."""
+        instance, picture = self._instance, self._picture()
+        blocked: dict[int, int] = {}
+        for task, successors in instance.blocked_by.items():
+            if any(after not in picture.placed and after in self._plan for after in successors):
+                for last in picture.pieces(task)[-1:]:
+                    for machine in picture.machines(last):
+                        blocked[machine] = min(
+                            blocked.get(machine, self._until), picture.placed[last].end
+                        )
+        for number, held in picture.held.items():
+            resource, stops = instance.renewables[number], shortages(instance.renewables[number], 1)
             for start, end, _, holder in held:
-                task = self._instance.stated_task(holder)
-                if task in self.frozen and touching(stops, start, end):
+                if (task := instance.stated_task(holder)) not in self.frozen:
+                    continue
+                if any(since < end and start < until for since, until in stops):
                     yield task, f"{resource.id} is stopped"
+                elif (
+                    blocked.get(number, self._until) <= start < picture.placed[holder].end <= end
+                    and number in blocked
+                ):
+                    yield task, f"{resource.id} is blocked"
 
     def _clashes(self) -> Iterator[tuple[int, str]]:
         """For each broken rule, the frozen task in it that starts last."""
         picture, index = self._picture(), self._instance.task_index
         for violation in chain.from_iterable(rule(picture) for rule in _RULES):
-            tasks = [index[name] for name in violation.tasks if index[name] in self.frozen]
+            tasks = [index[name] for name in violation.tasks if index.get(name) in self.frozen]
             if tasks and not self._others_may_mend(violation.rule, violation.path):
                 last = max(tasks, key=lambda t: (t not in self._pinned, self.frozen[t].start))
-                yield last, violation.message
+                others = [name for name in violation.tasks if name != self._instance.tasks[last].id]
+                is_taken = violation.rule in ("capacity", "load") and others
+                yield last, f"it would clash with {others[0]}" if is_taken else violation.message
         for number in self._instance.stocks:
             yield from self._stock_clash(picture, number)
 

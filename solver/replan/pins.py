@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping, Set
 
 from solver.compile.context import Context
+from solver.compile.state.choices import whole_modes
 from solver.instance import Mode, Verb
-from solver.replan.choices import placements, whole_modes
 from solver.replan.draft import Draft
 from solver.replan.earlier import Document, Plan
+from solver.replan.warm_start import placements
 from solver.schema.replan import Situation
 from solver.schema.schedule import ChosenUsage, GivenUsage, ScheduledTask
 from solver.schema.state import Pin

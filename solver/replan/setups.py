@@ -1,103 +1,113 @@
-"""The setups that have begun, where they require something or wait for their part."""
+"""Which setups have begun: those that the earlier plan had, once machine and setter were free."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
 
-from solver.check.picture import Picture, work_time_of
-from solver.check.resource_rules import setup_opens
-from solver.instance import Instance, Mode
-from solver.replan.choices import Amounts, listed, placement
-from solver.replan.draft import Draft
-from solver.replan.earlier import Document
+from solver.check.worktime import work_times
+from solver.compile.state.choices import stations
+from solver.compile.state.families import Families
+from solver.instance import Verb
+from solver.past import Changeover, Fact, Piece
+from solver.replan.bookings import Bookings
+from solver.replan.earlier import pieces_of
+from solver.replan.known import Known
 from solver.schema.schedule import ScheduledSetup
-from solver.solution import Placement, Solution
 
 
-class PlannedSetups:
-    def __init__(self, setups: Iterable[ScheduledSetup]) -> None:
-        self._by_task: dict[str, list[ScheduledSetup]] = defaultdict(list)
-        for setup in setups:
-            self._by_task[setup.after].append(setup)
+class Setups:
+    def __init__(self, known: Known, families: Families, bookings: Bookings, now: int) -> None:
+        self._known, self._shop, self._bookings, self._now = known, known.shop, bookings, now
+        self.families = families
+        self._loaded: set[tuple[int, int]] = set()
+        self._planned: dict[tuple[str, int], list[ScheduledSetup]] = defaultdict(list)
+        """By machine, and the start of what they were planned for."""
+        for setup in known.setups:
+            entry = known.entries.get(setup.after)
+            starts = (work.start for work in (pieces_of(entry) if entry else ()))
+            if (start := next((time for time in starts if time >= setup.end), None)) is not None:
+                self._planned[setup.resource, start].append(setup)
 
-    def before(self, picture: Picture, machine: int, task: int) -> ScheduledSetup | None:
-        """The one that was planned for a placed task, part or load."""
-        instance, placed = picture.instance, picture.placed[task]
-        load = picture.load_of.get(task) if machine in picture.loads else None
-        own = [
-            setup
-            for name in picture.names(*load.tasks if load else [task])
-            for setup in self._by_task.get(name, ())
-            if setup.resource == instance.resources[machine].id
-        ]
-        return min(own, key=lambda setup: abs(setup.end - placed.start), default=None)
+    def prepare(self, task: int, piece: Piece, ready: int, is_certain: bool = False) -> str | None:
+        """Notes the setups before a piece, or says why there was no time for them."""
+        found, plan = [], self._known.plans.get(task)
+        starts = [each.start for each in plan.pieces] if plan else [piece.start]
+        planned = min(starts, key=lambda start: abs(start - piece.start))
+        machines = stations(self._shop, piece.usages) if piece.end > piece.start else set()
+        for machine in machines:
+            ticks = self.families.ticks(machine, self._shop.tasks[task].family, piece.start)
+            if ticks and (machine, piece.start) not in self._loaded:
+                setup = self._setup(task, machine, planned, ticks, ready, piece.start)
+                if setup and not setup.remaining:
+                    found.append(setup)
+                elif not is_certain:
+                    return f"{self._shop.resources[machine].id} was not set up in time"
+        self._loaded.update((machine, piece.start) for machine in machines)
+        for setup in found:
+            self._take(setup)
+        return None
 
-    def placed_in(self, picture: Picture) -> Solution:
-        """Its solution with the setups that it needs, as far as they were planned."""
-        solution = list(picture.solution)
-        for number, machine, _, after, ticks in _needed(picture):
-            if planned := self.before(picture, machine, after):
-                solution[number] = placement(picture.instance, number, 0, planned, ticks)
-        return solution
+    def begin_next(self, facts: Mapping[int, Fact], ready: Callable[[int, Piece], int]) -> None:
+        """The setup for the first waiting task of each machine."""
+        firsts: dict[int, tuple[int, int, Piece]] = {}
+        for task, plan in self._known.plans.items():
+            earlier = len(self._known.facts[task].pieces) if task in self._known.facts else 0
+            begun = max(0, len(facts[task].pieces) - earlier) if task in facts else 0
+            for piece in plan.pieces[begun:] if task not in facts or facts[task].rest else ():
+                for machine in stations(self._shop, piece.usages) if piece.duration else ():
+                    firsts[machine] = min(
+                        firsts.get(machine, own := (piece.start, task, piece)), own
+                    )
+        for machine, (start, task, piece) in sorted(firsts.items(), key=lambda item: item[1]):
+            arrives = facts[task].end if task in facts else ready(task, piece)
+            ticks = self.families.ticks(machine, self._shop.tasks[task].family)
+            setup = self._setup(task, machine, start, ticks, arrives, self._now) if ticks else None
+            if setup and self._known.has_setups:
+                self._take(setup)
 
-    def settled_in(self, past: Picture) -> Solution:
-        """Likewise, but one that no longer fits began as soon as it could, or is left out."""
-        solution = list(self.placed_in(past))
-        for number, machine, before, after, ticks in _needed(past):
-            mode, planned = past.instance.tasks[number].modes[0], solution[number]
-            opens, solution[number] = setup_opens(past, machine, before, after), None
-            amounts = planned.amounts if planned else _first_choice(mode)
-            time = work_time_of(past.instance, mode, amounts, opens, ticks)
-            for start in (max(opens, planned.start if planned else 0), opens):
-                if (end := time.done(start, ticks)) <= past.placed[after].start:
-                    solution[number] = Placement(0, time.resume(start), end, ticks, amounts)
-                    break
-        return solution
+    def _take(self, setup: Changeover) -> None:
+        self.families.add_setup(setup)
+        self._bookings.hold(f"the setup of {self._shop.resources[setup.machine].id}", setup.piece)
 
+    def _setup(
+        self, task: int, machine: int, start: int, ticks: int, ready: int, until: int
+    ) -> Changeover | None:
+        """As much of it as was done by `until`, for a piece that was planned for `start`."""
+        shop, resource = self._shop, self._shop.renewables[machine]
+        planned = next(iter(self._planned.get((resource.id, start), ())), None)
+        last = self.families.last(
+            machine, max(until, self._now + 1) if until == self._now else until
+        )
+        free = self._bookings.free(machine, until + (until == self._now))
+        before, rules = last.task if last else None, resource.setup
+        if rules is None or (self._known.has_setups and not self._is_planned(planned, before)):
+            return None
+        limits = [self._known.since, planned and planned.start, last and last.time, free]
+        opens = max(
+            time for time in [*limits, ready if rules.attached else None] if isinstance(time, int)
+        )
+        usages = tuple(self._known.listed(planned, [Verb.REQUIRES])) if planned else ()
+        needs: Counter[int] = Counter()
+        for usage in usages:
+            needs[usage.resource] += usage.max_amount
+        time = work_times(shop).of_needs(
+            tuple(needs.items()), None if rules.during_downtime else machine
+        )
+        for since in sorted(
+            {opens, *(end for n in needs for end in self._bookings.ends(n, opens))}
+        ):
+            if (since := time.resume(since)) >= until:
+                break
+            end = time.done(since, ticks)
+            piece = Piece(since, end, tuple(time.segments(since, end)), usages).until(until)
+            if self._bookings.shortage(piece) is None:
+                names = before, shop.tasks[task].id, shop.families[shop.tasks[task].family]
+                return Changeover(machine, *names, piece, piece.duration, ticks - piece.duration)
+        return None
 
-def _needed(picture: Picture) -> Iterator[tuple[int, int, int | None, int, int]]:
-    """The setup's own task, its machine, and its changeover."""
-    tasks = picture.instance.setup_tasks
-    for machine, changeovers in picture.changeovers.items() if tasks else ():
-        for before, after, ticks in changeovers:
-            if ticks and (after, machine) in tasks:
-                yield tasks[after, machine], machine, before, after, ticks
-
-
-def _first_choice(mode: Mode) -> Amounts:
-    left, amounts = [fewest for fewest, _ in mode.groups], list[int | None]()
-    for usage in mode.usages:
-        amounts.append(usage.min_amount if usage.group < 0 or left[usage.group] else None)
-        if usage.group >= 0:
-            left[usage.group] = max(0, left[usage.group] - 1)
-    return tuple(amounts)
-
-
-def listing(instance: Instance, placed: Mapping[int, Placement]) -> Iterator[tuple[int, Document]]:
-    """The setups among these, as a schedule lists them, each with the task that it prepares."""
-    for (owner, machine), number in instance.setup_tasks.items():
-        if setup := placed.get(number):
-            usages = listed(instance, instance.tasks[number].modes[0], setup.amounts)
-            names = {"resource": instance.resources[machine].id, "after": instance.tasks[owner].id}
-            yield owner, names | {"start": setup.start, "requires": usages["requires"]}
-
-
-def keep_begun(
-    draft: Draft, whole: Picture, started: Iterable[int], planned: PlannedSetups
-) -> None:
-    """Notes the setups before now. `whole` has the past, and what is planned to follow it."""
-    instance, kept = whole.instance, set(started)
-    for owner, setup in listing(instance, whole.placed):
-        if owner in kept or setup["start"] < draft.now:
-            stated = instance.stated_task(owner)
-            part = instance.tasks[stated].parts.index(owner) if owner != stated else 0
-            draft.record.setdefault("setups", []).append(setup | {"part": part})
-    for machine, changeovers in whole.changeovers.items():
-        rules = instance.renewables[machine].setup
-        after = next((task for _, task, _ in changeovers if task not in kept), None)
-        if not (rules and rules.attached) or after is None:
-            continue
-        if (begun := planned.before(whole, machine, after)) and begun.start < draft.now:
-            load = whole.load_of.get(after) if machine in whole.loads else None
-            for task in map(instance.stated_task, load.tasks if load else [after]):
-                found = instance.tasks[task]
-                draft.record.setdefault("releases", {})[found.id] = max(0, found.release)
+    def _is_planned(self, planned: ScheduledSetup | None, before: str | None) -> bool:
+        """Whether the plan had it after work of the family that the machine really had."""
+        if planned is None or planned.before is None or before is None:
+            return planned is not None
+        tasks = [self._shop.task_index.get(name) for name in (planned.before, before)]
+        found = [self._shop.tasks[task] for task in tasks if task is not None]
+        return len(found) < 2 or found[0].load_family == found[1].load_family

@@ -10,6 +10,8 @@ from solver.check.resource_rules import setup_opens
 from solver.check.summary import all_measures
 from solver.instance import Instance, Usage, Verb
 from solver.memory import paused_collector
+from solver.past import Past
+from solver.report.shop import shop_picture
 from solver.schema.schedule import ChosenUsage, ObjectiveValue, Schedule, Statistics, Status
 from solver.solution import Solution
 
@@ -24,8 +26,8 @@ def build_schedule(
     statistics: Statistics,
 ) -> Schedule:
     with paused_collector():
-        picture = Picture(instance, solution)
-        measures = Measures(picture)
+        planned = Picture(instance, solution)
+        picture, measures = shop_picture(planned), Measures(planned)
         objectives = [
             ObjectiveValue(
                 value=level.shown(measures.sum(level.terms)),
@@ -39,18 +41,18 @@ def build_schedule(
                 "status": status,
                 "makespan": measures.makespan(),
                 "objectives": objectives,
-                "tasks": list(_tasks(picture)),
-                "setups": list(_setups(picture)),
+                "tasks": list(_tasks(picture, instance.past)),
+                "setups": [*_begun_setups(instance), *_setups(planned)],
                 "loads": list(_loads(picture)),
-                "orders": list(_orders(picture)),
-                "measures": all_measures(picture),
+                "orders": list(_orders(picture, instance.past)),
+                "measures": all_measures(planned, picture),
                 "warnings": instance.warnings,
                 "statistics": statistics,
             }
         )
 
 
-def _tasks(picture: Picture) -> Iterator[_Document]:
+def _tasks(picture: Picture, past: Past | None) -> Iterator[_Document]:
     instance, clock = picture.instance, picture.instance.clock
     listings: dict[tuple[int, tuple[int | None, ...]], _Document] = {}
     for number, (task, placed) in enumerate(zip(instance.stated, picture.solution, strict=False)):
@@ -79,8 +81,21 @@ def _tasks(picture: Picture) -> Iterator[_Document]:
         if number in instance.blocked_by:
             entry["released"] = picture.free(picture.pieces(number)[-1])
         if clock.is_dated:
-            entry |= {"start_at": clock.iso(start), "end_at": clock.iso(end)}
+            times = _real_times(picture, past, [number])
+            entry |= dict(zip(("start_at", "end_at"), map(clock.iso, times), strict=False))
         yield entry
+
+
+def _real_times(picture: Picture, past: Past | None, tasks: Sequence[int]) -> list[int]:
+    """Their first start and last end, which may lie before the origin. None where not known."""
+    spans = []
+    for task in tasks:
+        _, start, end, _, _ = picture.placed[task]
+        if (fact := past.facts.get(task) if past else None) is None:
+            spans.append((start, end))
+        elif not fact.is_timeless:
+            spans.append((fact.start, end if fact.rest else fact.end))
+    return [min(start for start, _ in spans), max(end for _, end in spans)] if spans else []
 
 
 def _work(picture: Picture, task: int) -> _Document:
@@ -118,6 +133,25 @@ def _listing(instance: Instance, usages: list[tuple[Usage, int]]) -> _Document:
     return listing
 
 
+def _begun_setups(instance: Instance) -> Iterator[_Document]:
+    for setup in instance.past.setups if instance.past else ():
+        start, end, segments, usages = setup.piece.since(0)
+        names = [name if name in instance.task_index else None for name in setup[1:3]]
+        if start < end and names[1]:
+            entry: _Document = {"before": names[0], "after": names[1], "start": start, "end": end}
+            if usages:
+                entry |= _listing(instance, [(usage, usage.max_amount) for usage in usages])
+                entry["segments"] = segments
+            yield entry | {"resource": instance.resources[setup.machine].id}
+
+
+def _before(instance: Instance, machine: int, task: int | None) -> str | None:
+    """A machine's first waiting task follows the last that has started on it."""
+    if task is not None and not len(instance.problem.tasks) <= task < len(instance.stated):
+        return instance.tasks[task].id
+    return instance.past.last_tasks.get(machine) if instance.past else None
+
+
 def _setups(picture: Picture) -> Iterator[_Document]:
     instance = picture.instance
     for machine, changeovers in picture.changeovers.items():
@@ -128,7 +162,7 @@ def _setups(picture: Picture) -> Iterator[_Document]:
                 task = instance.setup_tasks.get((after, machine))
                 yield {
                     "resource": instance.resources[machine].id,
-                    "before": None if before is None else instance.tasks[before].id,
+                    "before": _before(instance, machine, before),
                     "after": instance.tasks[after].id,
                     "start": start,
                     "end": counted.done(start, ticks),
@@ -146,18 +180,24 @@ def _loads(picture: Picture) -> Iterator[_Document]:
             }
 
 
-def _orders(picture: Picture) -> Iterator[_Document]:
+def _orders(picture: Picture, past: Past | None) -> Iterator[_Document]:
     instance = picture.instance
-    for order, given in zip(instance.orders, instance.problem.orders, strict=True):
-        placed = [picture.placed[task] for task in order.tasks if task in picture.placed]
+    for order, given, item in zip(
+        instance.orders, instance.problem.orders, instance.deliverables, strict=False
+    ):
+        present = [task for task in order.tasks if task in picture.placed]
+        placed, times = (
+            [picture.placed[task] for task in present],
+            _real_times(picture, past, present),
+        )
         end = max((each.end for each in placed), default=None)
         yield {
             "id": order.id,
             "start": min((each.start for each in placed), default=None),
             "completion": end,
             "due": order.due,
-            "tardiness": 0 if end is None or order.due is None else max(0, end - order.due),
-            "completion_at": None if end is None else instance.clock.iso(end),
+            "tardiness": 0 if end is None or item.due is None else max(0, end - item.due),
+            "completion_at": instance.clock.iso(times[1]) if times else None,
             "name": given.name,
             "metadata": given.metadata,
         }

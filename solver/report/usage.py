@@ -8,6 +8,7 @@ from solver.check.measures import Measures
 from solver.check.picture import Picture, net_changes
 from solver.instance import Instance
 from solver.memory import paused_collector
+from solver.report.shop import shop_picture
 from solver.schema.usage import (
     LevelStep,
     LoadStep,
@@ -22,7 +23,7 @@ from solver.spans import FOREVER, Span, merged
 
 def usage_report(instance: Instance, solution: Solution) -> UsageReport:
     with paused_collector():
-        picture = Picture(instance, solution)
+        picture = shop_picture(Picture(instance, solution))
         makespan = Measures(picture).makespan()
         # Resources with equal hours share their stretches, of which decades have very many.
         up_to = cache(partial(_up_to, last=makespan))

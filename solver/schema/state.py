@@ -134,7 +134,7 @@ class Replanned(Input):
     begun_setups: list[BegunSetup] = []
     families: dict[Id, MachineFamily] = {}
     """By machine, where no actual tells it."""
-    counted: Point | None = None
-    """When the stocks had their `on_hand`, if that was before `now`."""
+    counted: dict[Id, Point] = {}
+    """By stock: when it had its `on_hand`, if that was before `now`."""
     left: list[Id] = []
     """The tasks that were reported on, though they have left the problem."""

@@ -90,7 +90,7 @@ def most_work(tables: Tables, scheme: Scheme, plan: ActivityList, subject: int) 
                 _add_work(tables, scheme, way.pieces, way.pieces_end, work)
     most, subjects = 0, tables.sums.subjects
     for row in range(subject + 1, subject + 1 + subjects[subject]):
-        most = max(most, scheme.gaps[subjects[row]])
+        most = max(most, scheme.gaps[subjects[row]] + subjects[row + subjects[subject]])
     for resource in range(len(scheme.gaps)):
         scheme.gaps[resource] = 0
     scheme.progress[0].work += len(plan.order)

@@ -93,14 +93,16 @@ def _start_for_batches(
         variant = slots[target].variant
     detail, quantity = tables.details[variant], tables.tasks[target].quantity
     supplied, lag_calendar = tables.tasks[source].quantity, link.calendar if lag else 0
-    count = -(-min(supplied, quantity) // link.units)
-    least, done, step = ABSENT, 0, 1
+    count = -(-min(supplied + link.made, quantity + link.begun) // link.units)
+    skipped = min(count - 1, max(link.made // link.units, -(-link.begun // link.units)))
+    least, done, step = ABSENT, skipped, 1
     last_handed = last_made = last_arrival = 0
     while done < count:
         number = done + max(1, min(step, count - 1 - done))
         handed, made, spare = end, 0, 0
         if number < count:
-            handed, made, spare = _passed_on(tables, slots, source, start, number * link.units)
+            units = number * link.units - link.made
+            handed, made, spare = _passed_on(tables, slots, source, start, units)
         arrives = _lagged(tables, link, handed, lag)
         counted = worked_between(tables.calendars, lag_calendar, last_handed - 1, handed)
         usable = worked_between(tables.calendars, calendar, last_arrival - 1, arrives)
@@ -111,9 +113,9 @@ def _start_for_batches(
         if number > done + 1 and counted and usable and not is_even:
             step = (number - done) >> 1
             continue
-        done, step = number, count if done == 0 else 2 * (number - done)
+        done, step = number, count if done == skipped else 2 * (number - done)
         last_handed, last_made, last_arrival = handed, made, arrives
-        work = (detail.total - detail.fixed) * (number - 1) * link.units
+        work = (detail.total - detail.fixed) * max(0, (number - 1) * link.units - link.begun)
         ticks, begun = detail.fixed + work // quantity, work % quantity
         # A batch may be done early in a tick, and be taken up later in the same one.
         if spare and worked_between(tables.calendars, lag_calendar, handed - 1, handed):
@@ -142,7 +144,10 @@ def link_time(
         lag += _trip(tables, link, slots[last_piece(tables, slots, source)].variant, variant)
     if link.units == 0:
         return _lagged(tables, link, time, lag), ABSENT
-    first = _lagged(tables, link, _passed_on(tables, slots, source, time, link.units)[0], lag)
+    first = 0
+    if link.made < link.units and link.begun == 0:
+        handed = _passed_on(tables, slots, source, time, link.units - link.made)[0]
+        first = _lagged(tables, link, handed, lag)
     return first, _start_for_batches(tables, slots, link, source, time, end, lag, variant)
 
 

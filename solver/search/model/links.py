@@ -57,21 +57,27 @@ class MinimumLags:
         if stated.has_transport and transport:
             trips = self._resources.setup_rows[NONE], transport.default
         attaches = after in self._attached and not to_end
-        row = self._row(
-            stated.min_lag, calendar, True, *trips, stated.transfer_batch, False, attaches
-        )
+        batches = stated.transfer_batch, False, attaches, stated.made, stated.begun
+        row = self._row(stated.min_lag, calendar, True, *trips, *batches)
         guess = link.min_lag if stated.calendar is None or stated.min_lag >= 0 else stated.min_lag
         forward.append((before, after, guess, from_end, to_end, row))
         if stated.max_lag is not None:
             row = (
-                self._row(-stated.max_lag, calendar, False, NONE, 0, 0, False, False)
+                self._row(-stated.max_lag, calendar, False, NONE, 0, 0, False, False, 0, 0)
                 if calendar
                 else NONE
             )
             backward.append((after, before, -stated.max_lag, to_end, link.points[0], row))
         if stated.is_blocking:
             backward.append(
-                (after, before, 0, False, True, self._row(0, 0, False, NONE, 0, 0, True, False))
+                (
+                    after,
+                    before,
+                    0,
+                    False,
+                    True,
+                    self._row(0, 0, False, NONE, 0, 0, True, False, 0, 0),
+                )
             )
 
     def _row(self, *fields: int) -> int:

@@ -109,7 +109,8 @@ class Shapes:
         self.pieces += [(profile, *piece) for profile, found in pieces.items() for piece in found]
         if self._instance.transport:
             self.sites += [
-                self._resources.families[self._resources.first_site + r] for r in machines
+                self._resources.families[self._resources.first_site + r]
+                for r in (*machines, *mode.sites)
             ]
         oven = next((r for r in machines if renewables[r].is_batch), NONE)
         setups = (renewables[resource].setup for resource in machines)

@@ -147,6 +147,7 @@ class SumBuilder:
             self._subjects += [
                 len(term.resources),
                 *map(self._resources.meter_of.__getitem__, term.resources),
+                *(self._instance.renewables[number].worked for number in term.resources),
             ]
             return first
         if term.name == "work_in_progress":

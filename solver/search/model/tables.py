@@ -58,10 +58,11 @@ ARC = record_type("task lag from_end to_end link")
 """A minimum lag that every activity list respects, to or from the other `task`."""
 LAG = record_type("task lag own_end other_end link is_source")
 """A minimum lag between tasks that may be listed in any order. A maximum lag is one, reversed."""
-LINK = record_type("lag calendar is_forward setups default_setup units blocks attaches")
+LINK = record_type("lag calendar is_forward setups default_setup units blocks attaches made begun")
 """An arc or lag that has one is only an estimate of it. Transport is stated as a machine's setups
 are, and `units` is a transfer batch. One that `blocks` bears on when its target leaves its
-machines, and one that `attaches` on its target's setups too."""
+machines, and one that `attaches` on its target's setups too. `made` and `begun` are as in a
+`Handover`."""
 PREPARATION = record_type("machine release ways ways_end")
 """A task's setup that requires something."""
 WAY = record_type("shape course pieces pieces_end")

@@ -113,7 +113,8 @@ class VariantBuilder:
     def _menu(self, mode: Mode, blocks: bool, is_part: bool) -> int:
         _, shortest, longest, _, usages, groups, *_ = mode
         ordinary = 0 < shortest == longest
-        key = (usages, groups, blocks, is_part) if groups or blocks or is_part else usages
+        extras = groups, blocks, is_part, mode.sites
+        key = (usages, *extras) if any(extras) else usages
         if ordinary and (known := self._any_duration.get(key)) and shortest > known[1]:
             return known[0]
         if ordinary and not depends_on_duration(mode):

@@ -107,6 +107,8 @@ def _options(model: Model, core: Core) -> Records:
     tables = model.tables
     variants, count = tables.variants[core.variants], len(tables.resources)
     machines = machines_of(model, core.variants)
+    # The tests for cycles need work on each machine, which a spare part of a split task lacks.
+    machines[variants["duration"] == 0] = NONE
     machines = np.where(machines == NONE, count + np.arange(len(variants)), machines)
     distinct, numbers = np.unique(machines, return_inverse=True)
     anchors = np.zeros(len(distinct), OPTION)

@@ -169,7 +169,7 @@ def test_the_origin_and_the_unit_may_change():
     found = Outcome(line(time=DATED), changed, now="2027-03-22T10:30")
     assert found.spans == {"b": (0, 120), "c": (120, 300)}
     changes = {each.id: each.changes for each in compare(found.earlier, found.plan).tasks}
-    assert changes == {"a": ["removed"], "b": ["moved", "resized"]}
+    assert changes == {"a": ["removed"]}
 
 
 def test_a_comparison_gives_each_measure():

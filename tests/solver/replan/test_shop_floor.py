@@ -103,6 +103,11 @@ def test_blocking_lapses_where_the_machine_was_used_meanwhile():
         ],
         "precedences": [{"before": "a", "after": "b", "blocking": True}],
     }
-    tasks, said, _ = replanned(problem, {"now": 3, "actuals": [{"task": "b", "started": False}]})
+    waiting = {"task": "b", "started": False}
+    tasks, said, _ = replanned(problem, {"now": 3, "actuals": [waiting]})
+    assert "a had m, so c is taken not to have started" in said
+    assert (tasks["b"].start, tasks["c"].start) == (3, 3)
+    begun = {"task": "c", "start": 2}
+    tasks, said, _ = replanned(problem, {"now": 3, "actuals": [waiting, begun]})
     assert "a is taken to have left its machines" in said
     assert (tasks["b"].start, tasks["c"].start) == (3, 2)

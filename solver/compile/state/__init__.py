@@ -1,0 +1,1 @@
+"""Turns `now` and `actuals` into the state that the future starts from."""

@@ -1,0 +1,29 @@
+"""Collects the rules that the facts have broken, so that each is told once."""
+
+import hashlib
+
+from solver.errors import Fault
+from solver.instance import Instance
+
+
+class Deviations:
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self.by_digest: dict[str, Fault] = {}
+
+    def tell(self, subject: object, path: str, message: str) -> None:
+        """`subject` names the deviation by ids, so that it is the same in a later re-plan."""
+        digest = hashlib.sha256(repr(subject).encode(errors="replace")).hexdigest()[:12]
+        fault = Fault(path=self._instance.sources.path(path), message=message)
+        self.by_digest.setdefault(digest, fault)
+
+    def of_task(self, task: int, kind: str, message: str, key: str = "") -> None:
+        name = self._instance.tasks[task].id
+        self.tell((kind, name), f"/tasks/{task}{key}", f"{name} {message}")
+
+    def when(self, tick: int) -> str:
+        return self._instance.clock.iso(tick) or str(tick)
+
+    def ticks(self, count: int) -> str:
+        clock = self._instance.clock
+        return f"{count} {clock.unit if clock.is_dated else 'tick'}{'' if count == 1 else 's'}"

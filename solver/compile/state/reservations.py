@@ -1,0 +1,247 @@
+"""Fixed tasks that hold what started work still holds, and leave each machine as it is set up."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from solver.check.worktime import work_times
+from solver.compile.state.choices import stations
+from solver.compile.state.families import Families
+from solver.compile.state.future import Future
+from solver.compile.state.hours import shortages
+from solver.compile.state.running import Held, capacity_steps, loads
+from solver.compile.state.view import holdings
+from solver.instance import Consecutive, Handover, Precedence, Renewable, Setup, Usage, Verb
+from solver.past import Fact
+from solver.spans import FOREVER, Span, merged
+
+
+class Reservations:
+    def __init__(self, future: Future, families: Families) -> None:
+        self._future, self._shop, self._families = future, future.shop, families
+        self._now = future.now
+        self.ends: dict[int, int] = {}
+        """By reservation that pauses."""
+        self.heads: dict[int, int] = {}
+        """By machine: the reservation with which its sequence begins."""
+        self.elastic: dict[int, list[int]] = {}
+        """By reservation that takes no time if these tasks all start at 0."""
+        self.unblocked: set[int] = set()
+        self._held: dict[int, Held] = defaultdict(list)
+        self._pieces: dict[int, list[tuple[int, int, Fact]]] = defaultdict(list)
+        for fact in future.facts.values():
+            for piece in fact.pieces if fact.mode.max_duration and not fact.is_timeless else ():
+                for machine in stations(self._shop, piece.usages):
+                    self._pieces[machine].append((piece.start, piece.end, fact))
+            if fact.remaining:
+                for resource, start, end, amount in holdings(self._shop, fact.pieces[-1]):
+                    if end > self._now:
+                        self._held[resource].append((max(start, self._now), end, amount))
+
+    def add(self) -> None:
+        stays = self._stays()
+        for number, resource in self._future.plain.renewables.items():
+            if resource.sequenced or resource.is_batch or number in stays:
+                self._machine(number, resource, stays.get(number, []))
+            else:
+                self._shared(number, resource)
+
+    def _shared(self, number: int, resource: Renewable) -> None:
+        """No more is reserved than there is, as the facts may have overloaded it."""
+        future, held = self._future, self._held.get(number, [])
+        coming = [
+            future.tasks[task].baseline_start
+            for task in filter(future.is_open, range(future.count * resource.has_providers))
+            if any(
+                u[:2] == (Verb.PROVIDES, number) for m in future.held_modes(task) for u in m.usages
+            )
+        ]
+        supplied = min((max(self._now, start or 0) for start in coming), default=FOREVER)
+        steps = [
+            (a, b, load if a >= supplied else min(load, capacity))
+            for start, end, load in loads([*held, (supplied, supplied, 0)] if coming else held)
+            for a, b, capacity in (capacity_steps(resource, start, end) if load else ())
+        ]
+        for start, end, amount in _joined(steps):
+            verb = Verb.REQUIRES if amount > 0 else Verb.PROVIDES
+            time = work_times(future.plain).of_needs(((number, amount),) * (amount > 0))
+            if amount and (segments := time.segments(start, end)):
+                usage = Usage(verb, number, abs(amount), abs(amount))
+                work = sum(b - a for a, b in segments)
+                task = future.reserve(
+                    f"the work under way on {resource.id}", segments[0][0], work, usage
+                )
+                self.ends[task] = segments[-1][1]
+
+    def _stays(self) -> dict[int, list[int]]:
+        """By machine: the waiting tasks whose start a part in it waits for."""
+        future, found = self._future, defaultdict[int, list[int]](list)
+        for task, successors in future.plain.blocked_by.items():
+            fact = future.facts.get(task)
+            if fact is None or fact.rest or fact.is_timeless or not fact.mode.max_duration:
+                continue
+            waiting = [after for after in successors if after not in future.facts]
+            starts = [future.facts[after].start for after in successors if after in future.facts]
+            leaves = FOREVER if waiting else max(starts)
+            for machine in stations(self._shop, fact.pieces[-1].usages):
+                later = (
+                    (start, other)
+                    for start, _, other in self._pieces[machine]
+                    if fact.end <= start < leaves and other is not fact
+                )
+                if taker := min(later, key=lambda pair: pair[0], default=None):
+                    self.unblocked.add(task)
+                    message = (
+                        f"as {future.tasks[taker[1].task].id} started on {self._name(machine)}"
+                    )
+                    future.said.of_task(
+                        task, "left", f"is taken to have left its machines, {message}"
+                    )
+                elif waiting:
+                    found[machine] += waiting
+        return found
+
+    def _name(self, machine: int) -> str:
+        return self._shop.resources[machine].id
+
+    def _machine(self, number: int, resource: Renewable, awaited: list[int]) -> None:
+        future, now = self._future, self._now
+        if not future.users.get(number):
+            return
+        free = max([now, *(end for _, end, _ in self._held.get(number, ()))])
+        if awaited:
+            free, awaited = self._past_stops(number, resource, free, awaited)
+        row = {
+            family: self._families.ticks(number, family)
+            for family in {future.tasks[task].family for task in future.users[number]}
+        }
+        is_followed = any(isinstance(rule, Consecutive) for rule in future.plain.constraints)
+        has_gap = resource.no_gaps and free == now and not awaited and self._has_gap(number, row)
+        # Setups that go on in downtime have nothing else to count from.
+        has_gap &= not (resource.setup and resource.setup.during_downtime and any(row.values()))
+        if has_gap or (free == 0 and not awaited):
+            self._from_zero(number, resource, row, has_gap)
+        elif free > now or awaited or any(row.values()) or resource.no_gaps or is_followed:
+            self._from_reservation(number, resource, row, free, awaited)
+        elif resource.setup:
+            future.resources[number] = resource._replace(setup=resource.setup._replace(initial={}))
+
+    def _has_gap(self, number: int, row: dict[int, int]) -> bool:
+        """Whether it has stood idle, so that its next task may start at any time."""
+        last, times = self._families.last(number), work_times(self._shop)
+        if last is None or not self._families.follows_work(number, FOREVER):
+            return True
+        ready = times.of_setups(number).done(last.time, min(row.values()))
+        return times.uptime(number).resume(ready) < self._now
+
+    def _from_zero(
+        self, number: int, resource: Renewable, row: dict[int, int], waits: bool
+    ) -> None:
+        """An initial setup counts from tick 0, so all before `now` may be made downtime."""
+        if resource.setup is None:
+            return
+        setup, now = resource.setup._replace(initial={f: n for f, n in row.items() if n}), self._now
+        idle, downtime = (
+            merged([(0, now * waits), *own]) for own in (resource.idle, resource.downtime)
+        )
+        self._future.resources[number] = resource._replace(
+            setup=setup, idle=idle, downtime=downtime
+        )
+
+    def _from_reservation(
+        self, number: int, resource: Renewable, row: dict[int, int], free: int, awaited: list[int]
+    ) -> None:
+        future, setup, last = self._future, resource.setup, self._families.last(number)
+        family = len(future.families)
+        is_elastic = free == 0 and all(future.earliest[task] == 0 for task in awaited)
+        is_elastic &= work_times(future.plain).uptime(number).resume(0) == 0
+        if self._families.is_plain(number) and last and not (resource.is_batch or is_elastic):
+            family = future.families.index(last.family)
+        else:
+            future.families.append(f"what {resource.id} is set up for")
+            setup = setup and _with_row(setup, family, row)
+        initial = {f: n for f, n in row.items() if n and is_elastic}
+        start, end = max(0, min(self._now, free - 1)), max(1, free)
+        future.resources[number] = _open_until(resource, end)._replace(
+            setup=setup and setup._replace(initial=initial)
+        )
+        usage = Usage(Verb.REQUIRES, number, 1, 1)
+        name = f"the work in {resource.id}"
+        task = self.heads[number] = future.reserve(name, start, end - start, usage, family=family)
+        found = future.tasks[task]._replace(has_family=True)
+        if is_elastic:
+            found = found._replace(modes=(found.modes[0]._replace(min_duration=0),))
+            self.elastic[task] = awaited
+        future.tasks[task] = found
+        for after in dict.fromkeys(awaited):
+            stay = Handover(-start, None, None, 0, True, False)
+            future.links.append(Precedence(task, after, False, False, -start, None, "/now", stay))
+
+    def _past_stops(
+        self, number: int, resource: Renewable, free: int, awaited: list[int]
+    ) -> tuple[int, list[int]]:
+        """Until when a blocked machine is taken for certain, and whom it waits for from then on.
+
+        A part that cannot leave before a stop stays through it, or is taken out if the stop lasts.
+        """
+        future = self._future
+        for start, end in shortages(resource, 1):
+            if end <= free or all(self._can_start_by(task, start) for task in awaited):
+                if end > free:
+                    break
+                continue
+            lasts = end > max(future.earliest[task] + future.shortest(task) for task in awaited)
+            for _, _, fact in self._pieces[number]:
+                if set(future.plain.blocked_by.get(fact.task, ())) & set(awaited):
+                    fate = "is taken to be moved out" if lasts else "stays in it"
+                    message = f"cannot leave {resource.id} before that stops, and {fate}"
+                    future.said.of_task(fact.task, f"blocks {resource.id}", message)
+                    self.unblocked |= {fact.task} if lasts else set()
+            if lasts:
+                return max(free, start), []
+            free = end
+        return free, awaited
+
+    def _can_start_by(self, task: int, time: int) -> bool:
+        """As planned, or even behind its setup and the other parts that wait for its resources."""
+        future, earliest = self._future, self._future.earliest[task]
+        planned = future.tasks[task].baseline_start
+        if planned is not None and earliest <= planned <= time:
+            return True
+        own = {usage.resource for mode in future.held_modes(task) for usage in mode.usages}
+        setups = (r.setup.longest for n, r in self._shop.renewables.items() if n in own and r.setup)
+        trip = self._shop.transport.longest if self._shop.transport else 0
+        rivals = {
+            other
+            for before, successors in future.plain.blocked_by.items()
+            if before in future.facts
+            for other in successors
+            if other not in future.facts
+            if any(u.resource in own for mode in future.held_modes(other) for u in mode.usages)
+        }
+        work = sum(future.shortest(other) for other in rivals - {task})
+        return earliest + trip + work + len(rivals) * max(setups, default=0) <= time
+
+
+def _with_row(setup: Setup, family: int, row: dict[int, int]) -> Setup:
+    own = {(family, after): ticks for after, ticks in row.items() if ticks != setup.default}
+    return setup._replace(times={**setup.times, **own})
+
+
+def _open_until(resource: Renewable, end: int) -> Renewable:
+    """No waiting task gets there, so its breaks before that time only hinder the reservation."""
+
+    def later(spans: Sequence[Span]) -> tuple[Span, ...]:
+        return tuple((max(a, end), b) for a, b in spans if b > end)
+
+    steps = [(0, end, max(1, resource.max_capacity)), *capacity_steps(resource, end, FOREVER)]
+    return resource._replace(
+        capacity=tuple((start, capacity) for start, _, capacity in _joined(steps)),
+        idle=later(resource.idle),
+        downtime=later(resource.downtime),
+    )
+
+
+def _joined(steps: Held) -> Iterator[tuple[int, int, int]]:
+    for amount, run in groupby(steps, key=lambda step: step[2]):
+        yield from ((*span, amount) for span in merged(step[:2] for step in run))
