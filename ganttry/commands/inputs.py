@@ -44,6 +44,11 @@ def file_parameters(command: Command) -> Command:
             multiple=True,
             help="A setting for the reader, such as timezone=Europe/Berlin or date_order=dmy.",
         ),
+        click.option(
+            "--now",
+            metavar="TIME",
+            help="The time of the progress in a spreadsheet or Project file, or `now` or `today`.",
+        ),
     ]
     for parameter in reversed(parameters):
         command = parameter(command)
@@ -72,11 +77,14 @@ def problem_parameters(command: Command) -> Command:
     return command
 
 
-def read_file(file: str, format: str | None, settings: Sequence[str]) -> tuple["Read", "Instance"]:
+def read_file(
+    file: str, format: str | None, settings: Sequence[str], now: str | None
+) -> tuple["Read", "Instance"]:
     """Raises `InvalidInput`."""
     from solver.formats import read_instance
 
-    return read_instance(_bytes_of(file), format, file, _pairs(settings))
+    given = settings if now is None else [*settings, f"now={now}"]
+    return read_instance(_bytes_of(file), format, file, _pairs(given))
 
 
 def load_job(
@@ -84,6 +92,7 @@ def load_job(
     file: str,
     format: str | None,
     settings: Sequence[str],
+    now: str | None,
     options_file: str | None,
     **flags: object,
 ) -> Job:
@@ -98,7 +107,7 @@ def load_job(
     given = {name: value for name, value in flags.items() if value is not None}
     document = _options_document(options_file) | given
     try:
-        read, instance = read_file(file, format, settings)
+        read, instance = read_file(file, format, settings, now)
     except InvalidInput as error:
         raise BadInput(*error.faults) from None
     try:

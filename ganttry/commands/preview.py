@@ -16,7 +16,7 @@ _BASES = {"words": "a word in its title", "cells": "its cells", "setting": "the 
 
 @click.command(short_help="Show how a file is understood, without solving it.")
 @file_parameters
-def preview(file: str, format: str | None, settings: Sequence[str]) -> None:
+def preview(file: str, format: str | None, settings: Sequence[str], now: str | None) -> None:
     """Show what FILE (- for standard input) holds, and how each column is understood.
 
     Correct a column with --set 'columns=TITLE=FIELD'. Exits 2 on bad input.
@@ -25,7 +25,7 @@ def preview(file: str, format: str | None, settings: Sequence[str]) -> None:
     from solver.formats import Misunderstood
 
     try:
-        read, instance = read_file(file, format, settings)
+        read, instance = read_file(file, format, settings, now)
     except InvalidInput as error:
         if isinstance(error, Misunderstood):
             show(_columns(error.columns))

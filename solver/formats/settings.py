@@ -7,6 +7,7 @@ from solver.errors import Fault, InvalidInput, suggestion
 SETTINGS = {
     "name": "The problem's name.",
     "origin": "When the plan starts, such as `2027-03-26 06:00`.",
+    "now": "The time of the file's progress, `now` or `today`. No waiting task starts earlier.",
     "timezone": "The IANA zone of dates and shifts, such as `Europe/Berlin`.",
     "unit": "The length of a tick: second, minute, hour, day or week.",
     "duration_unit": "What a bare number in a column of lengths counts, such as `hours`.",
@@ -28,7 +29,7 @@ BEFORE_READING = {"delimiter", "encoding", "sheet", "instance"}
 _HEEDED = {
     "csv": set(SETTINGS) - {"sheet", "instance"},
     "xlsx": set(SETTINGS) - {"delimiter", "encoding", "instance"},
-    "msproject": {"timezone", "encoding", "dates"},
+    "msproject": {"timezone", "encoding", "dates", "now"},
     "jobshop": {"encoding", "instance"},
     "taillard": {"encoding", "instance"},
 }

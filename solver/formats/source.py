@@ -16,7 +16,7 @@ _CODE_PAGE = "cp1252"
 _NO_CHARSETS = ("_codec", "rot_13", "mbcs", "utf_7")
 # A declared Unicode encoding is passed over: it is wrong in a file that was saved anew.
 _XML_CODE_PAGE = re.compile(rb"""\s*<\?xml[^>]{1,99}?encoding=["'](?!utf)([-\w]+)""", re.IGNORECASE)
-_POINTER = re.compile(r"(?<![\w'/])/(?:tasks|resources|orders|precedences)/\d+(?:/\w+)*")
+_POINTER = re.compile(r"(?<![\w'/])/(?:tasks|resources|orders|precedences|actuals)/\d+(?:/\w+)*")
 
 
 class TooLarge(InvalidInput):

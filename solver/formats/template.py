@@ -37,7 +37,17 @@ _TASKS: Rows = [
     ("D-pack", "Pack cover", "D", "45 min", "Crew", "D-paint FS+2h", None),
 ]
 _RESOURCES: Rows = [
-    ("ID", "Name", "Kind", "Capacity", "Calendar", "Setup (min)", "Setter", "Cost per hour"),
+    (
+        "ID",
+        "Name",
+        "Kind",
+        "Capacity",
+        "Calendar",
+        "Setup (min)",
+        "Setter",
+        "Cost per hour",
+        "Set up for",
+    ),
     ("Saw", "Band saw", None, 1, "machines", None, None, None),
     ("Mill1", "Large mill", None, 1, "machines", 30, "Setter", None),
     ("Mill2", "Small mill", None, 1, "machines", 20, "Setter", None),
@@ -65,10 +75,17 @@ _DOWNTIME: Rows = [
     ("Resource", "From", "To", "Kind", "Reason"),
     ("Mill2", datetime(2027, 3, 30, 6), datetime(2027, 3, 30, 8), "pause", "Oil change"),
 ]
+_PROGRESS: Rows = [
+    (
+        *("Order", "Step", "Task", "Status", "% complete", "Pieces done", "Remaining (min)"),
+        *("Actual start", "Actual end", "Ran on"),
+    )
+]
 _SETTINGS: Rows = [
     ("Setting", "Value"),
     ("Name", "Two-shift shop"),
     ("Origin", datetime(2027, 3, 26, 6)),
+    ("Now", None),
     ("Time zone", "Europe/Berlin"),
     ("Objective", "total tardiness, makespan"),
 ]
@@ -93,13 +110,18 @@ _HELP: Rows = [
     ("Deadline", "Add this column for a date that must hold."),
     ("Shifts", "Work pauses outside them. Capacity is the crew's size in that shift."),
     ("Downtime", "Kind is pause (work goes on afterwards) or stop (no task may span it)."),
-    ("Settings", "Origin is when the plan starts."),
+    ("Progress", "A row for each started task: name its Order and Step, or its Task."),
+    ("Progress", "Status is done, in progress or on hold. Fill in only what you know."),
+    ("Ran on", "The machine that a task took, where it had a choice."),
+    ("Set up for", "The family that the machine is set up for now."),
+    ("Settings", "Origin is when the plan starts. Now is the time of the Progress."),
     ("Other columns", "They are kept with the task, order or resource, and reported."),
 ]
 _SHEETS = {
     "Orders": _ORDERS,
     "Routings": _ROUTINGS,
     "Tasks": _TASKS,
+    "Progress": _PROGRESS,
     "Resources": _RESOURCES,
     "Setups": _SETUPS,
     "Transport": _TRANSPORT,
@@ -110,7 +132,7 @@ _SHEETS = {
     "Help": _HELP,
 }
 _NUMBER_FORMATS = {datetime: "yyyy-mm-dd hh:mm", date: "yyyy-mm-dd", time: "hh:mm"}
-_TEXT_COLUMNS = ("ID", "Order", "Product", "Predecessors")
+_TEXT_COLUMNS = ("ID", "Order", "Task", "Product", "Predecessors")
 
 
 def workbook_template() -> bytes:

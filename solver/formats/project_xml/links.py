@@ -22,7 +22,8 @@ _MOST_PRECEDENCES = 2_000_000
 
 
 class Links:
-    def __init__(self, source: Source, tasks: Tasks, resources: Resources) -> None:
+    def __init__(self, source: Source, tasks: Tasks, resources: Resources, has_now: bool) -> None:
+        self._has_now = has_now
         self._source, self._tasks, self._resources = source, tasks, resources
         self.precedences: list[Document] = []
         self._waits = 0
@@ -58,10 +59,15 @@ class Links:
         if lag_format in _PERCENT_FORMATS:
             share = Fraction(tasks.plain[before].get("duration", 0), 100)
         lag = math.ceil(link.get("LinkLag", int, 0) * share)
-        if not (seconds := [task for task in seconds if not tasks.planned[task["id"]].pin]):
+        if not (seconds := [task for task in seconds if not tasks.planned[task["id"]].is_pinned]):
             return
         if lag_format in ELAPSED_FORMATS or (not lag and (out_of, into) != ("start", "end")):
             self._join(link, firsts, seconds, f"{out_of}_to_{into}", lag)
+            return
+        # A task for the lag could not start before now, though the lag may have.
+        if self._has_now:
+            calendar = self._resources.usual_calendar()
+            self._join(link, firsts, seconds, f"{out_of}_to_{into}", lag, calendar=calendar)
             return
         # A start at 08:00 is an end at 17:00 the day before. So a wait that leads back in time
         # overlaps a start or an end by a minute, which takes it across the night.
@@ -84,7 +90,13 @@ class Links:
         return [tasks[dates.index(min(dates) if point == "start" else max(dates))]]
 
     def _join(
-        self, link: Node, firsts: list[Document], seconds: list[Document], type: str, lag: int = 0
+        self,
+        link: Node,
+        firsts: list[Document],
+        seconds: list[Document],
+        type: str,
+        lag: int = 0,
+        **keys: str,
     ) -> None:
         if len(self.precedences) + len(firsts) * len(seconds) > _MOST_PRECEDENCES:
             raise InvalidInput.at(
@@ -95,4 +107,5 @@ class Links:
                 self._source.places[f"/precedences/{len(self.precedences)}"] = link.place
                 self.precedences.append(
                     {"before": first["id"], "after": second["id"], "type": type, "min_lag": lag}
+                    | keys
                 )

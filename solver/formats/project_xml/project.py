@@ -9,6 +9,7 @@ from solver.formats.project_xml.calendars import Calendars, local_time
 from solver.formats.project_xml.links import Links
 from solver.formats.project_xml.nodes import Node, root_of
 from solver.formats.project_xml.pins import pin_tasks
+from solver.formats.project_xml.progress import actuals, free_overdue_tasks, time_now
 from solver.formats.project_xml.resources import Resources
 from solver.formats.project_xml.tasks import Tasks
 from solver.formats.settings import one_of
@@ -25,8 +26,11 @@ def read(source: Source) -> Document:
     time, clock = _time(source, _origin(source, project, tasks))
     calendars = Calendars(source, project)
     resources = Resources(source, project, calendars, tasks)
-    pin_tasks(source, tasks, resources, clock)
-    links = Links(source, tasks, resources)
+    if now := time_now(source, project, tasks, clock):
+        free_overdue_tasks(source, tasks, now)
+    pin_tasks(source, tasks, resources, clock, now)
+    started = actuals(source, tasks, clock)
+    links = Links(source, tasks, resources, has_now=now is not None)
     if not project.flag("ScheduleFromStart", default=True):
         source.warn("Project", "is scheduled from its finish, but was planned from its start")
     if any(node.get("LevelingDelay", float, 0.0) for node in tasks.nodes):
@@ -40,6 +44,8 @@ def read(source: Source) -> Document:
         "tasks": tasks.documents,
         "precedences": links.precedences,
         "constraints": _constraints(source, tasks, clock),
+        "now": now and clock.wall_time(now).isoformat(),
+        "actuals": started,
         "objectives": has_dues and [{"minimize": ["total_tardiness"]}, {"minimize": ["makespan"]}],
     }
     source.unused += project.unread()
@@ -55,7 +61,7 @@ def _origin(source: Source, project: Node, tasks: Tasks) -> datetime:
     if given is None:
         source.warn("Project", "has no StartDate, so it starts with its first task")
         return min(starts.values())
-    kept = [starts[task] for task, dates in tasks.planned.items() if dates.pin]
+    kept = [own.start for own in tasks.planned.values() if own.start and own.is_kept]
     for task in tasks.documents:
         limit = task.get("fixed_start") or task.get("release")
         if starts.get(task["id"], given) < given and (limit or "deadline" in task):
@@ -66,7 +72,8 @@ def _origin(source: Source, project: Node, tasks: Tasks) -> datetime:
         return given
     for task in tasks.documents:
         start = min(starts.get(task["id"], given), given)
-        if "fixed_start" not in task and (start == given or "release" not in task):
+        is_free = "fixed_start" not in task and not tasks.planned[task["id"]].progress
+        if is_free and (start == given or "release" not in task):
             task["release"] = max(task.get("release", ""), start.isoformat())
     return min(*kept, *starts.values())
 
@@ -86,7 +93,7 @@ def _time(source: Source, origin: datetime) -> tuple[Document, Clock]:
 def _constraints(source: Source, tasks: Tasks, clock: Clock) -> list[Document]:
     found: list[Document] = []
     for node, moment, attribute, side in tasks.bounds:
-        if not tasks.planned[node.text("UID")].pin:
+        if not tasks.planned[node.text("UID")].is_kept:
             tick = math.floor(clock.ticks_to(clock.wall_time(moment)))
             terms = [{"task": node.text("UID"), "attribute": attribute}]
             source.places[f"/constraints/{len(found)}"] = f"{node.place}, ConstraintDate"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from solver.formats.project_xml.calendars import Calendars, stored_time
 from solver.formats.project_xml.hours import Rules
 from solver.formats.project_xml.nodes import Node
-from solver.formats.project_xml.planned import gaps, minutes
+from solver.formats.project_xml.planned import Planned, gaps, minutes
 from solver.formats.project_xml.tasks import Tasks
 from solver.formats.source import Document, Source
 
@@ -27,6 +27,23 @@ class _Assigned(NamedTuple):
     usage: Document
     units: int
     rules: Rules
+
+
+def _own_dates(dates: Planned, assignment: Node, length: int, whole: int) -> Planned:
+    """Of one resource's share of a task."""
+    own = dates._replace(start=assignment.get("Start", stored_time, None) or dates.start)
+    if not dates.progress:
+        return own
+    began, ended = (
+        assignment.get(key, stored_time, None) for key in ("ActualStart", "ActualFinish")
+    )
+    if ended:
+        return Planned(began or own.start, ended, progress="finished")
+    reported = dates.stop or dates.start
+    if not began and own.start and reported and own.start > reported:
+        return Planned(own.start, own.finish)
+    rest = None if dates.remaining is None else -(-length * dates.remaining // whole)
+    return own._replace(start=began or own.start, remaining=rest)
 
 
 class Resources:
@@ -106,7 +123,7 @@ class Resources:
         if (
             (len(weeks) < 2 and len(hours) < 2)
             or not task.get("duration")
-            or dates.pin == "finished"
+            or dates.progress == "finished"
         ):
             self.rules[task["id"]] = [each.rules for each in assigned]
             task |= {"requires": [each.usage for each in assigned]} if assigned else {}
@@ -119,10 +136,12 @@ class Resources:
         *others, last = sorted(assigned, key=lambda each: each.rules.done(since, length(each)))
         parts = []
         for each in (*others, last):
-            own = dates._replace(start=each.node.get("Start", stored_time, None) or dates.start)
+            own = _own_dates(dates, each.node, length(each), whole)
             name = each.usage["resource"]
             part = task if each is last else self._tasks.add_part(task, name, own, node)
             part |= {"duration": length(each), "requires": [each.usage]}
+            if dates.progress:
+                self._tasks.planned[part["id"]] = own
             self.rules[part["id"]] = [each.rules]
             parts.append(part)
         names = ", ".join(repr(part["id"]) for part in parts)
@@ -164,8 +183,11 @@ class Resources:
             self._source.warn(node.place, f"{name!r} is split, but was planned in one piece")
             return
         whole, before = dict(task), list[str]()
+        worked = rules.minutes(start, dates.stop) if dates.stop else 0
+        worked = worked if dates.remaining is None else task["duration"] - dates.remaining
         for number, (since, until) in enumerate(parts, 1):
-            own = dates._replace(start=since, finish=until)
+            own = dates.part(since, until, rules.minutes(since, until), worked)
+            worked -= rules.minutes(since, until)
             part = (
                 task if number == len(parts) else tasks.add_part(task, f"part {number}", own, node)
             )
@@ -177,6 +199,10 @@ class Resources:
                 part |= {"predecessors": before, "release": since.isoformat()}
             before = [part["id"]]
         self._source.warn(node.place, f"{name!r} is split, so it became {len(parts)} tasks")
+
+    def usual_calendar(self) -> str:
+        """The id of the project's calendar."""
+        return str(self._calendars.resource_keys(self._calendars.usual)["calendar"])
 
     def hours(self, calendar: str | None = None) -> list[Document]:
         """A usage of nothing, which only makes a task pause outside a calendar's hours."""

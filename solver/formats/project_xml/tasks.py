@@ -36,6 +36,7 @@ class Tasks:
         """By id, also of the parts that a task is done in."""
         self._leaves: dict[str, list[Document]] = defaultdict(list)
         self._parts: dict[str, list[Document]] = {}
+        self._places: dict[str, str] = {}
         above: list[tuple[int, Node, Document]] = []
         for node in self.nodes:
             level = node.get("OutlineLevel", int, 1)
@@ -65,8 +66,11 @@ class Tasks:
         return part
 
     def add(self, task: Document, node: Node) -> None:
-        self._source.places[f"/tasks/{len(self.documents)}"] = node.place
+        self._source.places[f"/tasks/{len(self.documents)}"] = self._places[task["id"]] = node.place
         self.documents.append(task)
+
+    def place(self, name: str) -> str:
+        return self._places[name]
 
     def _is_live(self, node: Node) -> bool:
         is_active = node.flag("Active", default=True)

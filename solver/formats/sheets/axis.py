@@ -15,6 +15,7 @@ from solver.schema.fields import DECIMAL_PLACES
 _DAY, _WEEK = SECONDS["day"], SECONDS["week"]
 _UNIT_NAMES = {seconds: name for name, seconds in SECONDS.items()}
 _STARTS = ("release", "fixed_start", "start")
+_FIRSTS = ("release", "fixed_start", "actual_start", "actual_end", "now")
 _WORK = ("work", "rate")
 _TIME_SETTINGS = {"origin", "timezone", "unit", "duration_unit"}
 
@@ -114,12 +115,12 @@ class Axis:
         }
 
     def _assumed_origin(self) -> date:
-        """The day of the first release; failing that today, or an earlier day in the file."""
+        """The first day of a release or of progress; failing that today, or an earlier day."""
         days = [
             (date(when.year, when.month, when.day), key) for (when, key), _ in self._reader.moments
         ]
-        if any(key in ("release", "fixed_start") for _, key in days):
-            return min(day for day, key in days if key in ("release", "fixed_start"))
+        if firsts := [day for day, key in days if key in _FIRSTS]:
+            return min(firsts)
         return min([date.today(), *(day for day, _ in days)])
 
     def moment(self, moment: Moment, place: str) -> str:

@@ -12,6 +12,7 @@ from solver.formats.sheets.grid import folded, is_nothing, letters, narrowed, un
 from solver.formats.sheets.layout import (
     MATRIX,
     OTHER_MEANINGS,
+    PROGRESS_TITLES,
     REPEATABLE,
     TASKS,
     WORDS,
@@ -29,7 +30,7 @@ _LONGEST_TITLE = 100
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LAST_WORD = re.compile(r"(.*?)[ _/,]+(?:in[ _])?([^\W\d_]+)\.?")
 _FIELDS = {
-    **{folded(key): key for key in (*TASKS.columns, MATRIX, IGNORE)},
+    **{folded(key): key for key in (*TASKS.columns, *PROGRESS_TITLES, MATRIX, IGNORE)},
     **dict.fromkeys(("resources", "resource", "machine"), "requires"),
 }
 _MOSTLY, _MOST_JUDGED = 0.7, 200

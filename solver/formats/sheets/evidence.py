@@ -10,6 +10,7 @@ from solver.formats.sheets.header import JOBS
 from solver.formats.sheets.layout import MATRIX, OTHER_MEANINGS, ROUTE, TASKS, WORDS, names
 from solver.formats.sheets.links import NOBODY
 from solver.formats.sheets.numbers import is_bare
+from solver.formats.sheets.progress_columns import unclaimed_key
 from solver.formats.sheets.references import best_space, targets
 from solver.formats.sheets.table import Table
 
@@ -20,10 +21,6 @@ _PEOPLE = (
     "developer crew team equip* coordinator encargado asignado"
 )
 _PROGRESS = "status stat* estado stato situacao progres* complet* fortschritt avance* done"
-_DONE = {"done", "closed", "resolved", "complete", "completed", "finished", "100", "erledigt"} | {
-    *("terminado", "terminada", "completado", "completada", "concluido", "concluida", "termine"),
-    *("completato", "fertig", "abgeschlossen"),
-}
 _MOST_DOUBTS = 6
 
 
@@ -247,8 +244,8 @@ def _doubt(table: Table, column: Column) -> str | None:
     if table.layout is not TASKS or (hint and not suggested_key(column)):
         return hint
     texts = table.below(column)
-    if column.has_word(_PROGRESS) and _DONE.intersection(map(folded, texts)):
-        return ", so what it marks as done is planned like the rest; remove those rows"
+    if (key := unclaimed_key(table, column)) and not table.has(key):
+        return f"; to read it as progress, give the setting {table.setting_for(column, key)}"
     if {"summary", "sammelvorgang", "resumen"}.intersection(map(folded, texts)):
         return ", so the rows that it calls summaries are tasks; add a column Outline level"
     if not all(map(is_bare, texts)) and (key := _link_direction(table, column)):

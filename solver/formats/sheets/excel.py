@@ -20,7 +20,7 @@ from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 from openpyxl.xml.functions import iterparse
 
 from solver.errors import InvalidInput
-from solver.formats.sheets.grid import Exact, Grid, Unusable, tidy
+from solver.formats.sheets.grid import Exact, Grid, Percentage, Unusable, tidy
 from solver.formats.source import Source, TooLarge
 
 _LAST_ROW = 1_048_576
@@ -147,6 +147,8 @@ def _text(cell: Any) -> str:
         digits = format(
             Decimal(f"{value:.15g}") if isinstance(value, float) else Decimal(value), "f"
         )
+        if cell.number_format.partition(";")[0].endswith("%"):
+            return Percentage(digits)
         # An id such as 007 is often the number 7 in the format 000.
         is_padded = set(cell.number_format) == {"0"} and digits.isdigit()
         return Exact(digits.zfill(len(cell.number_format)) if is_padded else digits)

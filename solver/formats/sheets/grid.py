@@ -19,6 +19,10 @@ class Exact(str):
     """A number that the file stored as one, so its point is surely a decimal point."""
 
 
+class Percentage(Exact):
+    """One that the file shows in percent, so that 1 is 100%."""
+
+
 class Unusable(str):
     """In place of a value that cannot be had: the reason."""
 

@@ -130,6 +130,63 @@ OTHER_MEANINGS = (
     "delay* retraso atraso retard"
 )
 """Words that make a title mean something else."""
+PROGRESS_TITLES = {
+    "status": "status, state, status category, done, finished, erledigt, fertig, zustand, estado, "
+    "statut, etat, stato, situacao",
+    "percent": "progress, complete, completed, completion, comp, work complete, fortschritt, "
+    "abgeschlossen, fertigstellung, avance, progreso, completado, avancement, acheve, progresso, "
+    "concluido, concluida, avanzamento, completamento",
+    "quantity_done": "pieces done, quantity done, qty done, units done, done quantity, done qty, "
+    "completed quantity, completed qty, quantity completed, qty completed, quantity complete, "
+    "qty complete, produced quantity, produced qty, quantity produced, qty produced, "
+    "good quantity, good qty, confirmed quantity, gutmenge, istmenge, cantidad producida, "
+    "quantite produite, quantidade produzida, quantita prodotta",
+    "remaining": "remaining, remaining duration, remaining work, remaining time, time remaining, "
+    "work remaining, remaining estimate, restdauer, restzeit, verbleibende dauer, "
+    "duracion restante, duree restante, duracao restante, durata rimanente",
+    "actual_start": "actual start, actual start date, actual start time, actual begin, started, "
+    "started at, started on, date started, ist start, ist beginn, ist anfang, begonnen, "
+    "aktueller anfang, inicio real, comienzo real, fecha inicio real, debut reel, inizio effettivo",
+    "actual_end": "actual end, actual end date, actual end time, actual finish, "
+    "actual finish date, actual finish time, actual completion, actual completion date, "
+    "finished at, finished on, completed at, completed on, done at, done on, date completed, "
+    "date finished, ist ende, aktuelles ende, fin real, fecha fin real, fin reelle, termino real, "
+    "fim real, fine effettiva",
+    "ran_on": "ran on, runs on, actual machine, actual resource, actual resources, machine used, "
+    "ist maschine, ist arbeitsplatz, maquina real",
+}
+"""They get their meaning only where the cells show some progress."""
+STATUSES = {
+    "waiting": "not started, not yet started, yet to start, unstarted, to do, open, new, planned, "
+    "scheduled, pending, waiting, queued, ready, released, backlog, upcoming, future, future task, "
+    "not done, selected for development, offen, geplant, nicht begonnen, freigegeben, pendiente, "
+    "no iniciado, no iniciada, por hacer, a faire, non commence, pendente, nao iniciado, "
+    "nao iniciada, a fazer, da fare, non iniziato",
+    "running": "in progress, in process, started, running, active, ongoing, under way, doing, wip, "
+    "working, in work, in review, partly done, partially complete, in arbeit, in bearbeitung, "
+    "begonnen, lauft, en curso, en progreso, en proceso, iniciado, iniciada, en cours, commence, "
+    "em andamento, em curso, in corso, iniziato",
+    "held": "on hold, hold, paused, suspended, interrupted, blocked, unterbrochen, pausiert, "
+    "en pausa, pausado, suspendido, bloqueado, suspendu, en pause, suspenso, sospeso",
+    "done": "done, closed, resolved, complete, completed, finished, erledigt, fertig, "
+    "abgeschlossen, terminado, terminada, completado, completada, finalizado, finalizada, hecho, "
+    "termine, fait, acheve, concluido, concluida, feito, completato, completata, finito, fatto",
+    "cancelled": "cancelled, canceled, won't do, storniert, abgebrochen, cancelado, cancelada, "
+    "annule, annullato",
+}
+PROGRESS = Layout(
+    "progress, actuals, confirmations, fortschritt, ruckmeldungen, avance, avancement, progresso, "
+    "avanzamento",
+    {
+        "task": "task id, id, activity id, operation id, task, activity, task name, vorgang, "
+        "tarea, tache, tarefa, attivita",
+        "order": TASKS.columns["order"],
+        "step": f"{TASKS.columns['step']}, operation, op, arbeitsgang",
+        "ran_on": f"{PROGRESS_TITLES['ran_on']}, {_RESOURCE}",
+        "remark": _REMARK,
+    },
+    required=(),
+)
 _NOT_OF_STEPS = "order step quantity successors start end level outline parent"
 ROUTINGS = Layout(
     "routings, routing, routes, arbeitsplane, gammes, rutas, roteiros, cicli",
@@ -149,6 +206,7 @@ RESOURCES = Layout(
         "capacidad, capacidade, capacite, capacita",
         "calendar": f"{_CALENDAR}, shifts",
         "initial": "initial, initial stock, initial level, stock, on hand",
+        "family": "set up for, current family, current setup, gerustet fur",
         "setup": "setup, setup time, default setup, changeover, changeover time, rustzeit",
         "during_downtime": "setup during downtime",
         "no_gaps": "no gaps",
@@ -253,6 +311,7 @@ SETTINGS = Layout(
     "settings, setting, options, parameters, config, einstellungen",
     {
         "origin": "start, start date, plan start, project start",
+        "now": "time now, status date, data date, as of, stichtag",
         "unit": "time unit, tick",
         "objective": "objectives, minimize, minimise, goal",
         "date_order": "date format",
@@ -274,5 +333,6 @@ SHEETS = {
     "tariffs": TARIFFS,
     "transport": TRANSPORT,
     "deliveries": DELIVERIES,
+    "progress": PROGRESS,
     "settings": SETTINGS,
 }

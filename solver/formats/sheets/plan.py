@@ -16,13 +16,15 @@ from solver.formats.sheets.grid import Grid
 from solver.formats.sheets.header import Header
 from solver.formats.sheets.layout import MATRIX, SHEETS
 from solver.formats.sheets.planned_dates import PlannedDates, complete_dates
+from solver.formats.sheets.progress_columns import claim_progress
 from solver.formats.sheets.reader import At, HourlyCost, Length, Moment, Names, Parser, Reader, text
-from solver.formats.sheets.resources import Resources
+from solver.formats.sheets.resources import Resources, count_stocks_now
 from solver.formats.sheets.routings import Routings, keep_for_rates
 from solver.formats.sheets.settings_sheet import objectives, read_settings
 from solver.formats.sheets.setups import SetupSheet
 from solver.formats.sheets.shapes import reshape
 from solver.formats.sheets.shares import count_in_percent
+from solver.formats.sheets.state import State
 from solver.formats.sheets.table import Cell, Table, readings, table_of
 from solver.formats.sheets.tasks import Named, TaskSheet, delivery_parsers
 from solver.formats.source import Document, Source
@@ -56,6 +58,9 @@ def _read_tables(
     setups: Sequence[Grid],
     mark: str | None,
 ) -> Document:
+    has_now = claim_progress(given) or "now" in settings
+    if has_now and "resources" in given:
+        count_stocks_now(given["resources"])
     keep_for_rates(given)
     tables = {kind: table for kind, table in given.items() if table.rows}
     tasks = (
@@ -66,8 +71,8 @@ def _read_tables(
         reshape(tasks, _choice(settings, "steps", "rows", "any"))
     if tasks and not tasks.rows:
         raise InvalidInput.at(tasks.grid.place(tasks.header), "no task follows this header")
-    if tasks:
-        complete_dates(tasks, settings["origin"].text if "origin" in settings else "")
+    for table in filter(None, (tasks, tables.get("progress"))):
+        complete_dates(table, settings["origin"].text if "origin" in settings else "")
     reader = Reader(source, settings, list(tables.values()), mark)
     has_working_week = False
     if tasks:
@@ -75,7 +80,8 @@ def _read_tables(
         has_working_week = planned.has_working_week and "shifts" not in tables
         if has_working_week and not planned.is_in_whole_days:
             settings.setdefault("hours_per_day", _WORKING_DAY)
-    draft = _draft(reader, tables, setups, has_working_week)
+    draft, sheet, resources = _draft(reader, tables, setups, has_working_week)
+    state = State(reader, tables, sheet) if has_now else None
     if tasks:
         tell_of_guesses(tasks)
     for table in tables.values():
@@ -86,8 +92,11 @@ def _read_tables(
     axis = Axis(reader, durations.unit, "shifts" in tables or has_working_week)
     if axis.is_dated:
         draft = {"time": axis.time(), **draft}
-    document: Document = _Finisher(source, axis).finished(draft, "", "")
+    finisher = _Finisher(source, axis)
+    document: Document = finisher.finished(draft, "", "")
     count_in_percent(source, document)
+    if state:
+        document |= finisher.finished(state.parts(document, axis, resources), "", "")
     if reader.faults:
         raise InvalidInput(_all_faults(source, document, reader.faults)[:MOST_FAULTS])
     return document
@@ -99,7 +108,8 @@ def _choice(settings: Mapping[str, Cell], key: str, *options: str) -> str | None
 
 def _draft(
     reader: Reader, tables: Mapping[str, Table], setups: Sequence[Grid], has_working_week: bool
-) -> Document:
+) -> tuple[Document, TaskSheet | None, Names]:
+    """With its sheet of tasks, and the names of its resources."""
     name_resources(tables)
     unused = without_materials(tables)
     if "assignments" in tables and "tasks" in tables:
@@ -119,6 +129,7 @@ def _draft(
     work = [*(tasks.tasks if tasks else ()), *(routings.steps if routings else ())]
     resources.add_named(named.needs)
     resources.add_setters(named.usages)
+    resources.add_families(named.families)
     for grid in setups:
         SetupSheet(reader, grid, resources, named).apply()
     for kind, key in (("downtime", "idle_times"), ("overtime", "overtime"), ("tariffs", "rates")):
@@ -149,7 +160,7 @@ def _draft(
         "objectives": _setting(reader, "objective", partial(objectives, resources.names))
         or _assumed_objectives(reader, [*work, *(order.value for order in orders)]),
     }
-    return {key: part for key, part in parts.items() if part}
+    return {key: part for key, part in parts.items() if part}, tasks, resources.names
 
 
 def _setting(reader: Reader, key: str, parser: Parser) -> At | None:

@@ -16,6 +16,7 @@ from solver.formats.sheets.table import Cell, Row, Table
 
 _DAY = SECONDS["day"]
 _MONTHS = "month* monat* mes meses mois mesi year* jahr* ano* annee* anni"
+_DATED = ("start", "end", "actual_start", "actual_end")
 _Point = date | Length | None
 
 
@@ -24,8 +25,8 @@ def complete_dates(table: Table, settings_origin: str) -> None:
     dates that have lost their format become dates again."""
     year = settings_origin[:4] if settings_origin[:4].isdecimal() else str(date.today().year)
     has_warned = False
-    for column in (column for key in ("start", "end") for column in table.keyed.get(key, ())):
-        texts = [text for text in table.below(column) if not is_nothing(text)]
+    for column in (column for key in _DATED for column in table.keyed.get(key, ())):
+        texts = [text for text in table.below(column) if not is_nothing(text) and text != "NA"]
         if texts and not column.unit and all(map(dates.from_number, texts)):
             first = dates.from_number(texts[0])
             table.source.warn(table.place_of(column), f"was read as dates: {texts[0]} is {first}")
@@ -207,6 +208,9 @@ class PlannedDates:
                 text = iso(start) if isinstance(start, date) else cell.text
                 text = str(int(text) - 1) if counts_from_1 and text.isdecimal() else text
                 table.rows[position] = row.with_cells(release=[Cell(text, cell.place, column)])
+            if counts_from_1 and (began := row.cell("actual_start")) and began.text.isdecimal():
+                began = began._replace(text=str(max(0, int(began.text) - 1)))
+                table.rows[position] = table.rows[position].with_cells(actual_start=[began])
         self._warn("start", "no task starts before this; to plan them anew, give `dates=free`")
 
 

@@ -17,7 +17,16 @@ Parser = Callable[[Cell], Any]
 
 _MOST_ENTRIES = 2_000_000
 _MOST_SUGGESTIONS = 30
-_POINTS = ("release", "due", "deadline", "fixed_start", "start", "end")
+_POINTS = (
+    "release",
+    "due",
+    "deadline",
+    "fixed_start",
+    "start",
+    "end",
+    "actual_start",
+    "actual_end",
+)
 _NUMBERS = (
     "duration",
     "weight",
@@ -28,6 +37,8 @@ _NUMBERS = (
     "capacity",
     "initial",
     "per_unit",
+    "remaining",
+    "percent",
     "cost_per_hour",
     "cost_per_tick",
 )

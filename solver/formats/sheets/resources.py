@@ -5,6 +5,7 @@ from functools import partial
 from itertools import product
 
 from solver.errors import listed
+from solver.formats.sheets.grid import folded
 from solver.formats.sheets.reader import At, Names, Reader, choice, flag, text
 from solver.formats.sheets.table import Cell, Row, Table
 from solver.formats.sheets.usages import Need, Usages, usage_fields
@@ -22,10 +23,19 @@ def is_stock(resource: Document) -> bool:
     return resource.get("kind") == "non_renewable"
 
 
+def count_stocks_now(table: Table) -> None:
+    """Without a time now, what is on hand is the initial level."""
+    for column in table.columns:
+        if folded(column.title.partition("(")[0]) == "onhand":
+            table.reread(column, "on_hand")
+            column.basis = "title"
+
+
 class Resources:
     def __init__(self, reader: Reader, table: Table | None) -> None:
         self._reader, self._is_declared = reader, table is not None
         self._setters: list[tuple[Document, Cell]] = []
+        self._families: list[tuple[Document, Cell]] = []
         self.located = [at for row in (table.rows if table else ()) if (at := self._declared(row))]
         self.by_id: dict[str, Document] = {at.value["id"].value: at.value for at in self.located}
         self.names = Names(self.by_id)
@@ -38,9 +48,10 @@ class Resources:
         resource = reader.fields(
             row,
             {"id": text, "name": text, "calendar": text, "no_gaps": flag, "hold_when_paused": flag}
-            | {"capacity": reader.share, "initial": reader.number},
+            | {"capacity": reader.share, "initial": reader.number, "on_hand": reader.number},
         )
-        if (kind := reader.parse(row.cell("kind"), choice(_KINDS))) or "initial" in resource:
+        kind = reader.parse(row.cell("kind"), choice(_KINDS))
+        if kind or resource.keys() & {"initial", "on_hand"}:
             resource["kind"] = kind or "non_renewable"
         setup = reader.fields(
             row, {"setup": reader.length, "during_downtime": flag, "attached": flag}
@@ -49,6 +60,8 @@ class Resources:
             resource["setup"] = {"default" if k == "setup" else k: v for k, v in setup.items()}
         if setter := row.cell("setter"):
             self._setters.append((resource["setup"], setter))
+        if family := row.cell("family"):
+            self._families.append((resource, family))
         resource |= reader.price(row) | reader.metadata(row)
         return At(resource, row.place) if "id" in resource else None
 
@@ -56,6 +69,12 @@ class Resources:
         for setup, cell in self._setters:
             groups = self._reader.parse(cell, usages.groups) or []
             setup |= usage_fields(self._reader, "requires", groups)
+
+    def add_families(self, families: Names) -> None:
+        """What each machine is set up for."""
+        for resource, cell in self._families:
+            if name := self._reader.parse(cell, text):
+                resource.setdefault("setup", {})["family"] = At(families.spelling(name), cell.place)
 
     def transport(self, table: Table) -> Document:
         """A row without machines gives the default."""

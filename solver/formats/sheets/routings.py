@@ -26,6 +26,7 @@ def keep_for_rates(tables: Mapping[str, Table]) -> None:
         _forget(tasks, "per_unit")
     uses = ("per_unit", "transfer_batch")
     counts = "routings" in tables or bool(tasks and (tasks.has(*uses) or _counts_stock(tasks)))
+    counts = counts or any(table.has("quantity_done") for table in tables.values())
     for table in filter(None, (tasks, orders)) if not counts else ():
         _forget(table, "quantity")
     if orders and "routings" not in tables:

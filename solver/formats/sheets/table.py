@@ -39,6 +39,12 @@ class Row(NamedTuple):
     def place(self) -> str:
         return self.table.grid.place(self.number)
 
+    @property
+    def planned_start(self) -> Cell | None:
+        """The release that the column Start has given."""
+        release = self.cell("release")
+        return release if release and release.place == self.place_of("start") else None
+
     def at(self, column: Column) -> Cell | None:
         text = self.texts.get(column.number)
         if text and column.key not in ("id", "name"):

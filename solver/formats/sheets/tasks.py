@@ -62,21 +62,23 @@ class TaskSheet:
 
         self._ids, above = TaskIds(reader, table, orders), summaries_above(reader, table)
         summaries, ids = {each for chain in above for each in chain}, self._ids.located
-        self._rows: list[Row] = []
+        self.rows: list[Row] = []
         self.tasks: list[Document] = []
         self._leaves: dict[str, list[str]] = defaultdict(list)
         """By the id of each summary."""
         for position, (row, chain) in enumerate(zip(table.rows, above, strict=True)):
             if position not in summaries:
-                self._rows.append(_under([table.rows[each] for each in chain], row))
-                self.tasks.append(self._task(self._rows[-1], ids[position]))
+                self.rows.append(_under([table.rows[each] for each in chain], row))
+                self.tasks.append(self._task(self.rows[-1], ids[position]))
                 for each in chain:
                     self._leaves[ids[each].value].append(ids[position].value)
-        self._warn_of_summaries([table.rows[each] for each in sorted(summaries)])
+        self.summaries = [(table.rows[n], self._leaves[ids[n].value]) for n in sorted(summaries)]
+        """Each with the ids of the tasks under it."""
+        self._warn_of_summaries([row for row, _ in self.summaries])
         self._by_id = {task["id"].value: task for task in self.tasks}
         self._handovers = {
             task["id"].value: keys
-            for row, task in zip(self._rows, self.tasks, strict=True)
+            for row, task in zip(self.rows, self.tasks, strict=True)
             if (keys := self._handover(row))
         }
         """By task: further keys of the links to it."""
@@ -248,7 +250,7 @@ class TaskSheet:
     def _chain_steps(self) -> None:
         """Within an order, a task follows those of the next lower step."""
         steps: dict[str, dict[float, list[At]]] = defaultdict(lambda: defaultdict(list))
-        for row, task in zip(self._rows, self.tasks, strict=True):
+        for row, task in zip(self.rows, self.tasks, strict=True):
             step = self._reader.parse(row.cell("step"), self._step)
             if step is not None and "order" in task:
                 steps[task["order"].value][step].append(At(task["id"].value, row.place_of("step")))
@@ -262,6 +264,6 @@ class TaskSheet:
                     self._add(Link(before.value), after.value, after.place)
 
     def located(self) -> Iterable[At]:
-        for row, task in zip(self._rows, self.tasks, strict=True):
+        for row, task in zip(self.rows, self.tasks, strict=True):
             found = [At(str(name), place) for name, place in task.get("predecessors", {}).items()]
             yield At(task | {"predecessors": found} if found else task, row.place)

@@ -6,8 +6,9 @@ from solver.errors import InvalidInput, listed, suggestion
 from solver.formats.sheets.excel import load_grids
 from solver.formats.sheets.grid import Grid, folded
 from solver.formats.sheets.header import find_header
-from solver.formats.sheets.layout import SHEETS, TASKS, names
+from solver.formats.sheets.layout import PROGRESS, SHEETS, TASKS, names
 from solver.formats.sheets.plan import read_plan
+from solver.formats.sheets.progress_columns import titled_key
 from solver.formats.sheets.routings import are_routings
 from solver.formats.sheets.setups import machine_in
 from solver.formats.source import Document, Source
@@ -20,7 +21,15 @@ _EXPLANATIONS = {"help", "readme"}
 
 def _kind(grid: Grid) -> str | None:
     name = grid.name or ""
-    return _KINDS.get(folded(name)) or (None if machine_in(name) is None else "setups")
+    kind = _KINDS.get(folded(name)) or (None if machine_in(name) is None else "setups")
+    return None if kind == "progress" and not _reports_progress(grid) else kind
+
+
+def _reports_progress(grid: Grid) -> bool:
+    header = find_header(grid, PROGRESS)
+    if not (header and (header.has("task") or header.has("order"))):
+        return False
+    return any(titled_key(column) for column in header.columns)
 
 
 def read(source: Source) -> Document:
@@ -73,6 +82,7 @@ def _task_sheet(grids: Sequence[Grid], wanted: str | None) -> Grid:
     fitting = [
         g for g in grids if _kind(g) in (None, "orders", "routings") and find_header(g, TASKS)
     ]
+    fitting = fitting or [g for g in grids if _kind(g) == "progress" and find_header(g, TASKS)]
     titled = [
         g
         for g in fitting

@@ -215,8 +215,9 @@ def test_jiras_export():
         "S-3": (60, "Ann", "S-2"),
         "S-4": (0, "", "S-2 S-3"),
     }
-    for words in ("outside the file", "without an estimate", "marks as done"):
+    for words in ("outside the file", "without an estimate"):
         assert words in said(found)
+    assert found.document["actuals"] == [{"task": "S-3", "done": True}]
 
 
 def test_assignments_of_parts_count_in_percent():

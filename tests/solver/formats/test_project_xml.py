@@ -74,12 +74,12 @@ def test_faults(text, place, words):
     assert words in faults(text)[place]
 
 
-def test_tasks_that_keep_their_dates_may_overload_a_resource():
+def test_finished_tasks_may_overload_a_resource():
     done = "<ActualStart>2027-03-25T08:00:00</ActualStart>"
     done += "<ActualFinish>2027-03-25T10:00:00</ActualFinish>"
     text = OFFICE.replace("<Duration>", f"{done}<Duration>")
     assert set(times(text).values()) == {("2027-03-25T08:00", "2027-03-25T10:00")}
-    assert "is overloaded" in said(read(text))
+    assert all(usage["amount"] for usage in read(text).document["tasks"][1]["requires"])
 
 
 def test_work_that_was_done_on_a_sunday_stays_there():
@@ -138,3 +138,65 @@ DAY = {"Duration": "PT8H0M0S"}
 )
 def test_kept_dates_never_make_a_project_impossible(tasks, starts):
     assert {name: start[5:] for name, (start, _) in times(with_ann(*tasks)).items()} == starts
+
+
+def with_status_date(text, when="2027-03-03T17:00:00"):
+    return text.replace("<Tasks>", f"<StatusDate>{when}</StatusDate><Tasks>")
+
+
+FINISHED = DAY | {"ActualStart": MONDAY, "ActualFinish": "2027-03-01T17:00:00"}
+
+
+@pytest.mark.parametrize(
+    ("progress", "end"),
+    [
+        ({"PercentComplete": 75}, "03-04T10:00"),
+        ({"PercentComplete": 75, "RemainingDuration": "PT3H0M0S"}, "03-04T11:00"),
+    ],
+)
+def test_the_rest_of_started_work_follows_the_status_date(progress, end):
+    found = times(with_status_date(with_ann(DAY | {"ActualStart": MONDAY} | progress, DAY)))
+    assert found["1"] == (MONDAY[:16], f"2027-{end}")
+    assert found["2"][0] == f"2027-{end}"
+
+
+def test_now_is_the_setting_or_the_status_date_or_the_latest_progress():
+    text = with_ann(FINISHED, DAY)
+    assert read(with_status_date(text), now="2027-03-08").document["now"][:16] == "2027-03-08T00:00"
+    assert read(with_status_date(text)).document["now"][:16] == "2027-03-03T17:00"
+    for found in read(text), read(with_status_date(text, MONDAY)):
+        assert found.document["now"][:16] == "2027-03-01T17:00"
+        assert "now = 2027-03-01 17:00, the latest time in the progress" in said(found)
+    assert list(faults(text, now="2027-03-01 09:00")) == ["Task with UID 1, ActualFinish"]
+    assert list(faults(text, now="soon")) == ["setting now"]
+
+
+def test_a_file_without_progress_has_no_now():
+    unset = dict.fromkeys(("ActualStart", "ActualFinish"), "2000-01-01T00:00:00")
+    assert read(with_status_date(with_ann(DAY | unset))).document == read(with_ann(DAY)).document
+
+
+@pytest.mark.parametrize(("days", "start"), [(1, "03-04T08:00"), (5, "03-09T08:00")])
+def test_a_lag_counts_from_the_actual_finish(days, start):
+    link = f"<PredecessorUID>1</PredecessorUID><LinkLag>{days * 4800}</LinkLag>"
+    found = times(with_status_date(with_ann(FINISHED, DAY | {"PredecessorLink": link})))
+    assert found["2"][0] == f"2027-{start}"
+
+
+@pytest.mark.parametrize(
+    "kept",
+    [{"Manual": 1, "Start": MONDAY}]
+    + [{"ConstraintType": kind, "ConstraintDate": MONDAY} for kind in (2, 3, 5, 7)],
+)
+def test_work_that_is_overdue_starts_after_the_status_date(kept):
+    text = with_status_date(with_ann(FINISHED, DAY | kept))
+    assert times(text)["2"][0] == "2027-03-04T08:00"
+    assert "'2' have not started, so their dates before now do not hold" in said(read(text))
+
+
+def test_a_manual_task_beside_work_under_way_keeps_its_start():
+    running = DAY | {"ActualStart": MONDAY, "PercentComplete": 50}
+    manual = DAY | {"Manual": 1, "Start": "2027-03-04T09:00:00"}
+    text = with_status_date(with_ann(running, manual))
+    assert times(text)["2"][0] == "2027-03-04T09:00"
+    assert "'2' take none of it" in said(read(text))

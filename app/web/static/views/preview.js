@@ -41,6 +41,13 @@ const FIELDS = {
   blocking: "No buffer before it",
   max_lag: "Longest wait before it",
   lag_calendar: "Calendar of its lags",
+  status: "Status",
+  percent: "Percent complete",
+  quantity_done: "Pieces done",
+  remaining: "Remaining work",
+  actual_start: "Actual start",
+  actual_end: "Actual end",
+  ran_on: "Machine that it ran on",
 };
 // What the reader may find, but no setting can ask for.
 /** @type {Record<string, string>} */
