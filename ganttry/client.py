@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, timedelta
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 from urllib.parse import quote
 
 from pydantic import BaseModel
@@ -179,6 +179,7 @@ class Client:
         promise: str | None = None,
         name: str | None = None,
         priority: int = 0,
+        unreported: Literal["as_planned", "not_started"] | None = None,
     ) -> AcceptedJob:
         """Queues a job that keeps what has started. `problem` is by default the job's own."""
         request = {
@@ -189,7 +190,7 @@ class Client:
             "change": change,
             "options": options,
             **_given(pins=list(pins) or None, unpin=unpin or None, promise=promise),
-            **_given(name=name, priority=priority or None),
+            **_given(name=name, priority=priority or None, unreported=unreported),
             **({} if problem is None else self._naming(problem)),
         }
         reply = self._session.send("POST", f"{_path(job)}/replan", body=_encoded(request))

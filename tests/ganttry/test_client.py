@@ -138,6 +138,11 @@ def test_a_pin_holds_until_it_is_lifted(client, plan):
     assert starts(client, client.replan(pinned, 0, unpin=["a"], options=options))["a"] == 0
 
 
+def test_unreported_work_may_count_as_not_started(client, plan):
+    assert starts(client, client.replan(plan, 4))["a"] == 0
+    assert min(starts(client, client.replan(plan, 4, unreported="not_started")).values()) == 4
+
+
 def test_a_promise_makes_no_other_order_late(client, plan):
     promised = client.replan(plan, 0, promise="C", options={"time_limit": 120})
     assert starts(client, promised) == {"a": 0, "c": 2, "b": 6}
