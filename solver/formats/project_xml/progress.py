@@ -70,7 +70,7 @@ def actuals(source: Source, tasks: Tasks, clock: Clock) -> list[Document]:
             source.places[f"{path}/end"] = f"{place}, ActualFinish"
         if own.progress == "finished":
             actual["done"] = True
-        elif own.remaining is not None:
+        elif own.remaining:
             actual["remaining"] = own.remaining
             source.places[f"{path}/remaining"] = f"{place}, RemainingDuration"
         found.append(actual)

@@ -70,11 +70,11 @@ class Actuals:
         if earlier:
             return
         self._reported[name] = report
-        taken = self._taken(report, work)
+        faults, taken = len(self._reader.faults), self._taken(report, work)
         duration = self._duration(work, taken.get("mode"))
         stage = self._stage(report, work, duration)
         self._remark_on_waiting(report, is_waiting=not stage)
-        if not stage:
+        if not stage or len(self._reader.faults) > faults:
             return
         actual = {"task": name} | self._present.times(report, is_done=stage.value == "done")
         if stage.value == "done":
@@ -83,7 +83,9 @@ class Actuals:
             actual |= self._rest(report, work, duration)
             if not taken and "suspended" not in actual:
                 self._ask_for_machine(report, work)
-        self._found[name] = At(actual | taken, stage.place)
+        # Compiling would name a fault again, at another cell.
+        if len(self._reader.faults) == faults:
+            self._found[name] = At(actual | taken, stage.place)
 
     def _stage(self, report: Report, work: Work, duration: int) -> At | None:
         """`done` or `running`, at the cell that shows it. The furthest that any cell says holds."""
@@ -116,18 +118,20 @@ class Actuals:
 
     def _rest(self, report: Report, work: Work, duration: int) -> Document:
         values, rest = report.values, Document()
-        if "remaining" in values:
-            rest["remaining"] = self._present.written(values["remaining"])
+        if given := values.get("remaining"):
+            # What is under way needs at least a tick.
+            has_work = self._present.ticks_of_work(given)
+            rest["remaining"] = self._present.written(given) if has_work else At(1, given.place)
         if (pieces := values.get("quantity_done")) and pieces.value < (work.quantity or 0):
             rest |= {"quantity_done": pieces} if pieces.value or not rest else {}
         elif pieces and pieces.value and not rest:
             self._reader.fault(pieces.place, "needs the Quantity of the task or its order; add it")
         share = values.get("percent")
         if share and share.value and "remaining" not in rest and not (pieces and pieces.value):
-            rest = {"remaining": At(math.ceil(duration * (1 - share.value)), share.place)}
+            rest = {"remaining": At(max(1, math.ceil(duration * (1 - share.value))), share.place)}
         held = [at for at in report.stages if at.value == "held"]
         if not rest and (held or "actual_start" not in values):
-            rest["remaining"] = duration
+            rest["remaining"] = max(1, duration)
             if not share:
                 self._remark(
                     report.place,
@@ -159,12 +163,14 @@ class Actuals:
         if fitting:
             named = usual & named
         fitting = fitting or [m for m in modes or [{}] if named <= usual | set(resources_in(m))]
+        if not (fitting or modes) and (others := self._in_place_of(work, named)):
+            return {"requires": At(others, cell.place)}
         if len(fitting) != 1:
             known = listed(_choices(work) or sorted(usual)) or "it needs none"
             self._reader.fault(
                 cell.place, f"must tell which of its resources the task took: {known}"
             )
-            return {"mode": None}
+            return {}
         mode = fitting[0]
         groups = [options(u) for each in (work.stated, mode) for u in each.get("requires", ())]
         taken = {"mode": At(mode["id"], cell.place)} if mode else {}
@@ -172,6 +178,14 @@ class Actuals:
             own = [name for group in groups for name in group if name in named or not group[1:]]
             taken["requires"] = At(list(dict.fromkeys(own)), cell.place)
         return taken
+
+    def _in_place_of(self, work: Work, named: set[str]) -> list[str]:
+        """A machine that the task does not list has stood in for its choice, or its first."""
+        groups = [options(usage) for usage in work.stated.get("requires", ())]
+        unnamed = sorted((g for g in groups if named.isdisjoint(g)), key=lambda g: not g[1:])
+        kept = unnamed[len(named.difference(*groups)) :]
+        is_clear = all(map(self._resources.find, named)) and not any(g[1:] for g in kept)
+        return [*sorted(named), *(group[0] for group in kept)] if is_clear else []
 
     def _ask_for_machine(self, report: Report, work: Work) -> None:
         if choices := _choices(work):

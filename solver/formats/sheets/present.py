@@ -28,6 +28,14 @@ class Present:
     def __init__(self, reader: Reader, axis: Axis, clock: Clock, given: At | None) -> None:
         self._reader, self._axis, self.clock = reader, axis, clock
         self._given = given and self.written(given)
+        if self._given and isinstance(self._given.value, str):
+            try:
+                clock.point(self._given.value)
+            except ValueError as error:
+                reader.fault(self._given.place, str(error))
+                self._given = None
+        self.is_given = self._given is not None
+        """By a setting that can be used."""
         self._latest = Fraction(), At(clock.iso(0) or 0, "settings")
 
     def written(self, at: At) -> At:

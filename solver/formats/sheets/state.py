@@ -33,6 +33,8 @@ class State:
             reader.faults += map(reader.source.places.locate, error.faults)
             return {}
         present, book = Present(reader, axis, clock, self._now), Book(reader, document, self._sheet)
+        if "now" in reader.settings and not present.is_given:
+            return {}
         actuals = Actuals(reader, present, book, resources).of(self._reports)
         self._drop_planned_starts(book, {actual.value["task"] for actual in actuals})
         is_counted = any("on_hand" in resource for resource in document.get("resources", ()))

@@ -8,7 +8,7 @@ from tests.files import faults, read, said, workbook
 
 def tasks_of(found):
     """Each id with its least duration, what it may use, and the ids before it."""
-    instance = compile_document(found.document)
+    instance = compile_document(found.document).plain
     return {
         task.id: (
             min(mode.min_duration for mode in task.modes),

@@ -53,6 +53,7 @@ def shop(*rows, **sheets):
         ("Status,Progress", "on hold,40%", {"remaining": 6, "suspended": True}),
         ("Remaining", "3", {"remaining": 3}),
         ("Remaining", "0", DONE),
+        ("Status,Remaining", "running,0", {"remaining": 1}),
         ("Remaining work,% done", "12,50", {"remaining": 12}),
         ("Quantity,Pieces done", "5,2", {"quantity_done": 2}),
         ("Qty,Qty done", "5,6", DONE),
@@ -195,6 +196,12 @@ def test_a_rule_that_was_broken_is_told_at_its_row():
 def test_the_machine_that_it_ran_on_gives_the_mode():
     rows = "ID,Duration,Machine,% done,Ran on\na,,M1 (2h) or M2 (3h),50,m2\n"
     assert read(rows).document["actuals"] == [{"task": "a", "remaining": 90, "mode": "M2"}]
+
+
+def test_a_task_may_have_run_on_a_machine_that_it_does_not_list():
+    found = read(shop(("Task", "% done", "Ran on"), ("A.20", "50%", "Saw")))
+    assert found.document["actuals"][0]["requires"] == ["Saw", "Ann"]
+    assert spans(found)["B.10"][0] >= 12 * 60 + 30
 
 
 def test_among_the_rows_of_a_step_the_one_with_progress_was_taken():
