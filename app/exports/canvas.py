@@ -14,6 +14,7 @@ text{font:11px system-ui,sans-serif;fill:#1f2933}
 .middle{text-anchor:middle;pointer-events:none}
 .grid{fill:#e4e7eb}.rule{fill:#cbd2d9}.idle{fill:#616e7c;opacity:.13}.stop{fill:url(#stop)}
 .setup{fill:#52606d}.pause{opacity:.7}.late{fill:#c81e1e}.work{stroke:#0005;stroke-width:.5}
+.done{fill:#dfe3e8;stroke:#0005;stroke-width:.5}.now{fill:#0b6b4f}
 .load{fill:#9cc3ea;stroke:#3b7dbf;stroke-width:.7}
 .limit{fill:none;stroke:#c81e1e;stroke-dasharray:4 3}
 """

@@ -20,7 +20,7 @@ _COLOURS = (
     *("#8ab8e6", "#f6b26b", "#93cf93", "#c9a7e0", "#f2d96b", "#7fd1c7"),
     *("#f4a6c0", "#c4b39a", "#b5c95f", "#a9b0f0", "#f09a86", "#b8c4ce"),
 )
-_MARGIN, _LANE, _PADDING, _LOAD_HEIGHT = 16, 22, 3, 56
+_MARGIN, _LANE, _PADDING, _LOAD_HEIGHT, _AXIS = 16, 22, 3, 56, 30
 _TALLEST_ROW = 8 * _LANE
 _MOST_OWN_ROWS = 100
 _TALL_LANE, _NARROWEST, _MOST_ROOM = 66, 11, 4 * LEAST_ROOM
@@ -33,7 +33,9 @@ def write(view: View) -> bytes:
     shown = [usage for usage in report.resources if view.resource in (None, usage.id)]
     chart = _Chart(view)
     chart.heading()
+    top = chart.canvas.y + _AXIS
     chart.work([usage for usage in shown if isinstance(usage, RenewableUsage)])
+    chart.mark_now(top)
     chart.loads(shown)
     chart.canvas.y += _MARGIN
     return chart.canvas.document(view.title)
@@ -78,7 +80,7 @@ def _longest(segments: Sequence[Span]) -> Span:
 
 def _room(view: View, span: Span) -> int:
     """Pixels for the time axis: within reason, enough for a label on nine bars in ten."""
-    longest = (_longest(task.segments) for task in view.present if task.segments)
+    longest = (_longest(task.segments) for task in view.shown if task.segments)
     lengths = sorted(end - start for start, end in longest) or [span[1] - span[0]]
     wanted = (_NARROWEST + 1) * (span[1] - span[0]) // lengths[len(lengths) // 10]
     return max(LEAST_ROOM, min(wanted, _MOST_ROOM))
@@ -95,7 +97,7 @@ def _short_name(task: Stint) -> str:
 class _Chart:
     def __init__(self, view: View) -> None:
         self._view = view
-        starts = [task.start for task in view.present] + [s.start for s in view.schedule.setups]
+        starts = [task.start for task in view.shown] + [s.start for s in view.schedule.setups]
         first = min(starts, default=0) if view.clock.is_dated else 0
         span = first, max(first + 1, view.schedule.makespan or 0)
         room = _room(view, span)
@@ -109,12 +111,29 @@ class _Chart:
         zone = f" ({view.clock.zone.key})" if view.clock.is_dated else ""
         summary = f"{len(view.present):,} tasks, {since} to {until}{zone}, {view.schedule.status}"
         canvas.text(_MARGIN, 50, summary, "note")
-        keys = (("work", 10), ("setup", 10), ("pause", 3), ("idle", 10), ("stop", 10), ("late", 3))
+        keys: Sequence[tuple[str, int]] = (
+            ("work", 10),
+            ("setup", 10),
+            ("pause", 3),
+            ("idle", 10),
+            ("stop", 10),
+            ("late", 3),
+        )
+        keys = (*keys, ("done", 10)) if view.standing.states else keys
         for place, (style, height) in enumerate(keys):
             x = canvas.right - 76 * (len(keys) - place)
             canvas.box(x, 46 - height / 2, 20, height, style, _COLOURS[0])
             canvas.text(x + 25, 50, style.capitalize(), "note")
         canvas.y = 60
+        if (now := view.standing.now) is not None:
+            state = f"Now is {axis.time_text(view, now)}: {view.standing.summary()}"
+            canvas.text(_MARGIN, 66, state, "note")
+            canvas.y = 76
+
+    def mark_now(self, top: float) -> None:
+        canvas, now = self.canvas, self._view.standing.now
+        if now is not None and canvas.start <= now <= canvas.end:
+            canvas.box(canvas.x(now) - 1, top, 2, canvas.y - top, "now")
 
     def work(self, usages: list[RenewableUsage]) -> None:
         self._axis("Work")
@@ -124,9 +143,7 @@ class _Chart:
             self._row(self._view.labels[usage.id], self._view.work_lists[usage.id], usage)
         if self._view.resource is not None:
             return
-        rest = sorted(
-            (whole(t) for t in self._view.present if not t.requires), key=lambda t: t.start
-        )
+        rest = sorted((whole(t) for t in self._view.shown if not t.requires), key=lambda t: t.start)
         if len(rest) > _MOST_OWN_ROWS:
             self._row("No resource", rest)
             return
@@ -162,7 +179,7 @@ class _Chart:
 
     def _axis(self, heading: str) -> None:
         canvas = self.canvas
-        canvas.y += 30
+        canvas.y += _AXIS
         canvas.text(_MARGIN, canvas.y - 7, heading, "heading")
         for time, label in self._marks:
             canvas.text(canvas.x(time), canvas.y - 7, label, "note middle")
@@ -200,19 +217,22 @@ class _Chart:
     def _task(self, task: Stint, top: float, height: float) -> None:
         canvas, view = self.canvas, self._view
         number = view.instance.task_index[task.task.id]
-        order = view.instance.tasks[number].order
+        order = view.instance.plain.tasks[number].order
         colour = _COLOURS[(number if order is None else order) % len(_COLOURS)]
         label, middle = view.label(task), top + height / 2
-        times = f"{axis.time_text(view, task.start)} to {axis.time_text(view, task.end)}"
+        span = None if task.start or task.note else view.standing.span(task.task)
+        since = span[0] if span else task.start
+        times = f"{axis.time_text(view, since)} to {axis.time_text(view, task.end)}"
         of_order = f" ({task.task.order})" if task.task.order else ""
-        canvas.open_group(f"{label}{of_order}: {times}")
+        state = view.standing.states.get(task.task.id)
+        canvas.open_group(f"{label}{of_order}: {times}" + (f", {state}" if state else ""))
         if not task.segments:
             canvas.diamond(task.start, middle, colour)
         if len(task.segments) > 1 or (task.stays_until or 0) > task.end:
             canvas.bar((task.start, task.stays_until or task.end), middle - 1.5, 3, "pause", colour)
         due = view.due(task.task)
         for start, end in task.segments:
-            canvas.bar((start, end), top, height, "work", colour)
+            canvas.bar((start, end), top, height, "done" if state == "done" else "work", colour)
             if due is not None and end > due:
                 canvas.bar((max(start, due), end), top + 0.85 * height, 0.15 * height, "late")
         if task.segments and height >= 12:

@@ -44,7 +44,7 @@ def write(view: View) -> bytes:
             if end > start:
                 event.add("dtend", _when(view, end))
             event.add("summary", one_line(summary))
-            event.add("description", _description(task))
+            event.add("description", _description(view, task))
             calendar.add_component(event)
     if not calendar.subcomponents:
         calendar.add_component(_utc_zone())
@@ -73,8 +73,9 @@ def _entries(view: View, stint: Stint) -> Iterator[tuple[int, str, Span]]:
         yield part, label if len(segments) == 1 else f"{label} ({part}/{len(segments)})", segment
 
 
-def _description(task: ScheduledTask) -> str:
+def _description(view: View, task: ScheduledTask) -> str:
     facts = {"Task": task.id, "Order": task.order, "Resources": ", ".join(resources_of(task))}
+    facts["State"] = view.standing.states.get(task.id)
     return "\n".join(f"{name}: {one_line(text)}" for name, text in facts.items() if text)
 
 

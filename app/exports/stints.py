@@ -40,7 +40,7 @@ def stints_by_resource(
     """By start."""
     found, by_id = defaultdict(list), {task.id: task for task in tasks}
     waiting = defaultdict(list)
-    for setup in sorted(setups, key=lambda setup: -setup.start):
+    for setup in sorted((s for s in setups if s.after in by_id), key=lambda setup: -setup.start):
         waiting[setup.resource, setup.after].append(setup)
         for resource, usages in _by_resource(setup.requires or ()).items():
             worked = setup.start, setup.end, setup.segments or ()
@@ -51,6 +51,9 @@ def stints_by_resource(
         pieces: Sequence[ScheduledPart | ScheduledTask] = task.parts or [task]
         for number, piece in enumerate(pieces, 1):
             part = f"part {number} of {len(pieces)}" if pieces[1:] else ""
+            if pieces[1:] and not piece.end:
+                # This part was done before the origin.
+                continue
             for resource, usages in _by_resource(piece.requires).items():
                 own = waiting.get((resource, task.id))
                 before = own.pop() if own and own[-1].start <= piece.start else None

@@ -2,6 +2,7 @@
 
 import json
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
@@ -27,6 +28,17 @@ def _length(view: View, heading: str) -> str:
     return f"{heading} ({view.clock.unit}s)" if view.clock.is_dated else heading
 
 
+def _with_state(view: View, table: Table, column: int) -> Table:
+    """Where work has started, a last column says how far. `column` holds the tasks' ids.
+
+    Its title is none of progress, as a file that is read again is a plan and no report.
+    """
+    if not (states := view.standing.states):
+        return table
+    rows = ([*row, states.get(str(row[column]))] for row in table.rows)
+    return Table([*table.headings, "By now"], rows)
+
+
 def tasks(view: View) -> Table:
     """Every task in input order, or one resource's by start."""
     headings = ["Task", "Name", "Order", "Scheduled", "Start", "End", _length(view, "Duration")]
@@ -34,14 +46,15 @@ def tasks(view: View) -> Table:
     listed: Iterable[ScheduledTask | AbsentTask] = view.schedule.tasks
     if view.resource is not None:
         listed = {stint.task.id: stint.task for stint in view.work_lists[view.resource]}.values()
-    return Table(headings, (_task_row(view, task) for task in listed))
+    return _with_state(view, Table(headings, (_task_row(view, task) for task in listed)), 0)
 
 
 def _task_row(view: View, task: ScheduledTask | AbsentTask) -> list[Cell]:
     if isinstance(task, AbsentTask):
         given = view.instance.problem.tasks[view.instance.task_index[task.id]]
         return [task.id, given.name, given.order, "no", *[None] * 7]
-    times = _time(view, task.start), _time(view, task.end), task.duration
+    start, end = view.standing.span(task) or (None, None)
+    times = _time(view, start), _time(view, end), view.standing.work(task) or 0
     lateness = _time(view, view.due(task)), view.lateness(task)
     resources = ", ".join(resources_of(task))
     return [task.id, task.name, task.order, "yes", *times, task.mode, resources, *lateness]
@@ -55,7 +68,8 @@ def work_list(view: View, resources: list[str]) -> Table:
     headings = ["Resource", "Task", "Name", "Order", "Setup from", "Start", "End"]
     headings += [_length(view, "Duration"), "Amount", "Shift", "Order name", "Due", "Family"]
     headings += [*own[0], *own[1]]
-    return Table(headings, (row for name in resources for row in _work_rows(view, name, own)))
+    rows = (row for name in resources for row in _work_rows(view, name, own))
+    return _with_state(view, Table(headings, rows), 1)
 
 
 def _keys(records: Iterable[dict[str, Any] | None]) -> list[str]:
@@ -87,11 +101,14 @@ def _work_rows(view: View, resource: str, own: tuple[list[str], ...]) -> Iterato
     for stint in view.work_lists[resource]:
         task, order = stint.task, view.orders.get(stint.task.order)
         name = view.label(stint) if stint.note or stint.machine else task.name
-        ticks = stint.setup.start if stint.setup else None, stint.start, stint.end
+        start, duration = stint.start, stint.duration
+        if not (start or stint.note or stint.machine) and (span := view.standing.span(task)):
+            start, duration = span[0], view.standing.work(task) or 0
+        ticks = stint.setup.start if stint.setup else None, start, stint.end
         yield [
             *(resource, task.id, name, task.order),
             *(_time(view, tick) for tick in ticks),
-            *(stint.duration, stint.amount, _shift(view, shifts, stint.start)),
+            *(duration, stint.amount, _shift(view, shifts, stint.start)),
             *(order.name if order else None, _due_date(view, view.due(task)), view.family(task)),
             *_own(task.metadata, own[0]),
             *_own(order.metadata if order else None, own[1]),
@@ -110,13 +127,17 @@ def loads(view: View) -> Table:
 def orders(view: View) -> Table:
     """The latest first."""
     headings = ["Order", "Name", "Start", "Completion", "Due", _length(view, "Late")]
+    members = defaultdict(list)
+    for task in view.present:
+        members[task.order].append(task)
     rows: list[list[Cell]] = [
         [
             order.id,
             order.name,
-            *(_time(view, tick) for tick in (order.start, order.completion, order.due)),
+            *(_time(view, tick) for tick in (*span, order.due)),
             order.tardiness,
         ]
         for order in sorted(view.schedule.orders, key=lambda order: -order.tardiness)
+        for span in [view.standing.span_of_all(members[order.id]) or (None, None)]
     ]
     return Table(headings, rows)

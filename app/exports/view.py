@@ -5,6 +5,7 @@ from datetime import datetime
 from functools import cached_property
 
 from app.exports.shifts import Shifts
+from app.exports.standing import Standing
 from app.exports.stints import Stint, stints_by_resource
 from solver.errors import InvalidInput, suggestion
 from solver.instance import Instance
@@ -44,13 +45,16 @@ class View:
             message = f"there is no renewable resource {resource[:100]!r}{hint}"
             raise InvalidInput.at("resource", message)
         self.resources = renewables if resource is None else [resource]
+        self.standing = Standing(instance)
         self.present = [task for task in schedule.tasks if isinstance(task, ScheduledTask)]
+        self.shown = [task for task in self.present if not self.standing.is_bygone(task)]
+        """Those that lie on the time axis."""
 
     @cached_property
     def work_lists(self) -> dict[str, list[Stint]]:
         """By start, for each resource that is shown."""
         machines = {each.id for each in self.instance.renewables.values() if each.is_station}
-        lists = stints_by_resource(self.present, self.schedule.setups, machines)
+        lists = stints_by_resource(self.shown, self.schedule.setups, machines)
         return {resource: lists.get(resource, []) for resource in self.resources}
 
     @cached_property
@@ -76,14 +80,15 @@ class View:
 
     def due(self, task: ScheduledTask) -> int | None:
         """Its own, or else its order's."""
-        found = self.instance.tasks[self.instance.task_index[task.id]]
+        plain = self.instance.plain
+        found = plain.tasks[plain.task_index[task.id]]
         if found.due is None and found.order is not None:
-            return self.instance.orders[found.order].due
+            return plain.orders[found.order].due
         return found.due
 
     def lateness(self, task: ScheduledTask) -> int | None:
-        due = self.due(task)
-        return None if due is None else max(0, task.end - due)
+        due, span = self.due(task), self.standing.span(task)
+        return None if due is None or span is None else max(0, span[1] - due)
 
     def moment(self, tick: int) -> datetime | None:
         """None without `time`, or past the year 9999."""

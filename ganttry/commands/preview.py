@@ -21,6 +21,7 @@ def preview(file: str, format: str | None, settings: Sequence[str], now: str | N
 
     Correct a column with --set 'columns=TITLE=FIELD'. Exits 2 on bad input.
     """
+    from ganttry.commands.summary import now_lines
     from solver.errors import InvalidInput
     from solver.formats import Misunderstood
 
@@ -31,13 +32,15 @@ def preview(file: str, format: str | None, settings: Sequence[str], now: str | N
             show(_columns(error.columns))
         raise BadInput(*error.faults) from None
     warn(read.warnings_with(instance.warnings))
-    parts = instance.stated, instance.precedences, instance.orders, instance.resources
+    plain = instance.plain
+    parts = plain.stated, plain.precedences, plain.orders, plain.resources
     names = "task", "link", "order", "resource"
     counts = (
         f"{len(own):,} {name}{'s' * (len(own) != 1)}"
         for own, name in zip(parts, names, strict=True)
     )
-    show([*_columns(read.columns), f"Read as {read.format}: {', '.join(counts)}."])
+    verdict = f"Read as {read.format}: {', '.join(counts)}."
+    show([*_columns(read.columns), verdict, *now_lines(instance)])
 
 
 def _columns(columns: Sequence["ColumnReading"]) -> Iterator[str]:

@@ -1,10 +1,13 @@
 """A schedule and time windows as lines for people."""
 
+import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from datetime import time, timedelta
 
 import click
 
+from app.exports.standing import Standing
 from ganttry.commands.terminal import printable, table
 from solver.clock import Clock
 from solver.errors import Fault
@@ -72,41 +75,56 @@ def _usage(usage: ChosenUsage) -> str:
     return usage.resource if usage.amount in (None, 0, 1) else f"{usage.amount} x {usage.resource}"
 
 
-def _task_row(clock: Clock, task: ScheduledTask) -> tuple[object, ...]:
+def _task_row(clock: Clock, standing: Standing, task: ScheduledTask) -> tuple[object, ...]:
     resources = ", ".join(map(_usage, task.requires))
+    span, work = standing.span(task), standing.work(task)
     return (
         task.id,
         task.name,
-        _when(clock, task.start),
-        _when(clock, task.end, is_end=task.end > task.start),
-        _length(clock, task.duration),
+        span and _when(clock, span[0]),
+        span and _when(clock, span[1], is_end=span[1] > span[0]),
+        None if work is None else _length(clock, work),
         None if task.mode == resources else task.mode,
         resources,
+        standing.states.get(task.id),
     )
 
 
 def schedule_tables(instance: Instance, schedule: Schedule) -> Iterator[str]:
-    clock = instance.clock
+    clock, standing = instance.clock, Standing(instance)
     present = [task for task in schedule.tasks if isinstance(task, ScheduledTask)]
-    rows = [_task_row(clock, task) for task in sorted(present, key=lambda task: task.start)]
-    rows += [(t.id, *[None] * 5, "(left out)") for t in schedule.tasks if not t.present]
+    present.sort(key=lambda task: (standing.span(task) or (-math.inf,))[0])
+    rows = [_task_row(clock, standing, task) for task in present]
+    rows += [(t.id, *[None] * 5, "(left out)", None) for t in schedule.tasks if not t.present]
     if rows:
-        yield from table(("Task", "Name", "Start", "End", "Work", "Mode", "Resources"), rows)
+        yield from table(
+            ("Task", "Name", "Start", "End", "Work", "Mode", "Resources", "State"), rows
+        )
         yield ""
+    members = defaultdict(list)
+    for task in present:
+        members[task.order].append(task)
     orders = [
         (
             order.id,
             order.name,
-            _when(clock, order.completion, is_end=True),
+            span and _when(clock, span[1], is_end=True),
             _when(clock, order.due, is_end=True),
             _length(clock, order.tardiness) if order.tardiness else None,
         )
         for order in schedule.orders
         if order.due is not None
+        for span in [standing.span_of_all(members[order.id])]
     ]
     if orders:
         yield from table(("Order", "Name", "Done", "Due", "Late by"), orders)
         yield ""
+
+
+def now_lines(instance: Instance) -> Iterator[str]:
+    """None for a problem without a time now."""
+    if (standing := Standing(instance)).now is not None:
+        yield f"Now is {_when(instance.clock, standing.now)}: {standing.summary()}."
 
 
 def schedule_verdict(
@@ -117,9 +135,11 @@ def schedule_verdict(
     for objective, level in zip(instance.problem.objectives, schedule.objectives, strict=False):
         yield f"  {printable(_level_name(objective))}: {level_text(level)}"
     clock = instance.clock
+    yield from (f"  {line}" for line in now_lines(instance))
     if schedule.makespan is not None and clock.is_dated:
         end = _when(clock, schedule.makespan, is_end=True)
-        yield f"  All is done by {end}. Times are in {clock.zone.key}; a tick is a {clock.unit}."
+        tick = f"{'an' if clock.unit == 'hour' else 'a'} {clock.unit}"
+        yield f"  All is done by {end}. Times are in {clock.zone.key}; a tick is {tick}."
     if schedule.conflict:
         yield "These cannot hold together:"
         yield from (f"  {printable(locate(statement))}" for statement in schedule.conflict)
@@ -130,7 +150,7 @@ def schedule_verdict(
 
 
 def windows_lines(instance: Instance, windows: Windows) -> Iterator[str]:
-    clock = instance.clock
+    clock, started = instance.clock, Standing(instance).states
     rows = [
         (
             task.id,
@@ -140,6 +160,7 @@ def windows_lines(instance: Instance, windows: Windows) -> Iterator[str]:
             "yes" if task.critical else None,
         )
         for task in windows.tasks
+        if task.id not in started
     ]
     end = _when(clock, windows.max_makespan, is_end=True)
     if windows.consistent:

@@ -51,6 +51,22 @@ def test_a_preview_shows_each_column_also_of_a_file_that_is_refused():
     assert lines[4] == "Read as csv: 2 tasks, 1 link, 0 orders, 0 resources."
 
 
+def test_progress_is_shown_by_solve_and_preview():
+    table = "ID,Duration (h),Machine,% done\na,2,Saw,100\nb,4,Saw,50\nc,1,Saw,\n"
+    now = "Now is Mon 2027-03-01 08:00: 1 done, 1 under way."
+    preview = run("preview", "-", "--now", "2027-03-01 08:00", stdin=table).stdout.splitlines()
+    assert preview[-2:] == ["Read as csv: 3 tasks, 0 links, 0 orders, 1 resource.", now]
+    solved = run("solve", "-", "--now", "2027-03-01 08:00", *PATIENT, stdin=table).stdout
+    assert [" ".join(line.split()) for line in solved.splitlines()[1:4]] == [
+        "a Saw done",
+        "b Mon 2027-03-01 06:00 Mon 2027-03-01 10:00 4h Saw under way",
+        "c Mon 2027-03-01 10:00 Mon 2027-03-01 11:00 1h Saw",
+    ]
+    assert now in solved
+    windows = run("windows", "-", "--now", "2027-03-01 08:00", stdin=table).stdout
+    assert [line[:1] for line in windows.splitlines()[1:3]] == ["c", ""]
+
+
 def test_users_text_is_neither_markup_nor_escapes():
     problem = {"tasks": [{"id": "[bold]\x1b]0;x\x07\n", "duration": 1}]}
     result = run("solve", "-", *PATIENT, stdin=json.dumps(problem))
