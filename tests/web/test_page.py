@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from solver.formats.sheets.layout import TASKS
+from solver.formats.sheets.layout import PROGRESS_TITLES, TASKS
 from tests.cases import FLOOR, TEXTBOOK
 from tests.services import ENDLESS, TINY, running_service, submit
 from tests.web.browsing import open_solved, picture, press, refusals_were_logged, saved
@@ -51,7 +51,7 @@ def test_the_columns_of_a_table_are_shown_and_corrected_before_it_is_solved(
     offered = page.get_by_label("Meaning of Owner").evaluate(
         "e => [...e.options].map(o => o.value)"
     )
-    assert set(offered) == {*TASKS.columns, "matrix", "ignore"}
+    assert set(offered) == {*TASKS.columns, *PROGRESS_TITLES, "matrix", "ignore"}
     press(page, "Solve these 2 tasks")
     expect(page.get_by_role("application")).to_be_visible()
     job = page.url.rpartition("/")[2]

@@ -49,11 +49,20 @@ type GivenResource = Labelled & {
   overtime?: GivenWindow[];
 };
 type Pin = { task: string; start?: Point; mode?: string; requires?: (string | { resource: string })[] };
-type Actual = { task: string; started?: boolean; start?: Point; end?: Point; remaining?: Point };
+type Actual = {
+  task: Id;
+  started?: boolean;
+  start?: Point;
+  end?: Point;
+  remaining?: Point;
+  suspended?: boolean;
+};
 
 /** What the page reads of a problem as its user wrote it. */
 type Problem = {
-  time?: { unit?: "second" | "minute" | "hour" | "day" | "week"; timezone?: string } | null;
+  now?: Point | null;
+  actuals?: Actual[];
+  time?: { origin: string; unit?: "second" | "minute" | "hour" | "day" | "week"; timezone?: string } | null;
   tasks?: GivenTask[];
   orders?: GivenOrder[];
   resources?: GivenResource[];
@@ -77,8 +86,12 @@ type Task = Schemas["ScheduledTask"] & {
   predecessors: string[];
   before?: Schemas["Position"];
   pin?: Pin;
+  /** It had started when the plan was made. */
+  actual?: Actual;
+  /** Its real times, which may lie before the origin. Null where none was reported. */
+  ran: Stretch | null;
 };
-type Order = Schemas["ScheduledOrder"] & { label: string; hue: number };
+type Order = Schemas["ScheduledOrder"] & { label: string; hue: number; completed: number | null };
 type Resource = (Schemas["RenewableUsage"] | Schemas["StockUsage"]) & { label: string };
 type Renewable = Schemas["RenewableUsage"] & { label: string };
 /** What a row shows of a task: all of it, a part, or a setup for it. */

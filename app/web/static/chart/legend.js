@@ -7,11 +7,11 @@ const [WIDTH, HEIGHT] = [26, 16];
 
 /** @param {Desk} desk */
 export function legend(desk) {
-  const { tasks, renewables, orders, schedule } = desk.plan;
+  const { charted: tasks, renewables, orders, schedule } = desk.plan;
   /** @type {[string, unknown, ...marks.Painter[]][]} */
   const entries = [
     [orders.size ? "Work, coloured by order" : "Work", true, marks.work],
-    ["Done", tasks.some((task) => desk.progressOf(task) === "done"), marks.done],
+    ["Done", tasks.some((task) => ["done", "suspended"].includes(desk.progressOf(task))), marks.done],
     ["Pause", tasks.some((task) => task.segments.length > 1), marks.pause],
     ["Setup", schedule.setups.length, marks.setup],
     ["Blocks its machine", tasks.some((task) => (task.released ?? 0) > task.end), marks.stay],

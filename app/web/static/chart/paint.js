@@ -97,7 +97,8 @@ function paintBar(pen, { view, desk }, { task, start, end, segments, stays_until
     return;
   }
   if (stays) marks.stay(pen, view.x(end), y, view.x(stays) - view.x(end), height);
-  const isDone = desk.progressOf(task) === "done";
+  const progress = desk.progressOf(task);
+  const isDone = progress === "done" || (progress === "suspended" && end <= desk.now);
   let widest = { x: 0, width: 0 };
   segments.forEach(([from, to], index) => {
     const [x, width] = [view.x(from), view.x(to) - view.x(from)];

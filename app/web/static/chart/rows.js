@@ -34,21 +34,21 @@ const ownRow = (task) => ({ label: task.label, bars: [wholeBar(task)], due: task
 /** @param {Plan} plan @returns {Content[]} */
 function byResource(plan) {
   const listed = new Map(plan.renewables.map(({ id }) => [id, [...(plan.workLists.get(id)?.bars ?? [])]]));
-  for (const task of plan.tasks)
+  for (const task of plan.charted)
     for (const { resource } of task.provides ?? []) listed.get(resource)?.push(wholeBar(task));
   const rows = plan.renewables.map((resource) => {
     const bars = (listed.get(resource.id) ?? []).sort((a, b) => a.start - b.start);
     return { label: resource.label, resource, bars };
   });
   const shown = new Set(rows.flatMap((row) => row.bars.map((bar) => bar.task)));
-  const others = plan.tasks.filter((task) => !shown.has(task));
+  const others = plan.charted.filter((task) => !shown.has(task));
   if (!rows.length) return others.map(ownRow);
   return others.length ? [...rows, { label: "No resource", bars: others.map(wholeBar) }] : rows;
 }
 
 /** @param {Plan} plan @returns {Content[]} */
 function byOrder(plan) {
-  const members = Map.groupBy(plan.tasks, (task) => task.order ?? null);
+  const members = Map.groupBy(plan.charted, (task) => task.order ?? null);
   const rows = [...plan.orders.values()].map((order) => ({
     label: order.label,
     bars: (members.get(order.id) ?? []).map(wholeBar),

@@ -30,8 +30,8 @@ export class Desk extends EventTarget {
     super();
     this.job = job;
     this.plan = plan;
-    const { time, solved } = plan;
-    this.earliest = solved.replanned ? time.tickOf(solved.replanned.now) : 0;
+    const { time } = plan;
+    this.earliest = plan.now;
     const present = time.present() ?? 0;
     /** @type {Point} */
     const said = recall(`now-${rootOf(job)}`, present <= plan.end ? present : 0);
@@ -86,7 +86,10 @@ export class Desk extends EventTarget {
   progressOf(task) {
     const actual = this.actuals.get(task.id);
     if (actual) return actual.started === false ? "waiting" : actual.end == null ? "started" : "done";
-    return task.start >= this.now ? "waiting" : task.end > this.now ? "started" : "done";
+    if (!task.actual && task.start >= this.now) return "waiting";
+    if (task.end <= this.now) return "done";
+    const hasResumed = task.parts?.some(({ start, end }) => end > this.earliest && start < this.now);
+    return task.actual?.suspended && !hasResumed ? "suspended" : "started";
   }
 
   /** @param {Task} task */
@@ -109,7 +112,7 @@ export class Desk extends EventTarget {
 
   /**
    * Queues a re-plan with all that was said.
-   * @param {{name?: string, patch?: Operation[], promise?: string, problem_id?: string, change?: object, options?: object}} request
+   * @param {{name?: string, patch?: Operation[], promise?: string, problem_id?: string, now?: Point, unreported?: string, change?: object, options?: object}} request
    * @returns {Promise<Job>}
    */
   async replan({ name = this.#cause(), ...request } = {}) {

@@ -66,6 +66,7 @@ export function removeOrder(problem, id, tasks) {
       .map((index) => ({ op: "remove", path: `/${key}/${index}` }));
   return [
     ...removed("precedences", problem.precedences ?? [], (link) => link.after),
+    ...removed("actuals", problem.actuals ?? [], (actual) => actual.task),
     ...removed("tasks", problem.tasks ?? [], (task) => task.id),
     { op: "remove", path: placeOf(problem, id) },
   ];

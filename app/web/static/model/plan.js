@@ -39,8 +39,17 @@ export class Plan {
       problem,
       schedule.tasks.filter((task) => task.present),
     );
+    /** When it was planned. Nothing that waits starts earlier. */
+    this.now = Math.max(0, this.time.tickFrom(solved.now ?? solved.replanned?.now ?? 0));
+    const started = (solved.actuals ?? []).filter((actual) => actual.started !== false);
+    this.actuals = new Map(started.map((actual) => [String(actual.task), actual]));
     /** @type {Map<string, Order>} */
-    this.orders = new Map(schedule.orders.map((order, hue) => [order.id, { ...order, hue, label: orderLabel(order) }]));
+    this.orders = new Map(
+      schedule.orders.map((order, hue) => [
+        order.id,
+        { ...order, hue, label: orderLabel(order), completed: this.#realTick(order.completion, order.completion_at) },
+      ]),
+    );
     const names = new Map((problem.resources ?? []).map((each) => [String(each.id), nameOf(each)]));
     /** @type {Map<string, Resource>} */
     this.resources = new Map(
@@ -56,6 +65,8 @@ export class Plan {
       this.byId.get(String(after))?.predecessors.push(String(before));
     for (const pin of solved.replanned?.pins ?? []) Object.assign(this.byId.get(pin.task) ?? {}, { pin });
     this.tasks = [...this.byId.values()].sort((a, b) => a.start - b.start);
+    /** Those that were not done before the origin. */
+    this.charted = this.tasks.filter(({ ran }) => ran && (ran.start >= 0 || ran.end > 0));
     /** @type {Map<string, {shifts: number[][], bars: Bar[]}>} */
     this.workLists = new Map(
       lists.resources.map(({ id, shifts, entries }) => [
@@ -65,19 +76,30 @@ export class Plan {
     );
   }
 
+  /** A schedule has 0 for a time before the origin. @param {number | null} tick @param {string | null} [date] */
+  #realTick(tick, date) {
+    if (tick !== 0 || !this.time.isDated) return tick;
+    return date ? this.time.tickOf(date) : null;
+  }
+
   /** @param {Schemas["ScheduledTask"]} task @param {GivenTask} given @param {number} index @returns {Task} */
   #joined(task, given, index) {
     const order = this.orders.get(task.order ?? "");
     const due = given.due == null ? (order?.due ?? null) : this.time.tickOf(given.due);
-    const title = task.name ?? task.id;
+    const [title, actual] = [task.name ?? task.id, this.actuals.get(task.id)];
+    const [start, end] = [this.#realTick(task.start, task.start_at), this.#realTick(task.end, task.end_at)];
+    const isTimeless = actual && !task.end && actual.start == null && actual.end == null;
+    const ran = start == null || end == null || isTimeless ? null : { start, end };
     return {
       ...task,
+      actual,
+      ran,
       given,
       title,
       label: order && !title.includes(order.id) ? `${order.id} ${title}` : title,
       hue: order?.hue ?? index,
       due,
-      lateness: due == null ? 0 : Math.max(0, task.end - due),
+      lateness: due == null || !ran ? 0 : Math.max(0, ran.end - due),
       resources: [...new Set((task.requires ?? []).map((use) => use.resource))],
       predecessors: (given.predecessors ?? []).map(String),
     };

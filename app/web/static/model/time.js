@@ -67,6 +67,11 @@ export class Ticks {
     return Number(value);
   }
 
+  /** The first tick from then on. A date alone means the start of that day. @param {Point} value */
+  tickFrom(value) {
+    return Number(value);
+  }
+
   /** As a form shows it and a problem takes it. @param {number} tick @returns {Point} */
   stated(tick) {
     return tick;
@@ -110,7 +115,7 @@ class Dates extends Ticks {
     // Ticks of a day or more follow the wall clock, which UTC does too.
     this.isDaily = this.unit >= DAY;
     this.ticksPerDay = DAY / this.unit;
-    this.origin = Date.parse(this.isDaily ? `${date.slice(0, 19)}Z` : date) - tick * this.unit;
+    this.origin = 0;
     /** @param {Intl.DateTimeFormatOptions} parts */
     const format = (parts, locale = "en-GB") => {
       const formatter = new Intl.DateTimeFormat(locale, { timeZone: this.isDaily ? "UTC" : timezone, ...parts });
@@ -121,6 +126,7 @@ class Dates extends Ticks {
       clock: format({ hour: "2-digit", minute: "2-digit", ...(unit === "second" && { second: "2-digit" }) }),
       sortable: format({ dateStyle: "short", timeStyle: "medium" }, "sv"),
     };
+    this.origin = Math.round((this.#exactly(date, 0) - tick) * this.unit);
     this.year = new Date(this.#wall(this.origin)).getUTCFullYear();
   }
 
@@ -171,12 +177,22 @@ class Dates extends Ticks {
     );
   }
 
+  /** @param {string} date @param {number} extra What is added to a date alone. */
+  #exactly(date, extra) {
+    const given = date.trim().replace(" ", "T");
+    const text = this.isDaily ? given.replace(/(T.*)(Z|[+-]\d\d:\d\d)$/, "$1") : given;
+    const wall = text.length === 10 ? Date.parse(text) + extra : Date.parse(`${text}Z`);
+    return Number.isNaN(wall) ? (Date.parse(text) - this.origin) / this.unit : this.#tickAt(wall);
+  }
+
   /** @param {Point} value */
   tickOf(value) {
-    if (typeof value !== "string") return value;
-    const text = value.trim().replace(" ", "T");
-    const wall = text.length === 10 ? Date.parse(text) + DAY : Date.parse(`${text}Z`);
-    return Math.floor(Number.isNaN(wall) ? (Date.parse(text) - this.origin) / this.unit : this.#tickAt(wall));
+    return typeof value === "string" ? Math.floor(this.#exactly(value, DAY)) : value;
+  }
+
+  /** @param {Point} value */
+  tickFrom(value) {
+    return typeof value === "string" ? Math.ceil(this.#exactly(value, 0)) : value;
   }
 
   /** @param {number} tick */
@@ -230,8 +246,10 @@ class Dates extends Ticks {
   }
 }
 
-/** @param {Problem} problem @param {{start: number, start_at?: string | null}[]} tasks @returns {Ticks} */
-export function timeAxis(problem, tasks) {
-  const known = tasks.find((task) => task.start_at);
-  return problem.time && known?.start_at ? new Dates(problem.time, known.start, known.start_at) : new Ticks();
+/** @param {Problem} problem @param {{end: number, end_at?: string | null}[]} tasks @returns {Ticks} */
+export function timeAxis({ time }, tasks) {
+  // What ended before the origin has the tick 0, but its real date.
+  const known = tasks.find((task) => task.end > 0 && task.end_at);
+  if (!time || (!known && tasks.some((task) => task.end > 0))) return new Ticks();
+  return new Dates(time, known?.end ?? 0, known?.end_at ?? time.origin);
 }

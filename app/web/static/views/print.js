@@ -40,7 +40,7 @@ function shiftTable(plan, shift, bars, keys) {
       shift && end > shift.end && "goes on in the next shift",
     ];
     return [
-      clock(start),
+      clock(start || bar.note || bar.sets_up ? start : (task.ran?.start ?? 0)),
       clock(end),
       [
         bar.sets_up && `Set up ${plan.resourceName(bar.sets_up)} for `,
@@ -51,7 +51,7 @@ function shiftTable(plan, shift, bars, keys) {
       due != null && time.due(due),
       ...(hasFamilies ? [bar.family] : []),
       ...keys.map((key) => (typeof own[key] === "string" ? own[key] : JSON.stringify(own[key]))),
-      "☐",
+      task.actual && end <= plan.now ? "☑" : "☐",
     ];
   };
   const title = shift && h("h3", {}, `${time.point(shift.start)} to ${clock(shift.end)}`);

@@ -1,6 +1,6 @@
 // Where a plan is changed: the time now, and a form for each kind of change.
 
-import { post } from "../../api.js";
+import { get, post } from "../../api.js";
 import { button, field, fill, form, h, muted, select, toolbar } from "../../dom.js";
 import { MANNERS } from "../../model/desk.js";
 import { fileQuery, open, timeLimit } from "../solving.js";
@@ -16,10 +16,15 @@ function workbookForm(desk) {
     const [file] = picker.files ?? [];
     /** @type {Upload} */
     const upload = await post(`problems?${fileQuery(file, settings.value)}`, file);
-    open(await desk.replan({ name: `Changes from ${file.name}`, problem_id: upload.id }));
+    /** @type {Problem} */
+    const { now, actuals } = (await get(`problems/${upload.id}`)).problem;
+    const isLater = now != null && desk.plan.time.tickFrom(now) > desk.now;
+    const state = { ...(isLater && { now }), ...(actuals?.length && { unreported: "not_started" }) };
+    open(await desk.replan({ name: `Changes from ${file.name}`, problem_id: upload.id, ...state }));
   };
   const note =
-    "The file replaces all orders, tasks and resources, also those added here. Progress and pins stay with the tasks of the same id.";
+    "The file replaces all orders, tasks and resources, also those added here. Progress and pins stay with the tasks of the same id. " +
+    "If the file reports progress, the other tasks that were waiting have not started.";
   return form(
     submit,
     h("p", {}, muted(note)),

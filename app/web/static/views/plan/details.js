@@ -16,15 +16,17 @@ export const usages = (plan, list = []) =>
 
 /** @param {Desk} desk @param {Task} task @param {boolean} isOpen @param {(task: Task) => void} goTo @param {(order: string) => void} onorder */
 export function details(desk, task, isOpen, goTo, onorder) {
-  const { plan } = desk;
+  const [{ plan }, { ran }] = [desk, task];
   const [{ time }, order, paused] = [plan, plan.orders.get(task.order ?? ""), task.end - task.start - task.duration];
-  const state = [desk.now > 0 && desk.progressOf(task), desk.isPinned(task) && "pinned"].filter(Boolean).join(", ");
+  const state = [(desk.now > 0 || task.actual) && desk.progressOf(task), desk.isPinned(task) && "pinned"]
+    .filter(Boolean)
+    .join(", ");
   const pairs = [
     ["Order", order && link(order.label, () => onorder(order.id))],
     ["State", state],
-    ["Start", time.point(task.start)],
-    ["End", time.point(task.end)],
-    ["Work", time.work(task.duration)],
+    ["Start", ran && time.point(ran.start)],
+    ["End", ran && time.point(ran.end)],
+    [ran && ran.start < 0 ? "Work in this plan" : "Work", ran && ran.end >= 0 && time.work(task.duration)],
     ["Parts", task.parts && String(task.parts.length)],
     ["Paused", paused > 0 && time.length(paused)],
     ["Leaves its machine", (task.released ?? 0) > task.end && time.point(task.released ?? 0)],
@@ -78,7 +80,8 @@ function moveForm(desk, task) {
 /** @param {Desk} desk @param {Task} task */
 function progressForm(desk, task) {
   const { time } = desk.plan;
-  const [start, end] = [task.start, task.end].map((tick) => timeInput(time, Math.min(tick, desk.now), true));
+  const ran = task.ran ?? task;
+  const [start, end] = [ran.start, ran.end].map((tick) => timeInput(time, Math.min(tick, desk.now), true));
   const rest = lengthInput(time, "as planned");
   /** @param {string} pressed */
   const mark = (pressed) => {

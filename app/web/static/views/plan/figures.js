@@ -55,7 +55,9 @@ function measured(plan) {
   );
   const late = [...orders.values()].filter((order) => order.tardiness).length;
   const hasDues = [...orders.values()].some((order) => order.due != null);
+  const done = plan.tasks.filter((task) => task.actual && task.end <= plan.now).length;
   return [
+    ["Tasks done", plan.actuals.size > 0 && `${number(done)} of ${number(plan.tasks.length)}`],
     ["Late orders", hasDues && `${number(late)} of ${number(orders.size)}`],
     [time.isDated ? "All done" : "Makespan", time.point(schedule.makespan ?? 0)],
     ...new Map(found.map(([label, value]) => [label, value])),

@@ -66,7 +66,7 @@ export class Orders {
   #list({ orders, time }) {
     const changes = this.#changes;
     /** @param {Order} order */
-    const margin = ({ due, completion, tardiness }) => {
+    const margin = ({ due, completed: completion, tardiness }) => {
       if (tardiness) return h("strong", { class: "late" }, `${time.length(tardiness)} late`);
       return (
         due != null &&
@@ -95,7 +95,7 @@ export class Orders {
         ),
         margin(order),
         order.due != null && time.due(order.due),
-        order.completion == null ? "left out" : time.point(order.completion),
+        order.completion == null ? "left out" : order.completed == null ? "done" : time.point(order.completed),
         ...(changes ? [shift(changes.get(order.id))] : []),
       ]);
       own.setAttribute("data-order", order.id);

@@ -82,6 +82,7 @@ export class ScheduleView {
     fill(this.#legend, legend(this.#gantt.desk));
     this.#describe();
     this.#gantt.redraw();
+    if (!this.#table.hidden) this.#tabulate();
   }
 
   /** @param {Task} task */
@@ -149,23 +150,25 @@ export class ScheduleView {
   }
 
   #tabulate() {
-    const plan = this.#plan;
-    const { time } = plan;
+    const [plan, { desk }] = [this.#plan, this.#gantt];
+    const [{ time }, hasState] = [plan, desk.now > 0 || plan.actuals.size > 0];
     /** @param {Task | Plan["absent"][number]} task */
     const cells = (task) =>
       "start" in task
         ? [
             task.title,
             plan.orders.get(task.order ?? "")?.label,
-            time.point(task.start),
-            time.point(task.end),
-            time.work(task.duration),
+            task.ran && time.point(task.ran.start),
+            task.ran && time.point(task.ran.end),
+            task.ran && task.ran.end >= 0 && time.work(task.duration),
             usages(plan, task.requires),
             task.lateness > 0 && time.length(task.lateness),
+            ...(hasState ? [desk.progressOf(task)] : []),
           ]
         : [task.label, null, "left out"];
     const shown = [...this.#found, ...(this.#found === plan.tasks ? plan.absent : [])];
-    fill(this.#table, longTable(["Task", "Order", "Start", "End", "Work", "Requires", "Late by"], shown, cells));
+    const titles = ["Task", "Order", "Start", "End", "Work", "Requires", "Late by", ...(hasState ? ["State"] : [])];
+    fill(this.#table, longTable(titles, shown, cells));
   }
 
   #describe() {

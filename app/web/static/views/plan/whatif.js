@@ -25,11 +25,11 @@ function verdict({ orders, tasks }, { plan, earliest }) {
     const ids = orders.filter(holds).map((order) => order.id);
     return ids.length > 0 && `${what}: ${listed(ids).join("")}. `;
   };
-  const waiting = plan.tasks.filter((task) => task.start >= earliest);
+  const waiting = plan.tasks.filter((task) => !task.actual && task.start >= earliest);
   const added = new Set(tasks.filter((task) => !task.before).map((task) => task.id));
   const moved = tasks.filter(
-    ({ before, after, shift, changes }) =>
-      before && after && after.start >= earliest && (shift || changes.includes("reassigned")),
+    ({ id, before, after, shift, changes }) =>
+      before && after && !plan.actuals.has(id) && after.start >= earliest && (shift || changes.includes("reassigned")),
   );
   const lateness = [
     those((order) => order.tardiness_after && !order.tardiness_before, "Newly late"),
