@@ -31,7 +31,7 @@ def _length(view: View, heading: str) -> str:
 def _with_state(view: View, table: Table, column: int) -> Table:
     """Where work has started, a last column says how far. `column` holds the tasks' ids.
 
-    Its title is none of progress, as a file that is read again is a plan and no report.
+    The reader does not know its title, so an export that is read back reports no progress.
     """
     if not (states := view.standing.states):
         return table
