@@ -56,6 +56,13 @@ def test_a_planners_week(run_page):
     assert names["plan"].adopted_at is not None
 
 
+def test_the_daily_loop(run_page):
+    names = run_page("daily-loop.md")
+    names["client"].close()
+    assert set(names["dates"]) == {"B.cut", "B.paint", "C.cut", "C.paint"}
+    assert names["current"].parent_id and names["current"].adopted_at
+
+
 def test_a_breakdown_after_a_holiday_and_a_change_of_clocks(client):
     plan = client.wait(client.submit(ROOT / "examples/files/shop.xlsx", {"time_limit": 300}))
     saw = [each["id"] for each in client.problem(plan.problem_id).problem["resources"]].index("Saw")
