@@ -121,6 +121,7 @@ class Book:
     objective: str
     resources: dict
     stocks: dict
+    horizon: int | None = None
     orders: dict = field(default_factory=dict)
     tasks: dict = field(default_factory=dict)
 

@@ -116,13 +116,14 @@ def problem_of(book, origin, census):
         problem["time"] = {
             "origin": when(book, origin),
             "unit": "hour",
-            "timezone": "Europe/Berlin",
+            "timezone": "Asia/Tokyo",
         }
         problem["calendars"] = [_calendar("weekdays", {}), _calendar("thin", {"capacity": 1})]
     if census.now is not None:
         problem["now"] = when(book, census.now)
     transport = book.transport and {"default": book.transport}
-    return problem | _stated(transport=transport, actuals=list(census.actuals))
+    horizon = book.horizon and when(book, book.horizon)
+    return problem | _stated(transport=transport, horizon=horizon, actuals=list(census.actuals))
 
 
 @dataclass

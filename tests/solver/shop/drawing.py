@@ -119,6 +119,8 @@ def draw_book(chance):
         objective=chance.choice(["makespan", "total_tardiness", "total_completion"]),
         resources={each.id: each for each in _resources(chance, opens, is_dated)},
         stocks={"steel": Stock(0, []), "parts": Stock(0, [])} if chance.random() < 0.6 else {},
+        # It never binds, and makes the solves quicker.
+        horizon=opens + 24 * 42 if chance.random() < 0.85 else None,
     )
     size = chance.randint(8, 17)
     while len(book.tasks) < size:

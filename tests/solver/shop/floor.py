@@ -1,6 +1,7 @@
 """The true state of the shop, and what its rules allow just now."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from math import inf
 
 
@@ -128,4 +129,4 @@ class Floor:
 
 
 def unit_time(task, mode):
-    return mode.per_unit or mode.fixed / task.quantity
+    return mode.per_unit or Fraction(mode.fixed, task.quantity)

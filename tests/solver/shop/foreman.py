@@ -1,6 +1,6 @@
 """Carries a plan out tick by tick. Work starts when it is planned, or as soon after as it can."""
 
-from math import floor as rounded_down
+from math import ceil
 
 from tests.solver.shop.floor import Job, Stay, unit_time
 
@@ -64,10 +64,8 @@ class Foreman:
 
     def _is_fed(self, job, machine):
         task = job.task
-        made = rounded_down(task.quantity - (job.left - 1) / unit_time(task, job.mode) - 1e-9)
-        return not self.floor.feeder(task) or self.floor.has_material(
-            task, machine, max(0, made) + 1
-        )
+        begun = ceil(task.quantity - (job.left - 1) / unit_time(task, job.mode))
+        return not self.floor.feeder(task) or self.floor.has_material(task, machine, max(1, begun))
 
     def _next_load(self, machine):
         queue = [part for part in self.waiting if part.machine == machine.id]

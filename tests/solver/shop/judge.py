@@ -1,9 +1,9 @@
 """Whether what a schedule plans can physically be done from the true state of the shop."""
 
 from collections import Counter
+from fractions import Fraction
 from itertools import groupby, pairwise
 from math import ceil, inf
-from math import floor as rounded_down
 
 from tests.solver.shop.floor import unit_time
 
@@ -123,7 +123,8 @@ class _Judge:
         fixed = mode.fixed if mode.per_unit else 0
         work = len(self._ticks(task.id)) - fixed
         waits = sum(len(stay.waits) for stay in job.stays) if job else 0
-        return unit_time(task, mode), max(work, 0) / task.quantity, (work + waits) / task.quantity
+        shares = (Fraction(max(0, ticks), task.quantity) for ticks in (work, work + waits))
+        return unit_time(task, mode), *shares
 
     def _arrival(self, task, units=0):
         """Of the whole, or of the transfer batch that follows so many units."""
@@ -132,11 +133,10 @@ class _Judge:
         if not feeder or later <= 0:
             return known_end(self.floor, self.outlook, task.link.before) + lag
         ticks = self._ticks(feeder.id)
-        made = len(ticks) - rounded_down(later * max(self._unit_times(feeder)) + 1e-9)
+        made = len(ticks) - later * max(self._unit_times(feeder))
         job = self.jobs.get(feeder.id)
-        if job and made <= len(job.ticks) and any(stay.waits for stay in job.stays):
-            return ticks[0] + lag
-        return (ticks[made - 1] + 1 if made > 0 else ticks[0]) + lag
+        is_vague = job and made <= len(job.ticks) and any(stay.waits for stay in job.stays)
+        return (ticks[0] if made <= 0 or is_vague else ticks[ceil(made) - 1] + 1 - -made % 1) + lag
 
     def links(self):
         for name, run in self.runs.items():
@@ -151,16 +151,17 @@ class _Judge:
                 yield from self._batches(task, run)
 
     def _ready(self, task):
-        return max(self.book.orders[task.order].release, self._arrival(task) if task.link else 0)
+        arrival = self._arrival(task) if task.link else 0
+        return ceil(max(self.book.orders[task.order].release, arrival))
 
     def _batches(self, task, run):
         ticks, times = self._ticks(task.id), self._unit_times(task)
         ahead = sum(len(part.ticks) for part in run.parts)
         for units in range(task.link.transfer_batch, task.quantity, task.link.transfer_batch):
-            rests = [ceil((task.quantity - units) * time - 1e-9) for time in times]
+            rests = [(task.quantity - units) * time for time in times]
             if min(rests) <= 0 or max(rests) > ahead:
                 continue
-            if (begins := ticks[-min(rests)]) < self._arrival(task, units):
+            if (begins := ticks[-ceil(min(rests))] + -min(rests) % 1) < self._arrival(task, units):
                 yield f"batch: {task.id} begins unit {units + 1} at {begins}, before it arrives"
         if run.end < known_end(self.floor, self.outlook, task.link.before):
             yield f"batch: {task.id} ends before its feeder"

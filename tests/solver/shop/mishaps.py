@@ -74,7 +74,9 @@ class Mishaps:
         floor, chance = self.floor, self.chance
         for job in floor.running:
             machine = self.book.resources[job.stay.machine]
-            if machine.kind != "oven" and self._happens(0.03 if machine.room(floor.now) else 0.5):
+            # The rest of a task with modes could take another, which this shop cannot follow.
+            may_move = machine.kind != "oven" and len(job.task.modes) == 1
+            if may_move and self._happens(0.03 if machine.room(floor.now) else 0.5):
                 floor.suspend(job)
                 self._note("suspensions")
         if self._happens(0.12) and len(self.book.orders) > 2:

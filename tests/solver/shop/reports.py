@@ -3,6 +3,7 @@
 from math import inf
 
 from tests.solver.shop.documents import Census, when
+from tests.solver.shop.floor import unit_time
 
 
 def _requires(job, stay):
@@ -100,12 +101,8 @@ def deviations(chance, floor, foreman):
 
 def _units_done(job):
     """The count that stands for the work that is left, if there is one."""
-    task, mode = job.task, job.mode
-    for done in range(1, task.quantity):
-        others = task.quantity - done
-        if job.left == (mode.per_unit * others or -(-mode.fixed * others // task.quantity)):
-            return done
-    return None
+    quantity, time = job.task.quantity, unit_time(job.task, job.mode)
+    return next((n for n in range(1, quantity) if job.left == (quantity - n) * time), None)
 
 
 def _needs_times(floor, job, earlier):
@@ -157,7 +154,9 @@ def census(chance, floor, with_families):
 def note_doubts(floor, foreman):
     """No actual tells of a setup, so where one did not go to plan the engine has to guess."""
     for name, station in floor.stations.items():
-        if station.doubts or not foreman.set_up_as_planned(name):
+        # The task that a setup was for may have gone elsewhere, or left the book.
+        in_vain = any(t in floor.jobs or t not in floor.book.tasks for t, _ in station.setup_ticks)
+        if station.doubts or in_vain or not foreman.set_up_as_planned(name):
             planned = (each.after for each in foreman.outlook.setups if each.machine == name)
             station.doubts |= {foreman.families[task] for task in planned}
             station.doubts |= {station.family, station.last_family}
@@ -170,3 +169,12 @@ def started(floor):
     return [
         _actual(floor.book, floor.jobs[name]) for name in floor.book.tasks if name in floor.jobs
     ]
+
+
+def note_overruled_families(floor):
+    """In a first job, a machine's last actual overrules its `family`."""
+    jobs = [j for name, j in floor.jobs.items() if name in floor.book.tasks and j.told_end is None]
+    for name, station in floor.stations.items():
+        stays = [(s.start, job.task.family) for job in jobs for s in job.stays if s.machine == name]
+        if stays and not station.load:
+            station.doubts = {station.family, max(stays)[1]}

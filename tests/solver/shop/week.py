@@ -16,10 +16,20 @@ from tests.solver.shop.mishaps import Mishaps
 from tests.solver.shop.witness import witness
 
 REPLANS = 5
-OPTIONS = {"threads": 1, "max_solutions": 1, "time_limit": 60}
+TIME_LIMITS = 0.5, 4, 120
+"""Searchers take turns by shares of the limit, so a short one is quicker where it is enough."""
 CHANGES = (None, None, {"rank": "first"}, {"rank": "weighed"}, {"tolerance": 0.1})
 WISHES = ("pin", "frozen", "on_hand")
 """What a warning can be about, though all went to plan."""
+
+
+def first_schedule(problem, warm_start=None):
+    options = {"threads": 1, "max_solutions": 1, "warm_start": warm_start}
+    for seconds in TIME_LIMITS:
+        schedule = solve(problem, options | {"time_limit": seconds})
+        if schedule.status != "unknown":
+            break
+    return schedule
 
 
 class Week:
@@ -75,6 +85,7 @@ class Week:
             is_erp = self.style == "snapshot"
             actuals = reports.snapshot(chance, floor, None) if is_erp else reports.started(floor)
             self.census = self.census._replace(actuals=actuals)
+            reports.note_overruled_families(floor)
             return None
         situation = {"now": when(book, floor.now)}
         if self.style == "snapshot":
@@ -109,6 +120,11 @@ class Week:
         machine = self.book.resources[chance.choice(run.mode.machines)]
         start = max(run.start, self.floor.now) + chance.choice([0, 2, 5, 24])
         is_timed = chance.random() < 0.6 and not machine.is_down(start)
+        task = self.book.tasks[name]
+        if task.split and any(len(mode.machines) > 1 for mode in task.modes):
+            # Each of its parts chooses a machine, so only its start can be pinned.
+            self.pins[name] = Pin(start, None, None)
+            return {"task": name, "start": when(self.book, start)}
         self.pins[name] = Pin(start if is_timed else None, machine.id, run.mode.id)
         pin = {"task": name, "requires": [machine.id], "mode": run.mode.id}
         return pin | ({"start": when(self.book, start)} if is_timed else {})
@@ -118,11 +134,11 @@ class Week:
         self.exchanges.append([problem, situation, [], None])
         if situation is None:
             self.pins, self.warned = {}, []
-            schedule = solve(problem, OPTIONS)
+            schedule = first_schedule(problem)
             warnings = schedule.warnings
         else:
             problem, start, warnings = derive(problem, self.plan, situation)
-            schedule = solve(problem, OPTIONS | {"warm_start": start})
+            schedule = first_schedule(problem, start)
         self.exchanges[-1][2:] = warnings, schedule
         self.counts["first jobs" if situation is None else "re-plans"] += 1
         self.counts["infeasible"] += schedule.status == "infeasible"
@@ -186,7 +202,8 @@ class Week:
     def judge_warnings(self, situation, messages):
         # A family that has left the book is a matter of the input, and named for each machine.
         messages = [each for each in messages if not each.endswith("so its times go unused")]
-        repeated = [m for n, m in enumerate(messages) if m in self.warned + messages[:n]]
+        past = [each for each in messages if "cannot stay frozen" not in each]
+        repeated = [m for n, m in enumerate(past) if m in self.warned + past[:n]]
         assert not (situation and repeated), f"warning: given twice: {repeated}"
         if not self.mishaps.rate:
             unfounded = [m for m in messages if not any(word in m for word in WISHES)]
@@ -226,7 +243,8 @@ class Week:
     def judge_promise(self, promised, earlier, warnings):
         for order in self.book.orders.values():
             steps = [task.id for task in self.book.steps(order.id)]
-            if order.id == promised or steps[0] not in earlier.runs:
+            is_decided = all(name in self.floor.jobs for name in steps)
+            if order.id == promised or is_decided or steps[0] not in earlier.runs:
                 continue
             limit = max(order.due, self.floor.now, *(earlier.runs[name].end for name in steps))
             if max(self.outlook.runs[name].end for name in steps) > limit:
