@@ -7,9 +7,10 @@ book, as many new ones arrive, and the origin moves to that morning. No column s
 import json
 import random
 import time
+from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from statistics import mean
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import click
@@ -108,27 +109,41 @@ class Cost(NamedTuple):
     deriving: float
     first_schedule: float
     """The seconds from the start of deriving."""
+    processor: float
+    """The processor's seconds in that time, which tell more on a busy machine."""
 
     def __str__(self) -> str:
-        return "{:9.1f} {:9.1f} {:9.2f} {:9.2f}".format(*self)
+        return "{:9.1f} {:9.1f} {:9.2f} {:9.2f} {:9.2f}".format(*self)
+
+
+def _solved(
+    problem: Document, options: Document, on_schedule: Callable[[Schedule], None] | None = None
+) -> Schedule:
+    """Where the time limit was too short, the days still have to go on."""
+    schedule = solver.solve(problem, options, on_schedule)
+    if schedule.status == "unknown":
+        patient = options | {"time_limit": 60, "max_solutions": 1}
+        schedule = solver.solve(problem, patient, on_schedule)
+    if not schedule.tasks:
+        raise click.ClickException(f"no schedule: {schedule.conflict or schedule.message}")
+    return schedule
 
 
 def _replan(
-    problem: Document, earlier: Plan, situation: Document, options: dict[str, Any]
+    problem: Document, earlier: Plan, situation: Document, options: Document
 ) -> tuple[Plan, Cost]:
-    found: list[float] = []
-    started = time.perf_counter()
+    times: list[tuple[float, float]] = []
+    started, used = time.perf_counter(), time.process_time()
+
+    def note(_: object = None) -> None:
+        times.append((time.perf_counter() - started, time.process_time() - used))
+
     derived, warm_start, warnings = derive(problem, earlier, situation)
-    deriving = time.perf_counter() - started
-    schedule = solver.solve(
-        derived,
-        options | {"warm_start": warm_start},
-        on_schedule=lambda _: found.append(time.perf_counter() - started),
-    )
-    if not found:
-        raise click.ClickException(f"no schedule at {situation['now']}: {schedule.message}")
+    note()
+    schedule = _solved(derived, options | {"warm_start": warm_start}, note)
+    note()
     size, count = len(json.dumps(derived)) / 1000, len(warnings) + len(schedule.warnings)
-    return Plan(derived, schedule), Cost(size, count, deriving, found[0])
+    return Plan(derived, schedule), Cost(size, count, times[0][0], *times[1])
 
 
 @click.command(help=__doc__)
@@ -140,8 +155,8 @@ def _replan(
 def main(orders: int, days: int, seconds: float, threads: int, seed: int) -> None:
     erp, options = Erp(orders, seed), {"time_limit": seconds, "threads": threads, "seed": seed}
     problem, costs = plant(orders, seed), []
-    plan = Plan(problem, solver.solve(problem, options))
-    click.echo("day way       tasks        kB  warnings  derive s   first s")
+    plan = Plan(problem, _solved(problem, options))
+    click.echo("day way       tasks        kB  warnings  derive s   first s     cpu s")
     for day in range(days):
         problem, situation = erp.snapshot(day, plan.schedule)
         way = list(_WAYS)[day % len(_WAYS)]
