@@ -46,7 +46,9 @@ class Bookings:
         for number, start, end, amount in holdings(self._shop, piece):
             resource, end = self._shop.renewables[number], min(end, self._now + 1)
             others = [each for each in self._held[number] if each[0] < end and start < each[1]]
-            if amount < 0 or start >= end or not (others or resource.has_providers):
+            # What it first needs from `now` on, such as its unloader, it can still wait for.
+            is_ahead = start >= min(end, self._now)
+            if amount < 0 or is_ahead or not (others or resource.has_providers):
                 continue
             held = [
                 (

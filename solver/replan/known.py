@@ -128,6 +128,12 @@ class Known:
                     else math.ceil(self.old.clock.point(told.at))
                 )
                 families.tell(machine, told.family, self.time(tick))
+        for number, given in enumerate(self.old.problem.resources if self.old.past else ()):
+            family = getattr(getattr(given, "setup", None), "family", None)
+            machine = self._kept(Verb.REQUIRES, given.id)
+            is_used = self.old.past and number in self.old.past.last_tasks
+            if family is not None and machine is not None and not (record or is_used):
+                families.tell(machine, family, self.since)
         for setup in self.old.past.setups if self.old.past else ():
             if (
                 machine := self._kept(Verb.REQUIRES, self.old.resources[setup.machine].id)

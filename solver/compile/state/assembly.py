@@ -57,8 +57,8 @@ def future_of(context: Context, plain: Instance, now: int) -> Instance:
     add_tasks(future)
     Links(future).add()
     reservations, stocks = Reservations(future, families), Stocks(future, context)
-    reservations.add()
     stocks.add()
+    reservations.add()
     instance, settled = _assembled(future, reservations, setups)
     unblocked, said = frozenset(reservations.unblocked), future.said.by_digest
     events = ((machine, families.last(machine)) for machine in plain.renewables)

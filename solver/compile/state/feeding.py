@@ -80,9 +80,12 @@ def gates(
             work = progress.work_for(units)
             opens = None if time is None else time - (spare + work % 1 >= 1)
             yield max(0, math.floor(work) - worked), opens
+    since, last = None, follower.worked(now) + follower.remaining + follower.rest - 1 - worked
     if feeder and (link.to_end or stated.transfer_batch):
         total = feeder.worked(now) + feeder.remaining + feeder.rest
         since = feeder.done(total) if link.points[0] else feeder.start
-        last = follower.worked(now) + follower.remaining + follower.rest - 1 - worked
-        if since is not None:
-            yield max(0, last), lagged(lag_time(shop, stated), since, lag) - 1
+    if since is not None:
+        yield max(0, last), lagged(lag_time(shop, stated), since, lag) - 1
+    elif stated.transfer_batch:
+        # Even one that has begun its last batch cannot end before its feeder.
+        yield max(0, last), None

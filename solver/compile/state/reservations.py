@@ -9,6 +9,7 @@ from solver.compile.state.choices import stations
 from solver.compile.state.families import Families
 from solver.compile.state.future import Future
 from solver.compile.state.hours import shortages
+from solver.compile.state.leaving import Leaving
 from solver.compile.state.running import Held, capacity_steps, loads
 from solver.compile.state.view import holdings
 from solver.instance import Consecutive, Handover, Precedence, Renewable, Setup, Usage, Verb
@@ -40,6 +41,7 @@ class Reservations:
 
     def add(self) -> None:
         stays = self._stays()
+        self._leaving = Leaving(self._future, self._families, stays)
         for number, resource in self._future.plain.renewables.items():
             if resource.sequenced or resource.is_batch or number in stays:
                 self._machine(number, resource, stays.get(number, []))
@@ -186,41 +188,24 @@ class Reservations:
         """
         future = self._future
         for start, end in shortages(resource, 1):
-            if end <= free or all(self._can_start_by(task, start) for task in awaited):
+            if end <= free or all(self._leaving.is_sure(task, start) for task in awaited):
                 if end > free:
                     break
                 continue
-            lasts = end > max(future.earliest[task] + future.shortest(task) for task in awaited)
+            soonest = {task: self._leaving.soonest(task) for task in awaited}
+            is_open = max(soonest.values()) <= start
+            lasts = is_open or end > max(soonest[t] + future.shortest(t) for t in awaited)
             for _, _, fact in self._pieces[number]:
                 if set(future.plain.blocked_by.get(fact.task, ())) & set(awaited):
                     fate = "is taken to be moved out" if lasts else "stays in it"
-                    message = f"cannot leave {resource.id} before that stops, and {fate}"
+                    verb = "may be unable to" if is_open else "cannot"
+                    message = f"{verb} leave {resource.id} before that stops, and {fate}"
                     future.said.of_task(fact.task, f"blocks {resource.id}", message)
                     self.unblocked |= {fact.task} if lasts else set()
             if lasts:
                 return max(free, start), []
             free = end
         return free, awaited
-
-    def _can_start_by(self, task: int, time: int) -> bool:
-        """As planned, or even behind its setup and the other parts that wait for its resources."""
-        future, earliest = self._future, self._future.earliest[task]
-        planned = future.tasks[task].baseline_start
-        if planned is not None and earliest <= planned <= time:
-            return True
-        own = {usage.resource for mode in future.held_modes(task) for usage in mode.usages}
-        setups = (r.setup.longest for n, r in self._shop.renewables.items() if n in own and r.setup)
-        trip = self._shop.transport.longest if self._shop.transport else 0
-        rivals = {
-            other
-            for before, successors in future.plain.blocked_by.items()
-            if before in future.facts
-            for other in successors
-            if other not in future.facts
-            if any(u.resource in own for mode in future.held_modes(other) for u in mode.usages)
-        }
-        work = sum(future.shortest(other) for other in rivals - {task})
-        return earliest + trip + work + len(rivals) * max(setups, default=0) <= time
 
 
 def _with_row(setup: Setup, family: int, row: dict[int, int]) -> Setup:

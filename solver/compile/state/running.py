@@ -46,7 +46,7 @@ def overloads(resource: Renewable, held: Held) -> Iterator[Span]:
 
 
 class Running:
-    """Earlier starts go first where tasks need one helper."""
+    """Where tasks need one helper, those that hold it go first, and then the earlier starts."""
 
     def __init__(self, shop: Instance, hours: Hours, facts: Mapping[int, Fact], now: int) -> None:
         self._shop, self._hours, self._facts, self._now = shop, hours, facts, now
@@ -74,7 +74,10 @@ class Running:
         return advanced(fact.pieces[-1].usages, fact.pieces[-1].worked(self._now))
 
     def lay_out(self) -> None:
-        for fact in sorted(self._waiting.values(), key=lambda fact: fact.pieces[-1].start):
+        def turn(fact: Fact) -> tuple[bool, int]:
+            return any(usage.last for usage in self._usages(fact)), fact.pieces[-1].start
+
+        for fact in sorted(self._waiting.values(), key=turn):
             self._place(fact)
 
     def _place(self, fact: Fact) -> None:

@@ -1,0 +1,74 @@
+"""Faults that the simulated shop has found, each on the smallest problem that shows it."""
+
+import pytest
+
+from solver import solve
+from tests.solver.replan.outcome import OPTIONS, Outcome
+
+
+def on(machine, name, duration, **more):
+    return {"id": name, "duration": duration, "requires": [machine], **more}
+
+
+def test_a_follower_in_its_last_batch_cannot_end_before_its_feeder():
+    problem = {
+        "now": 1,
+        "actuals": [{"task": "bore", "start": 0}],
+        "resources": [{"id": "saw"}, {"id": "drill"}],
+        "tasks": [on("saw", "cut", 5, quantity=2), on("drill", "bore", 2, quantity=2)],
+        "precedences": [{"before": "cut", "after": "bore", "transfer_batch": 2}],
+    }
+    cut, bore = solve(problem, OPTIONS).tasks
+    assert cut.end == 6 <= bore.end
+
+
+SHORT_OF_STEEL = {"consumes": ["steel"]}
+BEHIND_A_SETUP = {"family": "blue"}
+
+
+@pytest.mark.parametrize("hindrance", [SHORT_OF_STEEL, BEHIND_A_SETUP, {"predecessors": ["other"]}])
+def test_a_part_that_cannot_leave_before_a_stop_makes_nothing_infeasible(hindrance):
+    stop, night = {"start": 6, "end": 8, "capacity": 0}, {"start": 3, "end": 9}
+    problem = {
+        "now": 2,
+        "actuals": [{"task": "cut", "start": 0, "end": 2}],
+        "resources": [
+            {"id": "saw", "capacity_changes": [stop]},
+            {"id": "drill", "setup": {"initial": {"blue": 2}, "requires": ["setter"]}},
+            {"id": "setter", "idle_times": [night]},
+            {"id": "steel", "kind": "non_renewable", "changes": [{"time": 9, "amount": 1}]},
+        ],
+        "tasks": [
+            on("saw", "cut", 2),
+            on("drill", "bore", 2) | hindrance,
+            on("saw", "next", 1),
+            on("setter", "other", 2),
+        ],
+        "precedences": [{"before": "cut", "after": "bore", "blocking": True}],
+    }
+    schedule = solve(problem, OPTIONS)
+    assert schedule.tasks[1].start >= 9
+    assert any("leave saw" in each.message for each in schedule.warnings)
+
+
+def test_a_first_jobs_family_outlasts_its_mention():
+    def problem(**setup):
+        machine = {"id": "press", "setup": {"default": 5, **setup}}
+        return {"now": 1, "resources": [machine], "tasks": [on("press", "a", 1, family="white")]}
+
+    first = Outcome(problem(family="black"), now=1).earlier
+    assert Outcome(first, problem(), now=2, unreported="not_started").spans["a"] == (7, 8)
+
+
+def test_a_task_has_started_though_its_unloader_is_not_free_now():
+    unloaded = {"resource": "crew", "last": 1}
+    problem = {
+        "resources": [{"id": "press"}, {"id": "crew"}],
+        "tasks": [
+            {"id": "a", "duration": 3, "requires": ["press", unloaded]},
+            on("crew", "b", 2, fixed_start=0),
+        ],
+    }
+    outcome = Outcome(problem, now=2, actuals=[{"task": "b", "remaining": 2}])
+    assert outcome.spans["a"][0] == 0
+    assert outcome.spans["a"][1] == 5
