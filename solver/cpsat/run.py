@@ -5,7 +5,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ortools.sat.python import cp_model
@@ -83,7 +83,15 @@ def _solver(model: Model, run: Run) -> cp_model.CpSolver:
 
 
 def solve_model(model: Model, run: Run) -> Outcome:
-    return _watched(_solver(model, run), model, run)
+    began = time.monotonic()
+    try:
+        return _watched(_solver(model, run), model, run)
+    except IndexError:
+        # CP-SAT 9.15 can raise this when it maps a hint through the symmetries of a model.
+        run = replace(run, seconds=run.seconds - (time.monotonic() - began))
+        solver = _solver(model, run)
+        solver.parameters.symmetry_level = 0
+        return _watched(solver, model, run)
 
 
 def _watched(solver: cp_model.CpSolver, model: Model, run: Run) -> Outcome:

@@ -12,8 +12,9 @@ Run = tuple[int, int, int, int]
 
 @inlined_kernel
 def _phase_end(tables: Tables, row: int, work: int) -> int:
+    """The last phase has no end, as a part that does not fit may be asked about more work."""
     until: int = tables.phases[row].until
-    return until if until > 0 else work + until
+    return until if until > 0 else max(0, work + until) if until else FOREVER
 
 
 @inner_kernel
@@ -23,7 +24,7 @@ def run_course(tables: Tables, course: int, ready: int, work: int, ticks: int) -
     start, end, _ = run_from(tables.calendars, tables.phases[course].calendar, ready, done)
     while done < ticks and end < NEVER:
         course += 1
-        more = min(ticks, _phase_end(tables, course, work)) - done
+        more = max(0, min(ticks, _phase_end(tables, course, work)) - done)
         end = run_from(tables.calendars, tables.phases[course].calendar, end, more)[1]
         done += more
     return start, end

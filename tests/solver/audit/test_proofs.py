@@ -12,6 +12,8 @@ from tests.solver.audit.problems import KINDS, planted
 
 pytestmark = pytest.mark.long
 _SECONDS = 0.2
+# Unused parts in a job shop, a hint on a symmetric model, and a part shorter than its loading.
+HARD_SEEDS = (205, 807, 1182)
 _OPTIONS = [
     {"threads": 1},
     {"threads": 2},
@@ -21,7 +23,7 @@ _OPTIONS = [
 ]
 
 
-@pytest.mark.parametrize("seed", seeds(48))
+@pytest.mark.parametrize("seed", sorted({*seeds(48), *HARD_SEEDS}))
 def test_no_claim_contradicts_a_valid_schedule(seed, caplog, record_property):
     problem, chance = planted(seed), random.Random(seed)
     audit = Audit(problem.document, problem.schedule, seed)

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.solver.audit.test_proofs import HARD_SEEDS
+
 pytestmark = pytest.mark.long
 HERE = Path(__file__).parent
 STRAY_READ = """
@@ -37,5 +39,7 @@ def test_no_kernel_leaves_its_arrays():
         str(HERE / f"test_{name}.py")
         for name in ("exhaustive", "team", "tabu", "lines", "blocking", "packing")
     ]
+    audit = HERE.parent / "audit" / "test_proofs.py"
+    files += [f"{audit}::test_no_claim_contradicts_a_valid_schedule[{n}]" for n in HARD_SEEDS]
     done = with_checks("-m", "pytest", "-x", "-q", "-p", "no:cacheprovider", *files)
     assert done.returncode == 0, done.stdout[-4000:]
