@@ -86,8 +86,8 @@ class Rounds:
             yield from self._secure(_with_deadlines(self.instance, limits), _SHARE_OF_PROMISE)
         if overdue := self._overdue(limits):
             message = (
-                f"delays make {listed([*overdue])} complete later than planned, "
-                "and the promise adds nothing to that"
+                f"no schedule was found that keeps the dates of {listed([*overdue])}, "
+                "so the promise only adds no further delay to them"
             )
             self.warnings.append(Fault(path="/replanned/promise", message=message))
         limits = {**limits, **overdue}

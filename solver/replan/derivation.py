@@ -82,6 +82,7 @@ def derive(
     deviations = future.past.deviations if future.past else {}
     record = old.problem.replanned
     told = {*(record.warned if record else ()), *(old.past.deviations if old.past else ())}
+    told |= draft.guessed
     draft.record["warned"] = sorted(deviations)
     own = [
         *instance.warnings,

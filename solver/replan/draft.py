@@ -21,6 +21,8 @@ class Draft:
     def __init__(self, problem: Mapping[str, Any], instance: Instance, now: int) -> None:
         self.instance, self.now = instance, now
         self.warnings: list[Fault] = []
+        self.guessed: set[str] = set()
+        """The digests of deviations that would rest on a guess, and so are not told."""
         self.root: Document = dict(problem)
         self.root.setdefault("objectives", [{"minimize": ["makespan"]}])
         for key in _EDITED:

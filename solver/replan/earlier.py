@@ -61,7 +61,8 @@ class Plan(NamedTuple):
             return [_converted(item, own, clock) for item in items]
         return items
 
-    def _fixed(self) -> set[str]:
+    def settled(self) -> set[str]:
+        """The tasks with a fixed start and no baseline, as earlier releases wrote started ones."""
         tasks = self.problem.get("tasks", ())
         return {
             str(t["id"])
@@ -69,14 +70,14 @@ class Plan(NamedTuple):
             if t.get("fixed_start") is not None and not t.get("baseline")
         }
 
-    def settled(self, clock: Clock) -> set[str]:
+    def started_on(self, clock: Clock) -> set[str]:
         """The tasks that a re-plan of an earlier release took as started. It fixed their starts."""
         if "now" in self.problem or (now := self.now_on(clock)) is None:
             return set()
         begun = (self.problem.get("replanned") or {}).get("just_started", ())
         if not self.has_schedule:
-            return self._fixed()
-        return self._fixed() & {
+            return self.settled()
+        return self.settled() & {
             n for n, t in self.tasks_on(clock).items() if t.start < now or n in begun
         }
 
@@ -98,7 +99,7 @@ class Plan(NamedTuple):
         if not (has_baselines and all(isinstance(release, int) for release in releases)):
             return None
         then, tasks = self.tasks_on(self.clock()), self.tasks_on(clock)
-        past = [n for n in self._fixed() & then.keys() if then[n].start < min(releases, default=0)]
+        past = [n for n in self.settled() & then.keys() if then[n].start < min(releases, default=0)]
         return max((tasks[name].start + 1 for name in past), default=None)
 
     def pins(self) -> list[Pin]:

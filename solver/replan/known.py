@@ -32,7 +32,7 @@ class Known:
         for fact in facts:
             if (task := index.get(old.tasks[fact.task].id)) is not None:
                 self.facts[task] = self._carried(task, fact)
-        settled = earlier.settled(shop.clock)
+        settled = earlier.started_on(shop.clock)
         for name, entry in self.entries.items():
             if (task := index.get(name)) is not None:
                 self._plan(task, entry, name in settled)

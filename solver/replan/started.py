@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from solver.compile.context import Context
 from solver.compile.state.choices import stations
+from solver.compile.state.deviations import digest
 from solver.compile.state.hours import Hours
 from solver.compile.state.reports import Reports
 from solver.compile.state.running import Running
@@ -102,6 +103,8 @@ class Started:
         facts = {}
         for task, (actual, place) in reports.by_task(actuals, path, gone).items():
             quiet = Context(shop.clock)
+            if actual.done and actual.end is None:
+                self._draft.guessed.add(digest(("duration", actual.task)))
             ticks = {
                 key: quiet.point(getattr(actual, key), "", up=True) for key in ("start", "end")
             }

@@ -121,3 +121,14 @@ def test_a_job_without_a_schedule_has_nothing_to_give(make_api):
     job = {"id": submit(http, TINY)}
     assert replan(http, job, now=1).status_code == 409
     assert http.get(f"/v1/jobs/{job['id']}/export?format=csv").status_code == 409
+
+
+def test_a_replan_without_a_schedule_is_replanned_and_keeps_its_actuals(http, parent):
+    tasks = [task | {"deadline": 6} for task in TINY["tasks"]]
+    first = min(starts(http, parent), key=starts(http, parent).get)
+    actuals = [{"task": first, "start": 0, "remaining": 4}]
+    stuck = replanned(http, parent, now=1, actuals=actuals, problem=TINY | {"tasks": tasks})
+    assert stuck["status"] == "infeasible"
+    freed = replanned(http, stuck, now=2, problem=TINY)
+    ends = {task["id"]: task["end"] for task in schedule_of(http, freed["id"])["tasks"]}
+    assert (freed["status"], ends[first]) == ("optimal", 5)

@@ -72,7 +72,7 @@ class Breaches:
         is_loaded = stations(shop, fact.pieces[0].usages) & shop.batch_machines.keys()
         in_loads = (own.max_duration for own in shop.tasks[fact.task].modes if own.id == mode.id)
         most = max(in_loads) if is_loaded else mode.max_duration
-        if fact.worked(self._now) and not mode.min_duration <= ticks <= most:
+        if not mode.min_duration <= ticks <= most:
             limit = min(max(ticks, mode.min_duration), mode.max_duration)
             said.of_task(fact.task, "duration", f"works for {said.ticks(ticks)}, not {limit}")
         if not all(self._is_declared(fact, piece) for piece in fact.pieces):

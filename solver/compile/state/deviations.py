@@ -6,6 +6,10 @@ from solver.errors import Fault
 from solver.instance import Instance
 
 
+def digest(subject: object) -> str:
+    return hashlib.sha256(repr(subject).encode(errors="replace")).hexdigest()[:12]
+
+
 class Deviations:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
@@ -13,9 +17,8 @@ class Deviations:
 
     def tell(self, subject: object, path: str, message: str) -> None:
         """`subject` names the deviation by ids, so that it is the same in a later re-plan."""
-        digest = hashlib.sha256(repr(subject).encode(errors="replace")).hexdigest()[:12]
         fault = Fault(path=self._instance.sources.path(path), message=message)
-        self.by_digest.setdefault(digest, fault)
+        self.by_digest.setdefault(digest(subject), fault)
 
     def of_task(self, task: int, kind: str, message: str, key: str = "") -> None:
         name = self._instance.tasks[task].id

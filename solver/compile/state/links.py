@@ -60,6 +60,7 @@ class Links:
         entered = stations(self._shop, after.pieces[0].usages) if after else set()
         low = least_lag(self._shop, link, before, entered)
         is_early = until.is_known and (lag < low or (low >= 0 and until.time < since.time))
+        is_early |= until.is_known and until.time <= future.now and low >= 0 and not since.is_known
         if is_timeless:
             is_early = not (before and before.is_finished)
         elif after and stated.transfer_batch:

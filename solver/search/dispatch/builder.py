@@ -86,7 +86,7 @@ class Builder:
         for keys in (starts, self._unknown_last(starts, unknown))[: 1 + unknown.any()]:
             is_fixed = tables.tasks["latest_start"] <= tables.tasks["release"]
             keys = np.where(is_fixed & (not self.model.in_list_order), NONE, keys)
-            keys[self._opening_reservations] = ABSENT
+            keys[self._opening_reservations] = NONE - 1
             plan = new_list(tables, self.sorted_by(keys, tables.order), variants)
             plan.slots["not_before"][tables.sums.baselined] = self._baselines
             plans.append(self._follow(plan, premiums, free))
