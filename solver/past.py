@@ -81,6 +81,12 @@ class Fact:
         return self.pieces[-1].end
 
     @property
+    def takes_time(self) -> bool:
+        """Whether it was on its machines, even if it is reported with no time."""
+        works = self.remaining or self.rest or any(piece.duration for piece in self.pieces)
+        return not self.is_timeless and bool(works or self.mode.min_duration)
+
+    @property
     def is_finished(self) -> bool:
         return not (self.remaining or self.rest)
 

@@ -195,9 +195,12 @@ class Reader:
                 instance.resource_index, given.resource, "resource", f"{path}/resource"
             )
             setup = getattr(instance.resources[machine or 0], "setup", None)
-            start = Context(instance.clock).point(given.start, path, up=True)
-            if instance.past and start is not None and start < instance.past.now:
-                continue
+            quiet, now = Context(instance.clock), instance.past.now if instance.past else 0
+            start, end = (quiet.point(time, path, up=True) for time in (given.start, given.end))
+            if instance.past and start is not None and start < now:
+                if end is None or end <= now:
+                    continue
+                given = given.model_copy(update={"start": now, "segments": None})
             if task is not None and machine is not None and setup and setup.work:
                 yield (task, machine), given, path
 

@@ -106,7 +106,7 @@ class Assumptions:
     def _book(self, bookings: Bookings, families: Families, fact: Fact, piece: Piece) -> None:
         shop, name = self._shop, self._shop.tasks[fact.task].id
         bookings.hold(name, piece)
-        if not fact.mode.max_duration:
+        if not fact.takes_time:
             return
         families.add_piece(fact.task, piece)
         old = self._known.old
@@ -218,7 +218,8 @@ class Assumptions:
             state = self._state(name, before, link.points[0])
             if stated.transfer_batch and not (before and before.is_timeless):
                 arrives = next(arrivals(shop, link, before, now, lag, 1)).time
-                yield FOREVER if arrives is None else arrives, f"{name} had not handed over a batch"
+                never = FOREVER if lag >= 0 else now + lag
+                yield never if arrives is None else arrives, f"{name} had not handed over a batch"
             elif not (before and before.is_timeless):
                 yield lagged(lag_time(shop, stated), since, lag), state
             if link.from_end and stated.min_lag >= 0:

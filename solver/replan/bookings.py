@@ -44,7 +44,8 @@ class Bookings:
     def shortage(self, piece: Piece) -> str | None:
         """What kept the piece from its resources. A capacity that fell later only paused it."""
         for number, start, end, amount in holdings(self._shop, piece):
-            resource, end = self._shop.renewables[number], min(end, self._now + 1)
+            resource = self._shop.renewables[number]
+            end = min(end, self._now + (not resource.has_providers))
             others = [each for each in self._held[number] if each[0] < end and start < each[1]]
             # What it first needs from `now` on, such as its unloader, it can still wait for.
             is_ahead = start >= min(end, self._now)

@@ -14,6 +14,7 @@ from solver.past import Past
 from solver.report.shop import shop_picture
 from solver.schema.schedule import ChosenUsage, ObjectiveValue, Schedule, Statistics, Status
 from solver.solution import Solution
+from solver.spans import merged
 
 _Document = dict[str, Any]
 
@@ -42,7 +43,7 @@ def build_schedule(
                 "makespan": measures.makespan(),
                 "objectives": objectives,
                 "tasks": list(_tasks(picture, instance.past)),
-                "setups": [*_begun_setups(instance), *_setups(planned)],
+                "setups": _joined(*_begun_setups(instance), *_setups(planned)),
                 "loads": list(_loads(picture)),
                 "orders": list(_orders(picture, instance.past)),
                 "measures": all_measures(planned, picture),
@@ -143,6 +144,21 @@ def _begun_setups(instance: Instance) -> Iterator[_Document]:
                 entry |= _listing(instance, [(usage, usage.max_amount) for usage in usages])
                 entry["segments"] = segments
             yield entry | {"resource": instance.resources[setup.machine].id}
+
+
+def _joined(*setups: _Document) -> list[_Document]:
+    """A setup under way is one with its rest, if the same people go straight on."""
+    found, lasts = [], dict[tuple[str, str], _Document]()
+    for entry in setups:
+        first = lasts.get(key := (entry["resource"], entry["after"]), {})
+        if (first.get("end"), first.get("requires")) != (entry["start"], entry.get("requires")):
+            found.append(entry)
+            lasts[key] = entry
+            continue
+        first["end"] = entry["end"]
+        if "segments" in first:
+            first["segments"] = merged([*first["segments"], *entry["segments"]])
+    return found
 
 
 def _before(instance: Instance, machine: int, task: int | None) -> str | None:

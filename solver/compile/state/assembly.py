@@ -81,6 +81,7 @@ def _assembled(
 ) -> tuple[Instance, dict[int, Placement]]:
     plain, rules = future.plain, Rules(future, reservations.heads, setups)
     constraints = [rules.constraint(*pair) for pair in enumerate(plain.constraints)]
+    constraints += future.limits
     levels = [level._replace(terms=rules.terms(level.terms)) for level in plain.levels]
     orders = list(plain.orders)
     if any(term.name == "work_in_progress" for term in plain.terms):
@@ -217,7 +218,7 @@ def _horizon(future: Future) -> int | None:
         is_unbounded = any(rewards_lateness(level.terms) for level in plain.levels)
         return last + plain.horizon if is_unbounded and future.has_lost_limits else None
     ends = [fact.end + fact.rest for fact in future.facts.values()]
-    ends += [task.fixed_start + 1 for task in future.tasks[future.count :] if task.fixed_start]
+    ends += [fixed_place(task).end for task in future.tasks[future.count :]]
     waiting = (task for task in range(future.count) if task not in future.facts)
     ends += [future.now + future.shortest(t) for t in waiting if future.may_give_way(t)]
     if max(ends, default=0) <= horizon:

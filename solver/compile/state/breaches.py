@@ -148,7 +148,8 @@ class Breaches:
                 self._said.tell(subject, f"{path}/setup", message + self._said.ticks(ticks))
             elif (
                 resource.no_gaps
-                and last
+                and families.has_run(machine, piece.start)
+                and shop.task_index.get((last and last.task) or "") not in shop.blocked_by
                 and work_times(shop).uptime(machine).resume(ready) < piece.start
             ):
                 message = f"{resource.id} had a gap from {self._said.when(ready)} to "

@@ -29,6 +29,7 @@ class Families:
     def __init__(self, shop: Instance) -> None:
         self._shop = shop
         self._numbers = {name: number for number, name in enumerate(shop.families)}
+        self._unnamed = {task.family for task in shop.tasks if not task.has_family}
         self.setups: list[Changeover] = []
         self._events: dict[int, list[Event]] = defaultdict(list)
         for number in shop.renewables:
@@ -57,7 +58,7 @@ class Families:
             insort(self._events[machine], event, key=_order)
 
     def add_fact(self, fact: Fact) -> None:
-        for piece in fact.pieces if fact.mode.max_duration and not fact.is_timeless else ():
+        for piece in fact.pieces if fact.takes_time else ():
             self.add_piece(fact.task, piece)
 
     def add_setup(self, setup: Changeover) -> None:
@@ -77,6 +78,11 @@ class Families:
         """Whether the last that is known of it is when a task ended, or nothing."""
         return (last := self.last(machine, time)) is None or last.kind != _TOLD
 
+    def has_run(self, machine: int, time: int = FOREVER) -> bool:
+        """Whether a task had ended on it by then, and no other family was told since."""
+        events = (e for e in reversed(self._events.get(machine, [])) if e.time <= time)
+        return next((event.kind for event in events if event.kind != _SETUP), _TOLD) == _WORK
+
     def is_plain(self, machine: int) -> bool:
         """Whether its next setup is as after a task of its family."""
         return (last := self.last(machine)) is not None and last.kind != _SETUP
@@ -86,8 +92,11 @@ class Families:
         setup, last = self._shop.renewables[machine].setup, self.last(machine, time)
         if setup is None:
             return 0
-        if last and last.kind == _SETUP and self._numbers.get(last.family) == family:
-            return last.remaining
+        if last and last.kind == _SETUP:
+            both = {self._numbers.get(last.family), family}
+            # Tasks without a family share loads, and so the setups for them.
+            if len(both) == 1 or (machine in self._shop.batch_machines and both <= self._unnamed):
+                return last.remaining
         if (last := self.last(machine, time, is_whole=True)) is None:
             return setup.initial.get(family, 0)
         return setup.between(self._numbers.get(last.family, -1), family)

@@ -6,7 +6,7 @@ from functools import cached_property
 from solver.compile.state.choices import stations
 from solver.compile.state.deviations import Deviations
 from solver.explain.alone import Alone
-from solver.instance import Instance, Mode, Precedence, Renewable, Stock, Task, Usage, Verb
+from solver.instance import Instance, Linear, Mode, Precedence, Renewable, Stock, Task, Usage, Verb
 from solver.past import Fact
 from solver.paths import paths_of
 from solver.solution import Placement
@@ -26,6 +26,7 @@ class Future:
         self.parts: dict[int, list[Task]] = {}
         self.resources: list[Renewable | Stock] = list(plain.resources)
         self.links: list[Precedence] = []
+        self.limits: list[Linear] = []
         self.families = list(plain.families)
         self.has_lost_limits = False
         self.made: dict[int, int] = {}

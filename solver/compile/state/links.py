@@ -60,13 +60,18 @@ class Links:
         entered = stations(self._shop, after.pieces[0].usages) if after else set()
         low = least_lag(self._shop, link, before, entered)
         is_early = until.is_known and (lag < low or (low >= 0 and until.time < since.time))
-        is_early |= until.is_known and until.time <= future.now and low >= 0 and not since.is_known
+        if until.is_known and until.time <= future.now and low >= 0 and not since.is_known:
+            # It could only be kept by what happens at this very moment, if that was the plan.
+            start = self._shop.tasks[link.before].baseline_start
+            is_early |= start != future.now or future.earliest[link.before] > future.now
         if is_timeless:
             is_early = not (before and before.is_finished)
         elif after and stated.transfer_batch:
             first = next(arrivals(self._shop, link, before, future.now, low, 1))
             is_early = first.time is None or after.start < first.time
-            is_early |= not after.rest and (not since.is_known or after.end < since.time)
+            is_early |= not after.rest and (
+                not since.is_known or after.end < since.time + min(0, low)
+            )
         if is_early and gives_way:
             self._tell(link, "soon", "too soon")
             self._pass_on(link)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from itertools import groupby
 
 from solver.check.worktime import work_times
@@ -12,7 +13,17 @@ from solver.compile.state.hours import shortages
 from solver.compile.state.leaving import Leaving
 from solver.compile.state.running import Held, capacity_steps, loads
 from solver.compile.state.view import holdings
-from solver.instance import Consecutive, Handover, Precedence, Renewable, Setup, Usage, Verb
+from solver.instance import (
+    Consecutive,
+    Handover,
+    Linear,
+    Precedence,
+    Renewable,
+    Setup,
+    Term,
+    Usage,
+    Verb,
+)
 from solver.past import Fact
 from solver.spans import FOREVER, Span, merged
 
@@ -21,6 +32,8 @@ class Reservations:
     def __init__(self, future: Future, families: Families) -> None:
         self._future, self._shop, self._families = future, future.shop, families
         self._now = future.now
+        waiting = filter(future.is_open, range(future.count))
+        self._may_all_go = all(future.tasks[task].optional for task in waiting)
         self.ends: dict[int, int] = {}
         """By reservation that pauses."""
         self.heads: dict[int, int] = {}
@@ -31,7 +44,7 @@ class Reservations:
         self._held: dict[int, Held] = defaultdict(list)
         self._pieces: dict[int, list[tuple[int, int, Fact]]] = defaultdict(list)
         for fact in future.facts.values():
-            for piece in fact.pieces if fact.mode.max_duration and not fact.is_timeless else ():
+            for piece in fact.pieces if fact.takes_time else ():
                 for machine in stations(self._shop, piece.usages):
                     self._pieces[machine].append((piece.start, piece.end, fact))
             if fact.remaining:
@@ -80,18 +93,24 @@ class Reservations:
         future, found = self._future, defaultdict[int, list[int]](list)
         for task, successors in future.plain.blocked_by.items():
             fact = future.facts.get(task)
-            if fact is None or fact.rest or fact.is_timeless or not fact.mode.max_duration:
+            if fact is None or fact.rest or not fact.takes_time:
                 continue
             waiting = [after for after in successors if after not in future.facts]
             starts = [future.facts[after].start for after in successors if after in future.facts]
-            leaves = FOREVER if waiting else max(starts)
+            due = [t for t in waiting if future.may_give_way(t) or not future.tasks[t].optional]
+            leaves = FOREVER if due else max(starts, default=fact.end)
             for machine in stations(self._shop, fact.pieces[-1].usages):
                 later = (
                     (start, other)
                     for start, _, other in self._pieces[machine]
-                    if fact.end <= start < leaves and other is not fact
+                    if fact.end <= start and other is not fact
                 )
-                if taker := min(later, key=lambda pair: pair[0], default=None):
+                taker = min(later, key=lambda pair: pair[0], default=None)
+                if taker and taker[0] >= leaves:
+                    # The optional tasks that it would have waited for can no longer be present.
+                    for after in waiting:
+                        future.tasks[after] = future.tasks[after]._replace(deadline=self._now - 1)
+                elif taker:
                     self.unblocked.add(task)
                     message = (
                         f"as {future.tasks[taker[1].task].id} started on {self._name(machine)}"
@@ -117,10 +136,17 @@ class Reservations:
             family: self._families.ticks(number, family)
             for family in {future.tasks[task].family for task in future.users[number]}
         }
-        is_followed = any(isinstance(rule, Consecutive) for rule in future.plain.constraints)
-        has_gap = resource.no_gaps and free == now and not awaited and self._has_gap(number, row)
-        # Setups that go on in downtime have nothing else to count from.
-        has_gap &= not (resource.setup and resource.setup.during_downtime and any(row.values()))
+        rules = (rule for rule in future.plain.constraints if isinstance(rule, Consecutive))
+        here = {fact.task for _, _, fact in self._pieces[number] if not resource.is_batch}
+        is_followed = any(rule.before in here and future.is_open(rule.after) for rule in rules)
+        if resource.no_gaps:
+            has_gap = self._has_gap(number, row)
+        else:
+            # A reservation would count in the makespan, even if nothing more were planned.
+            has_gap = self._may_all_go and any(row.values()) and not is_followed
+        has_gap &= free == now and not awaited
+        if has_gap and resource.setup and resource.setup.during_downtime:
+            has_gap = self._release_after_setups(number, row)
         if has_gap or (free == 0 and not awaited):
             self._from_zero(number, resource, row, has_gap)
         elif free > now or awaited or any(row.values()) or resource.no_gaps or is_followed:
@@ -131,10 +157,22 @@ class Reservations:
     def _has_gap(self, number: int, row: dict[int, int]) -> bool:
         """Whether it has stood idle, so that its next task may start at any time."""
         last, times = self._families.last(number), work_times(self._shop)
-        if last is None or not self._families.follows_work(number, FOREVER):
+        if last is None or not self._families.has_run(number):
             return True
         ready = times.of_setups(number).done(last.time, min(row.values()))
         return times.uptime(number).resume(ready) < self._now
+
+    def _release_after_setups(self, number: int, row: dict[int, int]) -> bool:
+        """Downtime does not hold such setups back, so limits do. False where they cannot."""
+        future = self._future
+        due = [task for task in future.users[number] if row[future.tasks[task].family]]
+        if any(task in future.parts or not future.shortest(task) for task in due):
+            return False
+        for task in due:
+            ready = self._now + row[future.tasks[task].family]
+            terms = Term(ready, "uses", task, number), Term(-1, "start", task)
+            future.limits.append(Linear(terms, None, 0, Fraction(1)))
+        return True
 
     def _from_zero(
         self, number: int, resource: Renewable, row: dict[int, int], waits: bool

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 from itertools import combinations
 
 from solver.compile.state.choices import stations
@@ -141,7 +142,8 @@ class Rules:
         facts = [fact for task in rule if (fact := self._facts.get(task))]
         if not facts or (rule.after not in self._facts and facts[0].rest):
             return rule
-        for machine in stations(self._plain, facts[0].pieces[-1].usages):
+        ovens = self._plain.batch_machines.keys()
+        for machine in stations(self._plain, facts[0].pieces[-1].usages) - ovens:
             sequence = self._sequence(machine)
             following = (
                 sequence[sequence.index(rule.before) + 1 :] if rule.before in sequence else None
@@ -153,6 +155,9 @@ class Rules:
                 for t in rule
             )
             if all(both) and (following is None or following[:1] not in ([], [rule.after])):
+                for task in rule:
+                    if future.tasks[task].optional and not future.may_give_way(task):
+                        return Linear((Term(1, "present", task),), None, 0, Fraction(1))
                 self.tell(number)
             elif following == [] and rule.after not in self._facts:
                 others = (t for t in future.users.get(machine, ()) if t != rule.after)
