@@ -69,7 +69,11 @@ def reassign(tables: Tables, state: State, variant: int, is_thorough: bool) -> N
     change_variant(tables, ledger, state.plan, variant)
     repair(tables, ledger, state.plan, state.random, 0, is_thorough)
     for index in range(ledger.balance[0].changes):
-        touch(state, state.plan.slots[ledger.journal[index].task].position)
+        task = ledger.journal[index].task
+        touch(state, state.plan.slots[task].position)
+        if tables.tasks[task].parts_end:
+            # Its variant decides how much work its parts share.
+            touch(state, state.plan.slots[tables.tasks[task].parts].position)
 
 
 @inner_kernel

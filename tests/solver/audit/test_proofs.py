@@ -12,8 +12,9 @@ from tests.solver.audit.problems import KINDS, planted
 
 pytestmark = pytest.mark.long
 _SECONDS = 0.2
-# Unused parts in a job shop, a hint on a symmetric model, and a part shorter than its loading.
-HARD_SEEDS = (205, 807, 1182)
+# Unused parts in a job shop, a hint on a symmetric model, a part shorter than its loading, and
+# twice a split task with a range of durations.
+HARD_SEEDS = (205, 807, 1182, 783, 1287)
 _OPTIONS = [
     {"threads": 1},
     {"threads": 2},
