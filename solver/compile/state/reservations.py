@@ -8,6 +8,7 @@ from itertools import groupby
 from solver.check.worktime import work_times
 from solver.compile.state.choices import stations
 from solver.compile.state.families import Families
+from solver.compile.state.feeding import stated_link
 from solver.compile.state.future import Future
 from solver.compile.state.hours import shortages
 from solver.compile.state.leaving import Leaving
@@ -54,6 +55,8 @@ class Reservations:
 
     def add(self) -> None:
         stays = self._stays()
+        for machine, follower in self._followers():
+            stays.setdefault(machine, []).append(follower)
         self._leaving = Leaving(self._future, self._families, stays)
         for number, resource in self._future.plain.renewables.items():
             if resource.sequenced or resource.is_batch or number in stays:
@@ -121,6 +124,24 @@ class Reservations:
                 elif waiting:
                     found[machine] += waiting
         return found
+
+    def _followers(self) -> Iterator[tuple[int, int]]:
+        """Each waits for a batch on its machines, but for any that its feeders need."""
+        future = self._future
+        links = future.plain.precedences
+        for task in {link.after for link in links if stated_link(link).transfer_batch}:
+            fact = future.facts.get(task)
+            if not (fact and fact.rest) or fact.is_suspended or task in future.parts:
+                continue
+            feeders = [task]
+            for each in feeders:
+                earlier = {link.before for link in future.links if link.after == each}
+                feeders += [t for t in earlier - {*feeders} if t < future.count]
+            for machine in stations(self._shop, fact.pieces[-1].usages):
+                is_left = any(start > fact.pieces[-1].start for start, *_ in self._pieces[machine])
+                others = filter(future.is_open, feeders[1:])
+                if not (is_left or any(future.surely_holds(t, machine) for t in others)):
+                    yield machine, task
 
     def _name(self, machine: int) -> str:
         return self._shop.resources[machine].id
@@ -233,6 +254,8 @@ class Reservations:
             soonest = {task: self._leaving.soonest(task) for task in awaited}
             is_open = max(soonest.values()) <= start
             lasts = is_open or end > max(soonest[t] + future.shortest(t) for t in awaited)
+            # A follower under way waits out a stop, as all started work does.
+            lasts &= end == FOREVER or not future.facts.keys() & awaited
             for _, _, fact in self._pieces[number]:
                 if set(future.plain.blocked_by.get(fact.task, ())) & set(awaited):
                     fate = "is taken to be moved out" if lasts else "stays in it"

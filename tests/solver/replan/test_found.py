@@ -72,3 +72,20 @@ def test_a_task_has_started_though_its_unloader_is_not_free_now():
     outcome = Outcome(problem, now=2, actuals=[{"task": "b", "remaining": 2}])
     assert outcome.spans["a"][0] == 0
     assert outcome.spans["a"][1] == 5
+
+
+@pytest.mark.parametrize("stops", [[], [{"start": 4, "end": 6, "capacity": 0}]])
+def test_a_follower_keeps_its_machine_while_its_feeder_is_to_be_planned(stops):
+    problem = {
+        "now": 1,
+        "actuals": [{"task": "bore", "start": 0}],
+        "resources": [{"id": "saw"}, {"id": "drill", "capacity_changes": stops}],
+        "tasks": [
+            on("saw", "cut", 8, quantity=2),
+            on("drill", "bore", 2, quantity=2),
+            on("drill", "other", 2),
+        ],
+        "precedences": [{"before": "cut", "after": "bore", "transfer_batch": 1}],
+    }
+    _, bore, other = solve(problem, OPTIONS).tasks
+    assert (bore.end, other.start) == (10, 10)

@@ -168,7 +168,7 @@ class Week:
             schedule = self.submit(situation)
         if not schedule.tasks:
             self.judge_infeasible(situation)
-            schedule = self.submit(situation := self.free_starved_machines(again))
+            schedule = self.submit(situation := self.end_deadlock(again))
         assert schedule.tasks, f"infeasible: nothing stands in the way, yet {schedule.conflict}"
         self.judge_schedule(situation, schedule)
 
@@ -178,15 +178,26 @@ class Week:
             n for n, pin in self.pins.items() if pin.start is None or pin.start >= self.floor.now
         ]
 
-    def free_starved_machines(self, situation):
-        """A follower may hold the machine that a part in the way of its own feeder needs."""
+    def end_deadlock(self, situation):
+        """A step that went ahead may hold a machine that the steps before it still need."""
         floor = self.floor
         fed = (job for job in floor.running if floor.feeder(job.task))
         starved = [job for job in fed if not floor.is_finished(job.task.link.before)]
-        assert starved, f"infeasible: nothing stands in the way, yet {self.plan.schedule.conflict}"
+        ahead = [
+            (job, follower)
+            for job in floor.jobs.values()
+            if floor.blocks(job) and (follower := self.book.follower(job.task))
+            if not all(map(floor.is_finished, floor.passed_over(follower)))
+        ]
+        conflict = self.plan.schedule.conflict
+        assert starved or ahead, f"infeasible: nothing stands in the way, yet {conflict}"
         self.counts["deadlocks"] += 1
         for job in starved:
             floor.suspend(job)
+        for job, follower in ahead:
+            follower.link.blocking = False
+            if not job.left:
+                floor.leave(job, floor.now)
         actuals = [a for a in reports.started(floor) if a["task"] in {j.task.id for j in starved}]
         if situation:
             return situation | {"actuals": actuals}
