@@ -16,7 +16,7 @@ from tests.solver.shop.mishaps import Mishaps
 from tests.solver.shop.witness import witness
 
 REPLANS = 5
-TIME_LIMITS = 0.5, 4, 120
+TIME_LIMITS = 0.5, 1.5, 4, 10, 30, 120
 """Searchers take turns by shares of the limit, so a short one is quicker where it is enough."""
 CHANGES = (None, None, {"rank": "first"}, {"rank": "weighed"}, {"tolerance": 0.1})
 WISHES = ("pin", "frozen", "on_hand")
@@ -29,6 +29,8 @@ def first_schedule(problem, warm_start=None):
         schedule = solve(problem, options | {"time_limit": seconds})
         if schedule.status != "unknown":
             break
+        # Without a horizon CP-SAT unrolls ten years of a calendar, which can take minutes.
+        problem = {"horizon": 24 * 42} | problem
     return schedule
 
 
