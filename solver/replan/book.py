@@ -85,7 +85,7 @@ def note_counts(draft: Draft, known: Known, families: Families, stated_now: int 
             families.tell(number, family, stated)
         if (level := getattr(given, "on_hand", None)) is None:
             continue
-        time = stated
+        time, at = stated, None
         if is_stale and level == getattr(was, "on_hand", None):
             at = record.counted.get(given.id) if record else None
             time = (
@@ -95,9 +95,9 @@ def note_counts(draft: Draft, known: Known, families: Families, stated_now: int 
             )
         if time < draft.now:
             draft.record.setdefault("counted", {})[given.id] = draft.point(time)
-            early |= {
-                shop.tasks[task].id for task, fact in known.facts.items() if fact.start == time
-            }
+            # Of an older count, the record has those that had started by then.
+            facts = known.facts.items() if at is None else ()
+            early |= {shop.tasks[task].id for task, fact in facts if fact.start == time}
     if "counted" in draft.record:
         early |= {actual.task for actual in shop.problem.actuals if actual.started}
         draft.record["just_started"] = sorted(early & shop.task_index.keys())

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from solver.compile import compile_document
 from solver.compile.context import Context
+from solver.compile.state.deviations import revisable
 from solver.compile.state.hours import with_earlier_hours
 from solver.compile.state.reports import earliest_time
 from solver.errors import Fault, InvalidInput, abridged
@@ -83,7 +84,8 @@ def derive(
     record = old.problem.replanned
     told = {*(record.warned if record else ()), *(old.past.deviations if old.past else ())}
     told |= draft.guessed
-    draft.record["warned"] = sorted(deviations)
+    may_return = revisable(instance.tasks[t].id for t in facts if not facts[t].is_finished)
+    draft.record["warned"] = sorted({*deviations, *told & may_return})
     own = [
         *instance.warnings,
         *draft.warnings,

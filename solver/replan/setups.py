@@ -73,7 +73,9 @@ class Setups:
     ) -> Changeover | None:
         """As much of it as was done by `until`, for a piece that was planned for `start`."""
         shop, resource = self._shop, self._shop.renewables[machine]
-        planned = next(iter(self._planned.get((resource.id, start), ())), None)
+        # Of one that was interrupted, the plan lists both what was done and the rest.
+        stretches = self._planned.get((resource.id, start), ())
+        planned = max(stretches, key=lambda setup: setup.start, default=None)
         last = self.families.last(
             machine, max(until, self._now + 1) if until == self._now else until
         )

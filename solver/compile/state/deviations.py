@@ -1,6 +1,7 @@
 """Collects the rules that the facts have broken, so that each is told once."""
 
 import hashlib
+from collections.abc import Iterable
 
 from solver.errors import Fault
 from solver.instance import Instance
@@ -8,6 +9,12 @@ from solver.instance import Instance
 
 def digest(subject: object) -> str:
     return hashlib.sha256(repr(subject).encode(errors="replace")).hexdigest()[:12]
+
+
+def revisable(names: Iterable[str]) -> set[str]:
+    """The digests of what a new `remaining` for one of these tasks may mend, and break again."""
+    kinds = "duration", "deadline", "max_span", "interruptible"
+    return {digest((kind, name)) for name in names for kind in kinds}
 
 
 class Deviations:

@@ -62,9 +62,10 @@ class Running:
             for oven in self._ovens(fact):
                 self._loads[oven, fact.pieces[-1].start].append(fact)
             for usage in self._usages(fact):
-                if usage.verb is Verb.REQUIRES and (usage.first or not usage.last):
+                is_kept = not (usage.is_partial or shop.renewables[usage.resource].gives_back)
+                if usage.verb is Verb.REQUIRES and is_kept:
                     at_once[usage.resource] += (usage.profile or (usage.max_amount,))[0]
-        # What is overloaded already was shared in some way, and may go on being so.
+        # What is overloaded by tasks that cannot give it back was shared in some way, and stays so.
         self._shared = {n for n, load in at_once.items() if load > shop.renewables[n].max_capacity}
 
     def _ovens(self, fact: Fact) -> set[int]:

@@ -89,3 +89,51 @@ def test_a_follower_keeps_its_machine_while_its_feeder_is_to_be_planned(stops):
     }
     _, bore, other = solve(problem, OPTIONS).tasks
     assert (bore.end, other.start) == (10, 10)
+
+
+def test_an_overrun_that_is_taken_back_and_returns_is_told_once():
+    problem = {"resources": [{"id": "press"}], "tasks": [on("press", "a", 10)]}
+    plan, told = problem, []
+    for now, remaining in (1, 10), (2, 8), (3, 8):
+        outcome = Outcome(plan, problem, now=now, actuals=[{"task": "a", "remaining": remaining}])
+        plan, told = outcome.plan, [*told, "works for 11" in outcome.warnings]
+    assert told == [True, False, False]
+
+
+def test_the_rest_of_an_interrupted_setup_begins_no_earlier_than_planned():
+    def problem(*others):
+        press = {"id": "press", "setup": {"initial": {"a": 3}, "requires": ["setter"]}}
+        return {"resources": [press, {"id": "setter"}], "tasks": [on("press", "a", 1), *others]}
+
+    first = Outcome(problem(), now=0).earlier
+    second = Outcome(first, problem(on("setter", "call", 1, fixed_start=2)), now=1)
+    assert second.spans["a"] == (5, 6)
+    assert Outcome(second.plan, problem(), now=2).spans["a"] == (4, 5)
+
+
+def test_what_starts_right_after_a_count_is_booked_in_every_later_re_plan():
+    steel = {"id": "steel", "kind": "non_renewable", "on_hand": 1}
+    problem = {
+        "now": 1,
+        "resources": [{"id": "press"}, steel | {"changes": [{"time": 9, "amount": 1}]}],
+        "tasks": [
+            on("press", "a", 1, consumes=["steel"]),
+            on("press", "b", 1, consumes=["steel"], predecessors=["a"]),
+        ],
+    }
+    second = Outcome(problem, now=3)
+    assert Outcome(second.plan, problem, now=4).spans == {"a": (1, 2), "b": (9, 10)}
+
+
+def test_running_tasks_take_turns_with_people_whom_they_give_back():
+    thin = {"start": 1, "end": 4, "capacity": 1}
+    crew = {"id": "crew", "capacity": 2, "hold_when_paused": False, "capacity_changes": [thin]}
+    pair = {"resource": "crew", "amount": 2}
+    problem = {
+        "now": 3,
+        "actuals": [{"task": "a", "start": 0}, {"task": "b", "start": 2}],
+        "resources": [crew],
+        "tasks": [{"id": "a", "duration": 3, "requires": [pair]}, on("crew", "b", 4)],
+    }
+    a, b = solve(problem, OPTIONS).tasks
+    assert (a.segments, b.segments) == ([(0, 1), (4, 6)], [(2, 4), (6, 8)])
