@@ -192,6 +192,12 @@ class Assumptions:
             own = self._hours.of([usage], since, piece.duration + fact.remaining)
             if (is_lost and not usage.last) or (own.resume(since) > since < time.resume(since)):
                 return f"{resource.id} was stopped or idle"
+        ovens = stations(shop, piece.usages) & shop.batch_machines.keys()
+        for other in self._reported.values() if ovens else ():
+            found, last = shop.tasks[other.task], other.pieces[-1]
+            shared = ovens & stations(shop, last.usages) if last.start == piece.start else ()
+            if shared and found.load_family != shop.tasks[fact.task].load_family:
+                return f"{found.id} had {shop.resources[min(shared)].id}"
         lack = bookings.lack(fact) if is_first else None
         return bookings.shortage(piece) or lack or setups.prepare(fact.task, piece, ready)
 

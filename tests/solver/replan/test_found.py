@@ -137,3 +137,12 @@ def test_running_tasks_take_turns_with_people_whom_they_give_back():
     }
     a, b = solve(problem, OPTIONS).tasks
     assert (a.segments, b.segments) == ([(0, 1), (4, 6)], [(2, 4), (6, 8)])
+
+
+def test_no_task_is_taken_to_have_joined_a_load_of_another_family():
+    problem = {
+        "resources": [{"id": "oven", "kind": "batch", "capacity": 2}],
+        "tasks": [on("oven", "a", 3, family="red"), on("oven", "b", 3, family="blue", release=3)],
+    }
+    outcome = Outcome(problem, now=1, actuals=[{"task": "b", "start": 0}])
+    assert outcome.spans == {"a": (3, 6), "b": (0, 3)}
