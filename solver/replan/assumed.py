@@ -11,7 +11,7 @@ from solver.compile.state.choices import stations
 from solver.compile.state.deviations import Deviations
 from solver.compile.state.families import Families
 from solver.compile.state.feeding import arrivals, gates, lag_time, least_lag, stated_link
-from solver.compile.state.hours import Gate, Hours, shortages
+from solver.compile.state.hours import Gate, Hours
 from solver.instance import Precedence
 from solver.past import Fact, Piece, advanced
 from solver.replan.bookings import Bookings
@@ -186,9 +186,9 @@ class Assumptions:
         time = self._hours.of(piece.usages, piece.start, piece.duration + fact.remaining)
         for usage in piece.usages if fact.mode.max_duration else ():
             resource, since = shop.renewables[usage.resource], piece.start
-            is_lost = any(
-                a <= since and b == FOREVER for a, b in shortages(resource, usage.min_amount)
-            )
+            last_change, capacity = resource.capacity[-1]
+            is_lost = last_change <= max(0, since) and capacity < usage.min_amount
+            is_lost &= not resource.has_providers
             own = self._hours.of([usage], since, piece.duration + fact.remaining)
             if (is_lost and not usage.last) or (own.resume(since) > since < time.resume(since)):
                 return f"{resource.id} was stopped or idle"

@@ -1,12 +1,16 @@
 """What started work holds and takes, so that a further task can be tried against it."""
 
+from bisect import bisect_right, insort
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from operator import itemgetter
 
 from solver.compile.state.running import capacity_steps, loads
 from solver.compile.state.view import holdings
 from solver.instance import Instance
 from solver.past import Fact, Piece
+
+_END = itemgetter(1)
 
 
 class Bookings:
@@ -19,15 +23,20 @@ class Bookings:
             for time, stock, amount in fact.bookings():
                 self._booked[stock] += [(time, amount)] * (amount > 0)
             for piece in fact.pieces:
-                for resource, start, end, amount in holdings(shop, piece):
-                    self._held[resource] += [(start, end, amount, "")] * (amount < 0)
+                self.hold("", piece)
 
     def hold(self, name: str, piece: Piece) -> None:
+        """What it requires, or without a name what it provides."""
         for resource, start, end, amount in holdings(self._shop, piece):
-            self._held[resource] += [(start, end, amount, name)] * (amount > 0)
+            if amount > 0 if name else amount < 0:
+                insort(self._held[resource], (start, end, amount, name), key=_END)
+
+    def _after(self, resource: int, time: int) -> list[tuple[int, int, int, str]]:
+        return self._held[resource][bisect_right(self._held[resource], time, key=_END) :]
 
     def block(self, name: str, machine: int, start: int, end: int) -> None:
-        self._held[machine].append((start, end, self._shop.renewables[machine].max_capacity, name))
+        whole = self._shop.renewables[machine].max_capacity
+        insort(self._held[machine], (start, end, whole, name), key=_END)
 
     def take(self, fact: Fact) -> None:
         for time, stock, amount in fact.bookings():
@@ -35,18 +44,18 @@ class Bookings:
 
     def ends(self, resource: int, since: int) -> Iterator[int]:
         """The times after that at which some of it falls free."""
-        return (end for _, end, _, _ in self._held[resource] if end > since)
+        return map(_END, self._after(resource, since))
 
     def free(self, machine: int, time: int) -> int | None:
         """When the last that took it before that time has left it."""
-        return max((end for start, end, _, _ in self._held[machine] if start < time), default=None)
+        return next((each[1] for each in reversed(self._held[machine]) if each[0] < time), None)
 
     def shortage(self, piece: Piece) -> str | None:
         """What kept the piece from its resources. A capacity that fell later only paused it."""
         for number, start, end, amount in holdings(self._shop, piece):
             resource = self._shop.renewables[number]
             end = min(end, self._now + (not resource.has_providers))
-            others = [each for each in self._held[number] if each[0] < end and start < each[1]]
+            others = [each for each in self._after(number, start) if each[0] < end]
             # What it first needs from `now` on, such as its unloader, it can still wait for.
             is_ahead = start >= min(end, self._now)
             if amount < 0 or is_ahead or not (others or resource.has_providers):

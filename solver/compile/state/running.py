@@ -1,8 +1,10 @@
 """Lays out what remains of the work that is under way."""
 
+from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
+from operator import itemgetter
 
 from solver.compile.state.choices import lasting, stations
 from solver.compile.state.feeding import gates
@@ -29,7 +31,9 @@ def loads(held: Held) -> list[tuple[int, int, int]]:
 
 def capacity_steps(resource: Renewable, since: int, until: int) -> Held:
     """Its capacity between two times, as stretches."""
-    steps = [(-FOREVER, resource.capacity[0][1]), *resource.capacity[1:], (FOREVER, 0)]
+    first, stop = (bisect_right(resource.capacity, t, 1, key=itemgetter(0)) for t in (since, until))
+    steps = [(-FOREVER, resource.capacity[first - 1][1]), *resource.capacity[first:stop]]
+    steps.append((FOREVER, 0))
     return [
         (max(start, since), min(end, until), capacity)
         for (start, capacity), (end, _) in pairwise(steps)
