@@ -82,11 +82,12 @@ class Builder:
         unknown = starts == ABSENT
         if unknown.any():
             starts[unknown] = self.dispatched(RuleParameters()).slots["start"][unknown]
-        plans = []
+        plans, instance = [], self.model.instance
         for keys in (starts, self._unknown_last(starts, unknown))[: 1 + unknown.any()]:
             is_fixed = tables.tasks["latest_start"] <= tables.tasks["release"]
             keys = np.where(is_fixed & (not self.model.in_list_order), NONE, keys)
-            keys[self._opening_reservations] = NONE - 1
+            # No waiting task may take what started work holds.
+            keys[len(instance.problem.tasks) : len(instance.stated)] = NONE - 1
             plan = new_list(tables, self.sorted_by(keys, tables.order), variants)
             plan.slots["not_before"][tables.sums.baselined] = self._baselines
             plans.append(self._follow(plan, premiums, free))
@@ -189,14 +190,6 @@ class Builder:
 
     def _kernel(self, function: Function) -> Function:
         return function if self._compiled else in_plain_python(function)
-
-    @cached_property
-    def _opening_reservations(self) -> list[int]:
-        """Those that no waiting task can come before."""
-        instance = self.model.instance
-        own = range(len(instance.problem.tasks), len(instance.stated))
-        now = instance.past.now if instance.past else 0
-        return [task for task in own if (instance.tasks[task].fixed_start or 0) <= now]
 
     @property
     def _baselines(self) -> Ints:

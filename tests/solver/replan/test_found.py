@@ -3,6 +3,7 @@
 import pytest
 
 from solver import solve
+from solver.replan import Plan, derive
 from tests.solver.replan.outcome import OPTIONS, Outcome
 
 
@@ -146,3 +147,17 @@ def test_no_task_is_taken_to_have_joined_a_load_of_another_family():
     }
     outcome = Outcome(problem, now=1, actuals=[{"task": "b", "start": 0}])
     assert outcome.spans == {"a": (3, 6), "b": (0, 3)}
+
+
+def test_the_shifted_plan_leaves_running_work_its_unloader():
+    problem = {
+        "resources": [{"id": "m"}, {"id": "n", "setup": {"default": 1}}, {"id": "hand"}],
+        "tasks": [
+            {"id": "a", "duration": 10, "requires": ["m", {"resource": "hand", "last": 2}]},
+            {"id": "b", "duration": 6, "requires": ["n", "hand"]},
+        ],
+    }
+    first = Plan(problem, solve(problem, OPTIONS))
+    replan = derive(problem, first, {"now": 5, "actuals": [{"task": "b", "started": False}]})
+    later = solve(replan.problem, OPTIONS | {"warm_start": replan.warm_start, "max_solutions": 1})
+    assert (later.statistics.history[0].source, later.makespan) == ("list scheduling", 16)
