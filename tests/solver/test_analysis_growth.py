@@ -24,8 +24,9 @@ def peak_bytes(orders, kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_further_order_takes_as_much_memory(kind):
     peak_bytes(2, kind)
-    small, middle, large = (peak_bytes(orders, kind) for orders in (300, 600, 900))
-    assert large - middle < 1.2 * (middle - small)
+    # Doubling keeps Python's tables equally full.
+    small, middle, large = (peak_bytes(orders, kind) for orders in (300, 600, 1200))
+    assert (large - middle) / 600 < 1.2 * (middle - small) / 300
 
 
 @pytest.mark.parametrize("kind", KINDS)
