@@ -29,7 +29,7 @@ class Families:
     def __init__(self, shop: Instance) -> None:
         self._shop = shop
         self._numbers = {name: number for number, name in enumerate(shop.families)}
-        self._unnamed = {task.family for task in shop.tasks if not task.has_family}
+        self._unnamed = {task.family for task in shop.stated if not task.has_family}
         self.setups: list[Changeover] = []
         self._events: dict[int, list[Event]] = defaultdict(list)
         for number in shop.renewables:
