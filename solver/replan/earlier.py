@@ -88,9 +88,7 @@ class Plan(NamedTuple):
         """
         own, now = self.clock(), (self.problem.get("replanned") or self.problem).get("now")
         if now is not None:
-            tick = max(0, Context(own).point(now, "", up=True))
-            is_moved = own.is_dated and clock.is_dated and own.iso(tick)
-            return math.ceil(clock.ticks_to(own.moment(tick))) if is_moved else tick
+            return same_moment(max(0, Context(own).point(now, "", up=True)), own, clock)
         if self.problem.get("routings") or not self.has_schedule:
             return None
         # In a derived problem, no task that has yet to start is released before `now`.
@@ -126,6 +124,12 @@ def _by_baseline(instance: Instance, hours: Hours, number: int) -> ScheduledTask
                 entry | times | own | {"duration": mode.min_duration, "segments": segments}
             )
     return None
+
+
+def same_moment(tick: int, old: Clock, new: Clock) -> int:
+    """The tick of the new clock. One that has no date stays as it is."""
+    is_moved = old.is_dated and new.is_dated and old.iso(tick)
+    return math.ceil(new.ticks_to(old.moment(tick))) if is_moved else tick
 
 
 def _converted(work: _Work, old: Clock, new: Clock) -> _Work:

@@ -9,7 +9,7 @@ from solver.compile.state.choices import HELD, as_listed, whole_modes
 from solver.compile.state.families import Families
 from solver.instance import Instance, Mode, Usage, Verb
 from solver.past import Fact, Piece
-from solver.replan.earlier import Plan, pieces_of
+from solver.replan.earlier import Plan, pieces_of, same_moment
 from solver.schema.schedule import GivenUsage, ScheduledPart, ScheduledSetup, ScheduledTask
 
 _Work = ScheduledTask | ScheduledPart | ScheduledSetup
@@ -38,9 +38,7 @@ class Known:
                 self._plan(task, entry, name in settled)
 
     def time(self, tick: int) -> int:
-        old, new = self.old.clock, self.shop.clock
-        is_moved = old.is_dated and new.is_dated and old.iso(tick)
-        return math.ceil(new.ticks_to(old.moment(tick))) if is_moved else tick
+        return same_moment(tick, self.old.clock, self.shop.clock)
 
     def _length(self, ticks: int) -> int:
         old, new = self.old.clock, self.shop.clock

@@ -4,14 +4,14 @@ from itertools import pairwise
 
 from solver.compile.state.choices import HELD, given_usage
 from solver.compile.state.families import Families
-from solver.instance import Usage, Verb
+from solver.instance import Instance, Usage, Verb
 from solver.past import Fact, Piece
 from solver.replan.draft import Draft
 from solver.replan.earlier import Document
 
 
-def listing(draft: Draft, usages: tuple[Usage, ...], verb: Verb) -> list[Document]:
-    own = (given_usage(draft.instance, usage) for usage in usages if usage.verb is verb)
+def listing(instance: Instance, usages: tuple[Usage, ...], verb: Verb) -> list[Document]:
+    own = (given_usage(instance, usage) for usage in usages if usage.verb is verb)
     return [
         {key: value for key, value in vars(usage).items() if value is not None} for usage in own
     ]
@@ -25,7 +25,7 @@ def actual_of(draft: Draft, fact: Fact) -> Document:
     for verb in Verb:
         is_used = any(usage.verb is verb for usage in (*usages, *fact.mode.usages))
         if is_used and not (verb in HELD and (is_vague or fact.is_timeless)):
-            actual[verb.key] = listing(draft, usages, verb)
+            actual[verb.key] = listing(draft.instance, usages, verb)
     actual |= {} if fact.units is None else {"quantity_done": fact.units}
     if fact.is_timeless:
         return actual | {"done": True}
@@ -51,7 +51,7 @@ def actual_of(draft: Draft, fact: Fact) -> Document:
 
 def _part(draft: Draft, piece: Piece) -> Document:
     times = {"start": draft.point(piece.start), "end": draft.point(piece.end)}
-    return times | {verb.key: listing(draft, piece.usages, verb) for verb in HELD}
+    return times | {verb.key: listing(draft.instance, piece.usages, verb) for verb in HELD}
 
 
 def note_machines(draft: Draft, families: Families) -> None:

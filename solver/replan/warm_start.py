@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 
 from solver.check.matching import Unmatched, amounts_of
 from solver.check.picture import chosen, work_time_of
-from solver.compile.state.choices import given_usage, settled
+from solver.compile.state.choices import settled
 from solver.instance import Instance, Mode, Verb
 from solver.replan.earlier import Document, pieces_of
+from solver.replan.record import listing
 from solver.schema.schedule import (
     GivenTask,
     GivenUsage,
@@ -69,11 +70,8 @@ def placements(instance: Instance, task: int, planned: ScheduledTask) -> dict[in
 
 def listed(instance: Instance, mode: Mode, placed: Placement) -> dict[str, list[Document]]:
     """By verb, as a problem or a schedule lists them."""
-    usages: dict[str, list[Document]] = {verb.key: [] for verb in Verb}
-    for usage, amount in chosen(mode, placed.amounts):
-        given = vars(given_usage(instance, settled(usage, amount)))
-        usages[usage.verb.key].append({key: own for key, own in given.items() if own is not None})
-    return usages
+    usages = tuple(settled(*pair) for pair in chosen(mode, placed.amounts))
+    return {verb.key: listing(instance, usages, verb) for verb in Verb}
 
 
 def warm_start(
